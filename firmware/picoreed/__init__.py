@@ -1,0 +1,1 @@
+"""picoreed: an FM tone module on stock MicroPython."""

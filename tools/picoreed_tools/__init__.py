@@ -1,0 +1,1 @@
+"""Everything that runs on the computer: the picoreed command, the firmware build and the emulator bench."""
