@@ -1,0 +1,31 @@
+"""What every file format is turned into."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+
+class Event(NamedTuple):
+    """Bytes to put on the MIDI wire."""
+
+    time: float  # seconds from the start of the input
+    data: bytes
+    offset: int  # of the event's first byte in the file
+
+
+class Unusable(Exception):
+    """Why a file cannot be read. `read_input` adds the file's name."""
+
+
+# Reports a fault that was worked round: its byte offset in the file, and what happened.
+Warn = Callable[[int, str], None]
+
+
+def ignore_fault(offset: int, text: str) -> None:
+    """The `Warn` for bytes whose faults are reported by another pass."""
+
+
+class Source(NamedTuple):
+    """A recognised file. Each call of `play` gives the same events, the last of them empty to mark the end."""
+
+    kind: str
+    play: Callable[[Warn], Iterator[Event]]

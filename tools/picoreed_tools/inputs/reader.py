@@ -1,0 +1,136 @@
+"""Open a file, find out what it is, and check all of it before anything is played."""
+
+import re
+import stat
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from picoreed_tools.errors import UserError
+
+from . import bare_bank, binary, hex_text, smf
+from .events import Event, Source, Unusable, ignore_fault
+from .text import as_text
+from .wire import REAL_TIME, SYSEX_END, SYSEX_START
+
+MAX_MEBIBYTES = 16
+MAX_HOURS = 2
+MAX_WARNINGS = 50
+
+# Refused by signature, because some of these can hold SysEx or a whole MIDI file.
+_FOREIGN = {
+    rb"PK\x03\x04|\x1f\x8b\x08|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|..-lh.-|.{257}ustar": "an archive; unpack it first",
+    rb"RIFF....WAVE|FORM....AIF|OggS\0|fLaC[\0\x80]|ID3[\2-\4]": "a sound recording, not MIDI",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture, not MIDI",
+    rb"%PDF-|\{\\rtf|\xd0\xcf\x11\xe0": "a formatted document; save its hex as plain text",
+    rb"(?i:\s*<!doctype html|\s*<html)": "a web page; download the file itself",
+}
+_DX7_BANK = re.compile(rb"\xf0\x43[\x00-\x0f]\x09")
+_STATUS_OR_DATA = re.compile(rb"[\x80-\xff]|[\x00-\x7f]+")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file that is known to play from start to end."""
+
+    path: Path
+    kind: str  # such as "hex text"
+    duration: float  # seconds
+    warnings: tuple[str, ...]  # such as "byte 4104: skipped 120 bytes outside any SysEx message"
+    _source: Source = field(repr=False, compare=False)
+
+    def events(self) -> Iterator[Event]:
+        """The events in time order, decoded afresh on each call. Never fails, and does not read the file again."""
+        return (event for event in self._source.play(ignore_fault) if event.data)
+
+
+def read_input(path: Path) -> Input:
+    """Recognise a file by its content. Raises UserError, naming the file and the cause, if it cannot be played."""
+    try:
+        return _checked(path, _recognise(_load(path)))
+    except Unusable as cause:
+        raise UserError(_printable(f"{path}: {cause}")) from None
+
+
+def sysex_messages(input: Input) -> Iterator[tuple[int, bytes]]:
+    """The whole SysEx messages that a receiver would see, F0 to F7, each with the offset of the event that began it."""
+    message = bytearray()
+    offset = 0
+    for event in input.events():
+        if not message and SYSEX_START not in event.data:
+            continue
+        for match in _STATUS_OR_DATA.finditer(event.data.translate(None, REAL_TIME)):
+            first = match[0][0]
+            if first == SYSEX_START:
+                message, offset = bytearray(match[0]), event.offset
+            elif message and first < 0x80:
+                message += match[0]
+            elif message:
+                if first == SYSEX_END:
+                    yield offset, bytes(message) + match[0]
+                message.clear()
+
+
+def _load(path: Path) -> bytes:
+    limit = MAX_MEBIBYTES * 2**20
+    try:
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):  # opening a pipe or a device could wait for ever
+            raise Unusable("is a folder, not a file" if stat.S_ISDIR(mode) else "is not an ordinary file")
+        with path.open("rb") as file:
+            data = file.read(min(path.stat().st_size, limit) + 1)
+    except FileNotFoundError:
+        raise Unusable("no such file") from None
+    except OSError as error:
+        raise Unusable(f"cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise Unusable("is not a possible file name") from None
+    if len(data) > limit:
+        raise Unusable(f"is too large; the limit is {MAX_MEBIBYTES} MiB")
+    if not data:
+        raise Unusable("is empty")
+    return data
+
+
+def _recognise(data: bytes) -> Source:
+    for signature, description in _FOREIGN.items():
+        if data[0] != SYSEX_START and re.match(signature, data, re.DOTALL):
+            raise Unusable(f"is {description}")
+    if source := smf.recognise(data):
+        return source
+    text = as_text(data)
+    source = hex_text.recognise(text) if text else bare_bank.recognise(data)
+    if not source and not (text and text.is_prose()):
+        source = binary.recognise_capture(data)
+    if source := source or binary.recognise_sysex(data):
+        return source
+    raise Unusable("is text with no hex SysEx (F0 ... F7) in it" if text else "is not a MIDI file, SysEx or hex text")
+
+
+def _checked(path: Path, source: Source) -> Input:
+    """Play the source once, unheard, to measure it and to meet every fault now."""
+    faults: list[tuple[int, str]] = []
+    unlisted = 0
+
+    def warn(offset: int, text: str) -> None:
+        nonlocal unlisted
+        if len(faults) < MAX_WARNINGS:
+            faults.append((offset, text))
+        else:
+            unlisted += 1
+
+    duration = 0.0
+    for duration, data, offset in source.play(warn):
+        if duration > MAX_HOURS * 3600:
+            raise Unusable(f"is too long; the limit is {MAX_HOURS} hours")
+        if _DX7_BANK.match(data):
+            warn(offset, "this is a DX7 bank; 6-operator voices cannot be played")
+    warnings = [f"byte {offset}: {text}" for offset, text in sorted(faults)]
+    if unlisted:
+        warnings.append(f"and {unlisted} more")
+    return Input(path, source.kind, duration, tuple(warnings), source)
+
+
+def _printable(line: str) -> str:
+    """Escape whatever could end the line or steer a terminal."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in line)
