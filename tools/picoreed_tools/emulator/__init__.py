@@ -1,0 +1,1 @@
+"""Runs the firmware on an emulated RP2040. Needs the `bench` extra."""

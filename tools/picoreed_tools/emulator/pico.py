@@ -1,0 +1,144 @@
+"""A whole emulated Pico. It moves only inside `run` and `run_until`, and does the same thing every time."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from rp2040py.gpio_pin import GPIOPinState
+from rp2040py.memory_map import FLASH_START_ADDRESS
+
+from picoreed_tools import filesystem
+from picoreed_tools.emulator.audio import Audio
+from picoreed_tools.emulator.chip import Chip
+from picoreed_tools.emulator.console import Console
+from picoreed_tools.emulator.cpu import Service
+from picoreed_tools.emulator.uart import MidiIn
+from picoreed_tools.errors import UserError
+from picoreed_tools.micropython_image import read_uf2
+
+LED_PIN = 25
+MARK_ADDRESS = 0x4005800C  # The watchdog's first scratch register, which MicroPython leaves alone.
+
+_FLASH_SIZE = 2 << 20
+_POLL_SECONDS = 0.001
+
+
+class Mark(NamedTuple):
+    """A moment in the firmware's run. Subtract two `thread_cycles` for the work between them, less interrupts."""
+
+    time: float
+    value: int
+    thread_cycles: int
+
+
+class Pico:
+    """Times are seconds on the chip since power-up."""
+
+    def __init__(self, firmware: Path | bytes, files: Mapping[str, bytes] | None = None, *, uart: int = 1) -> None:
+        """`firmware` is a UF2 file, or another Pico's `flash()`. `files` replace its filesystem. MIDI is on `uart`."""
+        flash = bytearray(firmware) if isinstance(firmware, bytes) else _flash_from_uf2(firmware)
+        if files is not None:
+            flash[filesystem.PICO_OFFSET :] = filesystem.build_image(files)
+        self._chip = chip = Chip(bytes(flash))
+        self.midi_in = MidiIn(chip.uarts[uart])
+        self.midi_out = chip.uarts[uart].sent
+        self.audio = Audio(chip.dma)
+        self.console = Console(chip.mcu.usb_ctrl, self.run_until)
+        self.dma_services: list[Service] = chip.cpu.dma_services
+        self.erases: list[float] = chip.flash.erases  # The time at which each began.
+        self.marks: list[Mark] = []  # One for each write to MARK_ADDRESS.
+        chip.watchdog.on_scratch_write = lambda value: self.marks.append(self._mark(value))
+
+    def run(self, seconds: float) -> None:
+        self._chip.clock.run(max(0, seconds))
+
+    def run_until(self, predicate: Callable[[], object], timeout_s: float = 5) -> None:
+        """Asks `predicate` every millisecond. A TimeoutError quotes the console, where any traceback will be."""
+        deadline = self.now + timeout_s
+        while not predicate():
+            if self.now >= deadline:
+                raise TimeoutError(f"still waiting after {timeout_s} s; the console ends:\n{self.console.text[-1000:]}")
+            self.run(_POLL_SECONDS)
+
+    @property
+    def now(self) -> float:
+        return self._chip.clock.nanos / 1e9
+
+    @property
+    def cycles(self) -> int:
+        """Cycles that the CPU has executed; sleep and erases add none."""
+        return self._chip.cpu.cycles
+
+    @property
+    def clock_hz(self) -> int:
+        return self._chip.mcu.clk_sys
+
+    @property
+    def slowdown(self) -> float:
+        """At 1.3, every instruction takes 30 % longer, while the peripherals keep time."""
+        return self._chip.clock.slowdown
+
+    @slowdown.setter
+    def slowdown(self, factor: float) -> None:
+        if not factor > 0:
+            raise ValueError("slowdown must be above 0")
+        self._chip.clock.slowdown = factor
+
+    @property
+    def erase_seconds(self) -> float:
+        """How long each flash erase holds the CPU: 0 to begin with, and 0.045 to 0.4 on a board."""
+        return self._chip.flash.erase_seconds
+
+    @erase_seconds.setter
+    def erase_seconds(self, seconds: float) -> None:
+        if not seconds >= 0:
+            raise ValueError("erase_seconds must be 0 or more")
+        self._chip.flash.erase_seconds = seconds
+
+    def read(self, address: int, size: int) -> bytes:
+        """Memory or registers, as the CPU would read them."""
+        words = range(address & ~3, address + size, 4)
+        data = b"".join(self._chip.mcu.read_uint32(word).to_bytes(4, "little") for word in words)
+        return data[address & 3 :][:size]
+
+    def flash(self) -> bytes:
+        """What a power cut now would leave."""
+        return bytes(self._chip.mcu.flash[:_FLASH_SIZE])
+
+    def files(self) -> dict[str, bytes]:
+        return filesystem.read_image(self.flash()[filesystem.PICO_OFFSET :])
+
+    def level(self, pin: int) -> bool:
+        """Whether the chip drives a GPIO pin high."""
+        return self._chip.mcu.gpio[pin].value == GPIOPinState.HIGH
+
+    def drive(self, pin: int, level: bool | None) -> None:
+        """Holds a GPIO pin high or low from outside, as a button does. None leaves it to its pull resistor."""
+        if level is None:
+            self._chip.mcu.gpio[pin].release_input()
+        else:
+            self._chip.mcu.gpio[pin].set_input_value(level)
+
+    def watch(self, pin: int) -> list[Mark]:
+        """A list that from now on gains a mark, valued 0 or 1, whenever `level(pin)` changes."""
+        edges: list[Mark] = []
+
+        def on_change(state: GPIOPinState, before: GPIOPinState) -> None:
+            if GPIOPinState.HIGH in (state, before):
+                edges.append(self._mark(int(state == GPIOPinState.HIGH)))
+
+        self._chip.mcu.gpio[pin].add_listener(on_change)
+        return edges
+
+    def _mark(self, value: int) -> Mark:
+        return Mark(self.now, value, self._chip.cpu.thread_cycles)
+
+
+def _flash_from_uf2(path: Path) -> bytearray:
+    flash = bytearray(b"\xff" * _FLASH_SIZE)
+    for address, payload in read_uf2(path).items():
+        offset = address - FLASH_START_ADDRESS
+        if not 0 <= offset <= _FLASH_SIZE - len(payload):
+            raise UserError(f"{path}: not for a Pico, which has no flash at {address:#x}")
+        flash[offset : offset + len(payload)] = payload
+    return flash
