@@ -1,0 +1,1 @@
+from support.pico import uf2  # noqa: F401
