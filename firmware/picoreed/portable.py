@@ -1,0 +1,98 @@
+"""MicroPython's compile-time names, for CPython.
+
+With these the firmware is ordinary Python that runs, type-checks and debugs on a computer. The build drops every
+import from here, and writes the helper functions out in place.
+
+Pointers behave as on the chip: stores wrap, `ptr32` loads are signed and the narrower ones are not. Unlike on the
+chip, reaching outside the buffer raises IndexError.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+
+_Result = TypeVar("_Result")
+
+
+class _Pointer:
+    _load_format: Any
+    _store_format: Any
+    _size: int
+
+    def __init__(self, target: Any, byte_offset: int = 0) -> None:
+        whole: memoryview = target.raw if isinstance(target, _Pointer) else memoryview(target).cast("B")
+        if byte_offset < 0:
+            raise IndexError("pointer before its buffer")
+        self.raw: memoryview = whole[byte_offset:]
+        items = self.raw[: len(self.raw) // self._size * self._size]
+        self._loads: memoryview = items.cast(self._load_format)
+        self._stores: memoryview = items.cast(self._store_format)
+        self._mask = (1 << 8 * self._size) - 1
+
+    def __getitem__(self, index: int) -> int:
+        if index < 0:
+            raise IndexError("negative pointer index")
+        return self._loads[index]
+
+    def __setitem__(self, index: int, value: int) -> None:
+        if index < 0:
+            raise IndexError("negative pointer index")
+        self._stores[index] = value & self._mask
+
+
+class ptr8(_Pointer):
+    _load_format, _store_format, _size = "B", "B", 1
+
+
+class ptr16(_Pointer):
+    _load_format, _store_format, _size = "H", "H", 2
+
+
+class ptr32(_Pointer):
+    _load_format, _store_format, _size = "i", "I", 4
+
+
+def words(base: _Pointer, word_offset: int) -> ptr32:
+    """The 32-bit items that start `word_offset` words after `base`."""
+    return ptr32(base, word_offset * 4)
+
+
+def halves(base: _Pointer, half_offset: int) -> ptr16:
+    """The 16-bit items that start `half_offset` halfwords after `base`."""
+    return ptr16(base, half_offset * 2)
+
+
+def octets(base: _Pointer, byte_offset: int) -> ptr8:
+    """The bytes that start `byte_offset` bytes after `base`."""
+    return ptr8(base, byte_offset)
+
+
+def signed16(half: int) -> int:
+    """An item loaded through a `ptr16`, read as two's complement."""
+    return (half ^ 0x8000) - 0x8000
+
+
+def hold_interrupts() -> None:
+    """In assembler, keeps the audio interrupt out until `allow_interrupts`. A host has no interrupt to keep out."""
+
+
+def allow_interrupts() -> None:
+    """Ends `hold_interrupts`."""
+
+
+def const(value: int) -> int:
+    return value
+
+
+class micropython:
+    @staticmethod
+    def viper(function: Callable[..., _Result]) -> Callable[..., _Result]:
+        """Turn each buffer argument into the pointer that its annotation asks for."""
+        kinds = [kind for name, kind in function.__annotations__.items() if name != "return"]
+
+        @wraps(function)
+        def call(*arguments: Any) -> _Result:
+            pairs = zip(kinds, arguments, strict=True)
+            return function(*[value if isinstance(value, kind) else kind(value) for kind, value in pairs])
+
+        return call

@@ -1,1 +1,0 @@
-from support.pico import uf2  # noqa: F401

@@ -1,0 +1,58 @@
+"""The firmware package as MicroPython source, and as `.mpy` files for the chip."""
+
+import importlib
+import subprocess
+import tempfile
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+
+import mpy_cross
+
+from picoreed_tools import paths
+from picoreed_tools.build.translate import is_baked, translate
+
+KERNELS = "picoreed/kernels.py"
+
+
+@cache
+def package_sources(word_bits: int) -> dict[str, str]:
+    """Each module's text by path, on the twins. A baked module is reduced to the values that others import."""
+    sources = {}
+    wanted = defaultdict(set)
+    for path in sorted(paths.PACKAGE.rglob("*.py")):
+        relative = path.relative_to(paths.PACKAGE.parent)
+        module = ".".join(relative.with_suffix("").parts)
+        if module != "picoreed.portable" and not is_baked(module):
+            translation = translate(path.read_text(encoding="utf-8"), word_bits)
+            sources[relative.as_posix()] = translation.text
+            for baked_module, name in translation.baked_imports:
+                wanted[baked_module].add(name)
+    for module, names in wanted.items():
+        values = vars(importlib.import_module(module))
+        lines = [f"# Made by `make firmware` from {module}.", *(f"{name} = {values[name]!r}" for name in sorted(names))]
+        sources[module.replace(".", "/") + ".py"] = "\n".join(lines) + "\n"
+    return sources
+
+
+@cache
+def chip_sources() -> dict[str, str]:
+    """As `package_sources`, with assembler in place of the twins that `picoreed.kernels` lists."""
+    from picoreed import kernels
+    from picoreed_tools.thumb import assembler_module  # slow to import, and rendering does without
+
+    return package_sources(32) | {KERNELS: assembler_module(kernels)}
+
+
+@cache
+def compile_mpy(name: str, text: str) -> bytes:
+    """For the Cortex-M0+. `name` is what tracebacks will show."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, compiled = Path(folder, "module.py"), Path(folder, "module.mpy")
+        source.write_text(text, encoding="utf-8")
+        options = ["-march=armv6m", "-X", "heapsize=16M", "-s", name, "-o", str(compiled), str(source)]
+        process = mpy_cross.run(*options, stderr=subprocess.PIPE, text=True)
+        complaint = process.communicate()[1]
+        if process.returncode:
+            raise SyntaxError(f"mpy-cross refused {name}: {complaint}")
+        return compiled.read_bytes()

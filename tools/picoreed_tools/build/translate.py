@@ -1,0 +1,133 @@
+"""Translating one firmware module from ordinary Python to what MicroPython wants. Line numbers are kept.
+
+MicroPython inlines a `const` only within its own module, and has no `typing`. So:
+
+- Integers imported from a baked module (one that sets `__baked__`) are written in place, and cost no RAM or look-up.
+- Imports from `picoreed.portable`, `typing` and `__future__` go, and so do `if TYPE_CHECKING:` blocks.
+- The pointer helpers of `picoreed.portable` are written out in place.
+- On a 64-bit host, `ptr32` loads are sign-extended, as they are on the chip.
+"""
+
+import ast
+import importlib
+from dataclasses import dataclass
+from functools import cache
+
+from picoreed_tools import paths
+from picoreed_tools.build.constants import ConstantFolder
+
+_DROPPED_IMPORTS = ("picoreed.portable", "typing", "collections.abc", "__future__")
+_POINTER_HELPERS = {"words": ("ptr32", 2), "halves": ("ptr16", 1), "octets": ("ptr8", 0)}
+
+
+@dataclass
+class Translation:
+    text: str
+    baked_imports: set[tuple[str, str]]  # (module, name) of the values that are still needed at run time
+
+
+@cache
+def is_baked(module: str) -> bool:
+    path = paths.PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.is_file() and "\n__baked__ = True\n" in path.read_text(encoding="utf-8")
+
+
+def translate(source: str, word_bits: int) -> Translation:
+    tree = ast.parse(source)
+    baked = {
+        alias.asname or alias.name: getattr(importlib.import_module(node.module), alias.name)
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom) and node.module and is_baked(node.module)
+        for alias in node.names
+    }
+    tree = ConstantFolder(baked).visit(tree)
+    if word_bits == 64:
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef):
+                _SignExtender(node).visit(node)
+    stripper = _Stripper({node.id for node in ast.walk(tree) if isinstance(node, ast.Name)})
+    return Translation(_unparse_in_place(stripper.visit(tree)), stripper.baked_imports)
+
+
+def _expression(template: str, *operands: ast.expr) -> ast.expr:
+    return ast.parse(template.format(*map(ast.unparse, operands)), mode="eval").body
+
+
+class _SignExtender(ast.NodeTransformer):
+    def __init__(self, function: ast.FunctionDef) -> None:
+        self._pointers = set()
+        for node in ast.walk(function):
+            match node:
+                case ast.arg(arg=name, annotation=ast.Name("ptr32")):
+                    self._pointers.add(name)
+                case ast.Assign([ast.Name(name)], ast.Call(ast.Name("ptr32" | "words"))):
+                    self._pointers.add(name)
+        for node in ast.walk(function):
+            match node:
+                case ast.Assign([ast.Name(name)], ast.Name(other)) if other in self._pointers:
+                    self._pointers.add(name)
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.expr:
+        self.generic_visit(node)
+        if isinstance(node.ctx, ast.Load) and isinstance(node.value, ast.Name) and node.value.id in self._pointers:
+            return _expression("{} << 32 >> 32", node)
+        return node
+
+    def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
+        if isinstance(node.target, ast.Subscript) and isinstance(node.op, ast.RShift):  # the others ignore the sign
+            value = ast.BinOp(_expression("{}", node.target), node.op, node.value)
+            return self.generic_visit(ast.copy_location(ast.Assign([node.target], value), node))
+        return self.generic_visit(node)
+
+
+class _Stripper(ast.NodeTransformer):
+    def __init__(self, used_names: set[str]) -> None:
+        self._used_names = used_names
+        self.baked_imports: set[tuple[str, str]] = set()
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt | None:
+        if node.module in _DROPPED_IMPORTS:
+            return None
+        if node.module and is_baked(node.module):
+            node.names = [alias for alias in node.names if (alias.asname or alias.name) in self._used_names]
+            self.baked_imports |= {(node.module, alias.name) for alias in node.names}
+        return node if node.names else None
+
+    def visit_If(self, node: ast.If) -> ast.AST | None:
+        return None if ast.unparse(node.test) == "TYPE_CHECKING" else self.generic_visit(node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        if isinstance(node.returns, ast.Constant):
+            node.returns = None  # viper has no name for "returns nothing"
+        return self.generic_visit(node)
+
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        self.generic_visit(node)
+        match node:
+            case ast.Call(ast.Name("hold_interrupts" | "allow_interrupts")):
+                return ast.Constant(None)
+            case ast.Call(ast.Name("signed16"), [half]):
+                return _expression("(({}) ^ 0x8000) - 0x8000", half)
+            case ast.Call(ast.Name(name), [base, offset]) if name in _POINTER_HELPERS:
+                pointer, scale = _POINTER_HELPERS[name]
+                return _expression(f"{pointer}(int({{}}) + (({{}}) << {scale}))", base, offset)
+        return node
+
+
+def _unparse_in_place(tree: ast.Module) -> str:
+    """Unparse, with blank lines to put each statement back on its line, so that tracebacks point into the source."""
+
+    def statement_lines(root: ast.AST) -> list[int]:
+        return [
+            min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
+            for node in ast.walk(root)
+            if isinstance(node, ast.stmt)
+        ]
+
+    text = ast.unparse(tree)
+    wanted = dict(zip(statement_lines(ast.parse(text)), statement_lines(tree), strict=True))
+    lines: list[str] = []
+    for number, line in enumerate(text.splitlines(), 1):
+        if line.strip():
+            lines += [""] * (wanted.get(number, 0) - 1 - len(lines)) + [line]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,125 @@
+"""Running assembler routines on a bare emulated Cortex-M0+, with no MicroPython image."""
+
+import io
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from rp2040py.memory_map import RAM_START_ADDRESS
+from rp2040py.rp2040 import RP2040
+
+from picoreed_tools.build.modules import compile_mpy
+from picoreed_tools.emulator.cpu import cache_methods
+from picoreed_tools.thumb.program import assembler_function
+
+_STACK_BYTES = 1024
+_GUARD_BYTES = 256
+_GUARD = 0xA5
+_MAX_INSTRUCTIONS = 20_000_000
+_PRESERVED = range(4, 12)
+_SP, _LR, _PC = 13, 14, 15
+
+
+class Fault(Exception):
+    """The routine did something that would harm a real board."""
+
+
+@dataclass
+class Call:
+    result: int
+    cycles: int
+    stack_bytes: int
+
+
+def machine_code(mpy: bytes) -> bytes:
+    """The body of the only function in an `.mpy` file of format 6."""
+    stream = io.BytesIO(mpy[4:])
+
+    def number() -> int:
+        value = 0
+        while True:
+            byte = stream.read(1)[0]
+            value = value << 7 | byte & 0x7F
+            if byte < 0x80:
+                return value
+
+    strings, constants = number(), number()
+    if constants:
+        raise ValueError("expected nothing but one assembler function")
+    for _ in range(strings):
+        length = number()
+        if not length & 1:  # otherwise it names a string that MicroPython already has
+            stream.read((length >> 1) + 1)
+    stream.read(number() >> 3)  # the module's own bytecode
+    number()  # how many functions it defines
+    return stream.read(number() >> 3)
+
+
+class Routine:
+    """A twin, compiled to Thumb and assembled by mpy-cross just as for the board.
+
+    Call it with integers and buffers, which it changes in place. Each buffer lies between guard bytes, and a write to
+    those is a Fault.
+    """
+
+    def __init__(self, twin: Callable[..., Any]) -> None:
+        self.code = machine_code(compile_mpy("routine.py", assembler_function(twin)))
+        self._chip: Any = RP2040()
+        cache_methods(self._chip, "read_uint16", "read_uint32", "write_uint32")
+        self._chip.sram[: len(self.code)] = self.code
+
+    def __call__(self, *arguments: Any) -> Call:
+        ram, core = self._chip.sram, self._chip.core
+        cursor = len(self.code)
+        guards = []
+
+        def place(data: bytes) -> int:
+            nonlocal cursor
+            start = (cursor + _GUARD_BYTES + 15) & ~15
+            guards.append((cursor, start))
+            ram[cursor:start] = bytes([_GUARD]) * (start - cursor)
+            ram[start : start + len(data)] = data
+            cursor = start + len(data)
+            return start
+
+        stack = place(bytes([_GUARD]) * _STACK_BYTES)
+        placed = []
+        for register, argument in enumerate(arguments):
+            if isinstance(argument, int):
+                core.registers[register] = argument & 0xFFFFFFFF
+            else:
+                view = memoryview(argument).cast("B")
+                placed.append((place(bytes(view)), view))
+                core.registers[register] = RAM_START_ADDRESS + placed[-1][0]
+        done = RAM_START_ADDRESS + place(b"")
+
+        for register in _PRESERVED:
+            core.registers[register] = 0xC0DE0000 + register
+        top = core.registers[_SP] = RAM_START_ADDRESS + stack + _STACK_BYTES
+        core.registers[_LR] = done | 1
+        core.registers[_PC] = RAM_START_ADDRESS
+        cycles = self._run(done)
+
+        if any(core.registers[register] != 0xC0DE0000 + register for register in _PRESERVED):
+            raise Fault("a register that the caller owns was changed")
+        if core.registers[_SP] != top or core.pm:
+            raise Fault("the stack pointer or the interrupt mask was left changed")
+        if any(bytes(ram[start:end]).strip(bytes([_GUARD])) for start, end in guards):
+            raise Fault("wrote outside its buffers")
+        for start, view in placed:
+            if not view.readonly:
+                view[:] = bytes(ram[start : start + len(view)])
+            elif bytes(ram[start : start + len(view)]) != view:
+                raise Fault("wrote to a constant")
+        (result,) = struct.unpack("<i", struct.pack("<I", core.registers[0]))
+        return Call(result, cycles, len(bytes(ram[stack : stack + _STACK_BYTES]).lstrip(bytes([_GUARD]))))
+
+    def _run(self, done: int) -> int:
+        registers, step = self._chip.core.registers, self._chip.core.execute_instruction
+        cycles = 0
+        for _ in range(_MAX_INSTRUCTIONS):
+            if registers[_PC] & ~1 == done:
+                return cycles
+            cycles += step()
+        raise Fault("never returned")

@@ -1,0 +1,180 @@
+"""Lowering a function's statements to instructions."""
+
+import ast
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from picoreed_tools.thumb.expressions import ITEM_SIZES, MAX_ITEM_OFFSET, Expressions, Stream
+from picoreed_tools.thumb.ir import Instruction
+from picoreed_tools.thumb.loops import Unswitcher, assigned_names, names_in, streams
+
+_UNROLLED_INSTRUCTIONS = 200  # more costs RAM and saves next to nothing
+_LOOP_WEIGHT = 4  # the guess at how often a loop of unknown length runs
+
+
+def lower(function: ast.FunctionDef) -> list[Instruction]:
+    """Arguments arrive in r0 upward, and the result leaves in r0."""
+    body = _Statements(function.name)
+    body.line = function.lineno
+    for register, argument in enumerate(function.args.args):
+        body.variables[argument.arg] = body.compute("mov", register)
+        if isinstance(argument.annotation, ast.Name) and argument.annotation.id in ITEM_SIZES:
+            body.item_sizes[argument.arg] = ITEM_SIZES[argument.annotation.id]
+    body.run(Unswitcher().visit(function).body)
+    if body.code[-1].op != "return":
+        body.emit("return")
+    return body.code
+
+
+class _Statements(Expressions):
+    def __init__(self, function_name: str) -> None:
+        super().__init__(function_name)
+        self._loop_labels: list[tuple[str, str]] = []  # for continue and break
+
+    @contextmanager
+    def _weighted(self, factor: float) -> Iterator[None]:
+        self.weight *= factor
+        yield
+        self.weight /= factor
+
+    def run(self, statements: list[ast.stmt]) -> None:
+        for statement in statements:
+            self.line = statement.lineno
+            self._statement(statement)
+
+    def _statement(self, node: ast.stmt) -> None:
+        match node:
+            case ast.Pass() | ast.Expr(ast.Constant(str())):
+                pass
+            case ast.Expr(ast.Call(ast.Name("hold_interrupts"))):
+                self.emit("cpsid")
+            case ast.Expr(ast.Call(ast.Name("allow_interrupts"))):
+                self.emit("cpsie")
+            case ast.Expr(ast.Call() as call):
+                self.value(call)
+            case ast.Assign([ast.Name(id=name)], value):
+                self._assign(name, self.value(value))
+                match value:
+                    case ast.Call(ast.Name(id=maker)) if maker in ITEM_SIZES:
+                        self.item_sizes[name] = ITEM_SIZES[maker]
+                    case ast.Name(id=other) if other in self.item_sizes:
+                        self.item_sizes[name] = self.item_sizes[other]
+            case ast.Assign([ast.Subscript() as item], value):
+                stored = self.value(value)
+                suffix, operands, offset = self.address(item)
+                self.emit("str" + suffix, None, stored, *operands, number=offset)
+            case ast.AugAssign(ast.Name(id=name), operator, value):
+                self._assign(name, self.combine(self.variables[name], operator, value))
+            case ast.AugAssign(ast.Subscript() as item, operator, value):
+                suffix, operands, offset = self.address(item)
+                stored = self.combine(self.compute("ldr" + suffix, *operands, number=offset), operator, value)
+                self.emit("str" + suffix, None, stored, *operands, number=offset)
+            case ast.If():
+                self._if(node)
+            case ast.While(test, body, []):
+                self._loop(test, body, [])
+            case ast.For(ast.Name(id=counter), ast.Call(ast.Name(id="range"), bounds), _, []):
+                self._for(node, counter, bounds)
+            case ast.Continue():
+                self.emit("b", label=self._loop_labels[-1][0])
+            case ast.Break():
+                self.emit("b", label=self._loop_labels[-1][1])
+            case ast.Return(None):
+                self.emit("return")
+            case ast.Return(ast.expr() as value):
+                self.emit("mov", 0, self.value(value))
+                self.emit("return", None, 0)
+            case _:
+                raise self.unsupported(node)
+
+    def _assign(self, name: str, register: int, op: str = "mov") -> None:
+        if name not in self.variables:
+            self.variables[name] = self.new_register()
+        self.emit(op, self.variables[name], register)
+
+    def _if(self, node: ast.If) -> None:
+        otherwise, done = self.new_label(), self.new_label()
+        self.branch(node.test, False, otherwise)
+        with self._weighted(0.5):
+            self.run(node.body)
+            if node.orelse and self.code[-1].op not in ("b", "return"):
+                self.emit("b", label=done)
+            self.emit("label", label=otherwise)
+            self.run(node.orelse)
+        self.emit("label", label=done)
+
+    def _loop(self, test: ast.expr, body: list[ast.stmt], advance: list[ast.stmt]) -> None:
+        top, again, done = self.new_label(), self.new_label(), self.new_label()
+        self.branch(test, False, done)
+        self._loop_labels.append((again, done))
+        with self._weighted(_LOOP_WEIGHT):
+            self.emit("label", label=top)
+            self.run(body)
+            self.emit("label", label=again)
+            self.run(advance)
+            self.branch(test, True, top)
+        self._loop_labels.pop()
+        self.emit("label", label=done)
+
+    def _for(self, node: ast.For, counter: str, bounds: list[ast.expr]) -> None:
+        match bounds:
+            case [ast.Constant(int(passes))] if streams(node):
+                return self._stream(node, counter, passes)
+            case [stop]:
+                start: ast.expr = ast.Constant(0)
+                step = 1
+            case [start, stop]:
+                step = 1
+            case [start, stop, ast.Constant(int(step))] if step > 0:
+                pass
+            case _:
+                raise self.unsupported(node.iter)
+        if counter in assigned_names(node.body):
+            raise self.unsupported(node)
+        if not isinstance(stop, ast.Constant):
+            hidden_name = self.new_label()
+            self._assign(hidden_name, self.value(stop))
+            stop = ast.Name(hidden_name)
+        self._assign(counter, self.value(start))
+        advance = ast.copy_location(ast.AugAssign(ast.Name(counter), ast.Add(), ast.Constant(step)), node)
+        self._loop(ast.Compare(ast.Name(counter), [ast.Lt()], [stop]), node.body, [advance])
+
+    def _stream(self, node: ast.For, counter: str, passes: int) -> None:
+        """Unroll the loop. It works on its own copies of the variables, so it gets first pick of the registers."""
+        strides = streams(node)
+        outer = self.variables
+        used = sorted(names_in(node) & outer.keys())
+        self.variables = {name: self.compute("split", outer[name]) for name in used}
+        advances = {pointer: stride * self.item_sizes[pointer] for pointer, stride in strides.items()}
+        leader = next(iter(advances))
+        end = self.plus(self.variables[leader], advances[leader] * passes)
+
+        self.stream = stream = Stream(counter)
+        top = self.new_label()
+        start = len(self.code)
+        self.emit("label", label=top)
+        with self._weighted(passes):
+            self.run(node.body)
+            size = sum(not step.is_copy for step in self.code[start:])
+            unroll = max(
+                times
+                for times in range(1, passes + 1)
+                if passes % times == 0
+                and (times == 1 or times * size <= _UNROLLED_INSTRUCTIONS)
+                and (times == 1 or times * max(strides.values()) <= MAX_ITEM_OFFSET + 1)
+            )
+            for stream.index in range(1, unroll):
+                self.run(node.body)
+            self.line = node.lineno
+            for pointer, advance in advances.items():
+                self._assign(pointer, self.plus(self.variables[pointer], advance * unroll))
+            self.emit("bne", None, self.variables[leader], end, label=top)
+        self.stream = None
+        self.code[start:start] = [
+            Instruction("const", register, number=number, line=node.lineno)
+            for number, register in stream.constants.items()
+        ]
+
+        inner, self.variables = self.variables, outer
+        for name in sorted(assigned_names(node.body)):
+            self._assign(name, inner[name], "split")
