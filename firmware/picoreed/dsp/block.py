@@ -1,0 +1,76 @@
+"""One block of audio, from the voice table to 16-bit samples."""
+
+from picoreed.dsp.controls import advance_controls
+from picoreed.dsp.layout import FRAMES, Core, Mix, Part, Voice
+from picoreed.dsp.lfo import advance_lfo
+from picoreed.dsp.master import write_pcm
+from picoreed.dsp.mixer import clear, mix_part, remember_gains
+from picoreed.dsp.voice import render_voice
+from picoreed.portable import micropython, ptr16, ptr32, words
+
+
+@micropython.viper
+def _link_voices(core: ptr32) -> None:
+    """Chain each active voice to its part."""
+    sounding = 0
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.ACTIVE]:
+            part = words(core, voice[Voice.PART])
+            voice[Voice.NEXT] = part[Part.FIRST_VOICE]
+            part[Part.FIRST_VOICE] = slot
+            part[Part.NEEDED] = 1
+            core[part[Part.LFO_PART] + Part.NEEDED] = 1
+            sounding += 1
+    core[Core.SOUNDING] = sounding
+
+
+@micropython.viper
+def _advance_parts(core: ptr32, tables: ptr32) -> None:
+    for offset in range(Core.PARTS, Core.BUSES, Part.WORDS):
+        part = words(core, offset)
+        advance_lfo(core, part)
+        needed = part[Part.NEEDED]
+        if needed:
+            remember_gains(part)
+            advance_controls(part, tables, 1 - part[Part.WAS_NEEDED])
+            if not part[Part.WAS_NEEDED]:
+                remember_gains(part)
+        part[Part.WAS_NEEDED] = needed
+        part[Part.NEEDED] = 0
+
+
+@micropython.viper
+def _render_voices(core: ptr32, tables: ptr32, part: ptr32, own_mix: int) -> None:
+    """The part's voices of one kind: those that are mixed one by one, or those that share its bus."""
+    slot = part[Part.FIRST_VOICE]
+    pending = 0
+    while slot:
+        voice = words(core, slot)
+        if voice[Voice.OWN_MIX] == own_mix:
+            if not pending:
+                clear(words(core, Core.BUSES))
+            render_voice(core, tables, part, voice)
+            if own_mix:
+                mix_part(core, part, voice, 1)
+            else:
+                pending = 1
+        slot = voice[Voice.NEXT]
+    if pending:
+        mix_part(core, part, part, 0)
+
+
+@micropython.viper
+def render_block(core: ptr32, tables: ptr32, pcm: ptr16) -> None:
+    """Write FRAMES stereo frames to `pcm`."""
+    _link_voices(core)
+    _advance_parts(core, tables)  # all of them first: a part may use another's LFO
+    for bus in range(Mix.COUNT):
+        clear(words(core, Core.MIX + bus * FRAMES))
+    for offset in range(Core.PARTS, Core.BUSES, Part.WORDS):
+        part = words(core, offset)
+        if part[Part.FIRST_VOICE]:
+            _render_voices(core, tables, part, 0)
+            _render_voices(core, tables, part, 1)
+            part[Part.FIRST_VOICE] = 0
+    write_pcm(core, pcm)

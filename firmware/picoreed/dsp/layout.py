@@ -1,0 +1,308 @@
+"""The engine's memory: one array of 32-bit words, and all that the two planes share.
+
+A record is a run of words, and its enum gives each word's index. One record names another by its offset in the array;
+0 means none. Each field is written by one plane only, unless its comment says otherwise.
+"""
+
+import enum
+from enum import IntEnum
+from typing import Any, cast
+
+__baked__ = True
+
+SAMPLE_RATE = 48_000
+FRAME_BITS = 6
+FRAMES = 1 << FRAME_BITS  # in a block; envelopes, LFOs and controllers move once a block
+BLOCK_MICROS = FRAMES * 1_000_000 // SAMPLE_RATE
+
+# Pitch and loss (attenuation) are logarithmic, and OCTAVE of either is a factor of two.
+OCTAVE_BITS = 20
+OCTAVE = 1 << OCTAVE_BITS
+SEMITONE = OCTAVE // 12
+DECIBEL = round(OCTAVE / 6.0206)
+LOSS_UNIT = OCTAVE // 16  # the 0.375 dB in which Yamaha's tables count
+ENVELOPE_END = 16 * OCTAVE  # 96 dB
+INAUDIBLE = 14 * OCTAVE  # 84 dB: half a step of the 16-bit output
+
+# Linear formats. A full-level operator swings by 2**30, which as a modulator is four cycles.
+CYCLE_BITS = 28
+WAVE_BITS = 10
+WAVE_PEAK = 2047
+GAIN_BITS = 19
+CARRIER_SHIFT = 6  # so a full-level voice is 2**24 on a bus, and a full table of them fits
+MIX_SHIFT = 11  # from a bus to 16-bit output, where a full-level voice is -12 dB
+
+FULL = 255 << 8  # a smoothed controller at its top: 0-255, with 8 fraction bits
+UNITY_BITS = 15
+UNITY = 1 << UNITY_BITS  # a smoothed gain of 1
+BEND_OCTAVE = 1 << 14  # an octave of Control.BEND
+LFO_BITS = 12
+LFO_PEAK = 1 << LFO_BITS
+DELAY_BITS = 20  # the LFO delay counts to 2**DELAY_BITS in silence, then as far again while depth rises
+
+# Core.RANDOM is a linear congruential generator. Only its top bits are any good.
+RANDOM_BITS = 28
+RANDOM_MASK = (1 << RANDOM_BITS) - 1
+RANDOM_FACTOR = 1664525
+
+OPERATORS = 4
+MAX_PARTS = 16
+MAX_VOICES = 48
+SPARE_SLOTS = 8  # where stolen voices fade out while their successors start
+FADE_BLOCKS = 3
+BIAS_LEVELS = 8
+HUSH_BITS = 3
+HUSH_BLOCKS = 1 << HUSH_BITS  # for the whole output to fade out or in
+DARKNESS_OCTAVE = 1 << 12  # 6 dB of Control.DARKNESS
+SERIAL_MASK = (1 << 29) - 1
+ANY = -1  # every key, or every part
+
+
+def auto() -> int:
+    """One more than the field before."""
+    return cast(int, enum.auto())
+
+
+class Record(IntEnum):
+    @staticmethod
+    def _generate_next_value_(name: str, start: int, count: int, last_values: list[Any]) -> int:
+        return int(last_values[-1]) + 1 if last_values else 0
+
+
+class Stage(Record):
+    ATTACK = auto()
+    DECAY = auto()
+    SUSTAIN = auto()
+    RELEASE = auto()
+    REVERB = auto()
+    COUNT = auto()
+
+
+class Hold(IntEnum):
+    """What keeps a voice from its release; a bit each."""
+
+    KEY = 1
+    PEDAL = 2
+    SOSTENUTO = 4
+    ALL = 7
+
+
+class Bus(Record):
+    """Where operators write. Numbers from 1 up carry modulation."""
+
+    PART = auto()  # as a target, the part's sound; as a source, no modulation
+    COUNT = 4
+
+
+class Mix(Record):
+    """The buses that parts are mixed to."""
+
+    LEFT = auto()
+    RIGHT = auto()
+    REVERB = auto()
+    CHORUS = auto()
+    VARIATION = auto()
+    COUNT = auto()
+
+
+class Noise(Record):
+    """OP4 of a built-in voice can be filtered noise instead of a wave."""
+
+    OFF = auto()
+    LOW_PASS = auto()
+    BAND_PASS = auto()
+    HIGH_PASS = auto()
+
+
+class LfoWave(Record):
+    SAW = auto()
+    SQUARE = auto()
+    TRIANGLE = auto()
+    SAMPLE_AND_HOLD = auto()
+
+
+class Op(Record):
+    # Audio plane, once the voice is active.
+    PHASE = auto()  # 2**CYCLE_BITS a cycle
+    STEP = auto()  # phase a frame
+    GAIN = auto()  # at the end of the last block; 2**GAIN_BITS is full level
+    ENVELOPE = auto()  # loss
+    STAGE = auto()
+    # Control plane.
+    LEVEL = auto()  # loss fixed at key-on
+    DECAY_LEVEL = auto()  # loss at which Stage.DECAY ends
+    ENVELOPE_SHIFT = auto()
+    BIAS = auto()  # index into Part.BIAS_LOSS
+    TREMOLO = auto()  # 0 or 1
+    FAMILY = auto()  # Q14 factor on the note's frequency; 0 for a fixed frequency
+    DETUNE = auto()  # sixteenths of a phase step, added after FAMILY
+    MULTIPLE = auto()  # sixteenths, applied last
+    WAVE = auto()  # halfword offset in TABLES
+    SOURCE = auto()  # Bus
+    TARGET = auto()  # Bus
+    RATES = auto()  # one a Stage: loss a block, but for ATTACK the Q16 share of the loss that a block removes
+    WORDS = RATES + Stage.COUNT
+
+
+class Voice(Record):
+    ACTIVE = auto()  # set by the control plane, last of all; cleared by the audio plane
+    FADING = auto()  # set by either plane
+    # Control plane.
+    PART = auto()
+    HOLDS = auto()  # Hold bits
+    KEY = auto()  # as received
+    NOTE = auto()  # the note that the pitch is heading for, before transposition
+    FIRST_NOTE = auto()  # the note that began a legato phrase, which sets the scaling
+    VELOCITY = auto()
+    SERIAL = auto()  # counts notes
+    TARGET_PITCH = auto()  # log2 of a sixteenth of the phase step
+    GLIDE_RATE = auto()  # pitch a block, over the last four semitones; 0 jumps
+    FEEDBACK = auto()  # 0-7; with noise, the filter's resonance
+    NOISE = auto()
+    TUNE = auto()  # pitch added to the note's
+    # What XG adds to its part's controls for one key.
+    KEY_BEND = auto()
+    KEY_LOSS = auto()  # on the carriers
+    KEY_DARKNESS = auto()
+    KEY_PITCH_LFO = auto()
+    KEY_LEVEL_LFO = auto()
+    KEY_TONE_LFO = auto()
+    # Audio plane, once the voice is active.
+    NEXT = auto()  # of the same part
+    STARTED = auto()
+    FADE = auto()  # 0 is full level, FADE_BLOCKS is silence
+    LOUDNESS = auto()  # sum of the carriers' gains, counting one in its attack as at its peak
+    PITCH = auto()  # on its way to TARGET_PITCH
+    LFO_DELAY = auto()
+    LAST_SAMPLE = auto()  # of OP4; with noise, this and the next are the filter's state
+    SAMPLE_BEFORE = auto()
+    SWEEP = auto()  # the pitch envelope's offset
+    SWEEP_STAGE = auto()  # 0 and 1 while held, SWEEP_RELEASE afterwards
+    # Control plane.
+    SWEEP_RATES = auto()  # three, pitch a block
+    SWEEP_LEVELS = SWEEP_RATES + 3  # three
+    GROUP = SWEEP_LEVELS + 3  # of drums that cut each other off; 0 is none
+    OWN_MIX = auto()  # 1 for a drum, which is mixed alone, at its part's gains times MIX_GAINS
+    MIX_GAINS = auto()  # one a Mix bus
+    OPS = MIX_GAINS + Mix.COUNT  # in the order they are computed: OP4, OP3, OP2, OP1
+    OP1 = OPS + (OPERATORS - 1) * Op.WORDS
+    WORDS = OPS + OPERATORS * Op.WORDS
+
+
+SWEEP_RELEASE = 2
+
+
+class Control(Record):
+    """What a part's controllers come to. The control plane sets a target and the audio plane glides there."""
+
+    BEND = auto()  # BEND_OCTAVE an octave
+    VOLUME = auto()  # gain is (VOLUME / FULL) squared
+    BREATH_LACK = auto()  # 0 to FULL; drives EG bias
+    VIBRATO = auto()  # 0 to FULL
+    TREMOLO = auto()  # 0 to FULL
+    DARKNESS = auto()  # loss on the modulators, DARKNESS_OCTAVE for 6 dB; below 0 is brighter
+    PITCH_LFO = auto()  # vibrato on top of the voice's own, BEND_OCTAVE an octave
+    LEVEL_LFO = auto()  # tremolo on every carrier, 0 to FULL
+    TONE_LFO = auto()  # swing of DARKNESS
+    MIX_GAINS = auto()  # one a Mix bus, 0 to twice UNITY
+    COUNT = MIX_GAINS + Mix.COUNT
+
+
+class Input(Record):
+    """Where a part's controllers stand, 0-127 unless it says otherwise. A mode works out each Control from these."""
+
+    WHEEL = auto()
+    BEND = auto()  # -8192 to 8191
+    PRESSURE = auto()
+    KEY_PRESSURE = auto()  # of the key that is being worked on
+    ASSIGNABLE1 = auto()
+    ASSIGNABLE2 = auto()
+    BREATH = auto()  # NO_BREATH until the first message
+    FOOT = auto()
+    EXPRESSION = auto()
+    LFO_DRIVE = auto()  # breath or lip, as the performance chooses
+    VOLUME = auto()  # 0-255; in XG mode the master volume
+    TUNE = auto()  # BEND_OCTAVE an octave
+    WHEEL_DEPTH = auto()  # XG's modulation sensitivity, BEND_OCTAVE an octave; below 0 until it is set
+    COUNT = auto()
+
+
+NO_BREATH = -1
+
+
+class Part(Record):
+    # Control plane.
+    QUOTA = auto()  # of voices
+    PEDALS = auto()  # Hold.PEDAL while it is down
+    GLIDE_RATE = auto()  # for the next note; 0 is no portamento
+    TRANSPOSE = auto()  # semitones
+    DETUNE = auto()  # steps of a performance's DETUNE, 0 in the centre
+    LOW_NOTE = auto()  # notes outside LOW_NOTE to HIGH_NOTE move by octaves
+    HIGH_NOTE = auto()
+    LAST_PITCH = auto()  # where portamento starts; 0 before the first note
+    LFO_PART = auto()  # the part whose LFO and depths this one uses
+    VIBRATO_SPAN = auto()  # BEND_OCTAVE an octave, at full depth
+    TREMOLO_SPAN = auto()  # quarters of 96 dB, at full depth
+    LFO_WAVE = auto()
+    LFO_STEP = auto()  # phase a block
+    LFO_DELAY_STEP = auto()
+    LFO_SYNC = auto()
+    VIBRATO_DEPTH = auto()  # 0-255, subject to the delay
+    TREMOLO_DEPTH = auto()
+    # Audio plane.
+    LFO_PHASE = auto()  # 2**CYCLE_BITS a cycle; the control plane may zero it
+    LFO_PITCH = auto()  # -LFO_PEAK to LFO_PEAK
+    LFO_LOSS = auto()  # 0 to LFO_PEAK
+    FIRST_VOICE = auto()
+    NEEDED = auto()  # in this block, for its voices or its LFO
+    WAS_NEEDED = auto()
+    CARRIER_LOSS = auto()
+    LAST_GAINS = auto()  # one a Mix bus, at the end of the last block
+    BIAS_LOSS = LAST_GAINS + Mix.COUNT  # one for each EG bias sensitivity
+    SMOOTH = BIAS_LOSS + BIAS_LEVELS  # one a Control
+    # Control plane.
+    TARGETS = SMOOTH + Control.COUNT  # one a Control
+    INPUTS = TARGETS + Control.COUNT  # one an Input
+    WORDS = INPUTS + Input.COUNT
+
+
+class Shaper(Record):
+    """One channel of the PWM noise shaper."""
+
+    ERROR = auto()
+    ERROR_BEFORE = auto()
+    WORDS = auto()
+
+
+class Core(Record):
+    # Control plane.
+    END = auto()  # of the voice table, and start of the effects
+    HUSH = auto()  # 1 to fade the output to silence
+    POLYPHONY = auto()  # what the board asks for
+    SERIAL = auto()
+    PWM_PERIOD = auto()  # clock cycles
+    # Audio plane.
+    VOICE_LIMIT = auto()  # POLYPHONY, or fewer after an overload
+    SOUNDING = auto()  # voices in the last block
+    SHED = auto()  # voices faded out for lack of time
+    CALM_BLOCKS = auto()  # since VOICE_LIMIT last moved
+    BUSY_MICROS = auto()  # of the last block
+    PEAK = auto()  # of the last block, in output steps, before the limiter
+    LIMITER_GAIN = auto()
+    LIMITER_HOLD = auto()  # blocks
+    HUSH_DEPTH = auto()  # 0 to HUSH_BLOCKS
+    RANDOM = auto()
+    DC_LEFT = auto()
+    DC_RIGHT = auto()
+    SHAPER_LEFT = auto()
+    SHAPER_RIGHT = SHAPER_LEFT + Shaper.WORDS
+    PARTS = SHAPER_RIGHT + Shaper.WORDS
+    BUSES = PARTS + MAX_PARTS * Part.WORDS
+    MIX = BUSES + Bus.COUNT * FRAMES
+    VOICES = MIX + Mix.COUNT * FRAMES
+
+
+LIMITER_UNITY = 1 << 19
+PWM_OVERSAMPLING = 2
+# The order of a frame's two 16-bit samples. Read as one word, the left one is on top, and I2S sends it first.
+PCM_RIGHT, PCM_LEFT = 0, 1

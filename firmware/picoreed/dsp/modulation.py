@@ -1,0 +1,86 @@
+"""What the LFO and the controllers do to one voice in one block."""
+
+from picoreed.dsp.controls import square_loss
+from picoreed.dsp.layout import (
+    BEND_OCTAVE,
+    DARKNESS_OCTAVE,
+    DELAY_BITS,
+    FULL,
+    GAIN_BITS,
+    LFO_BITS,
+    OCTAVE,
+    OCTAVE_BITS,
+    OPERATORS,
+    Control,
+    Op,
+    Part,
+    Voice,
+)
+from picoreed.dsp.pitch import advance_pitch
+from picoreed.dsp.tables import EXP, EXP_SHIFT
+from picoreed.portable import const, micropython, ptr32, words
+
+_FREQUENCY_BITS = const(15 + 14)  # a Q15 mantissa times Op.FAMILY
+_WIDEST_VIBRATO = const(2 * BEND_OCTAVE)
+
+
+@micropython.viper
+def _tune_operators(voice: ptr32, tables: ptr32, pitch: int) -> None:
+    pair = words(tables, EXP + ((pitch >> EXP_SHIFT) & 0xFF))
+    between = ((pair[1] - pair[0]) * (pitch & ((1 << EXP_SHIFT) - 1))) >> EXP_SHIFT
+    mantissa = (pair[0] + between) >> (GAIN_BITS - 15)
+    shift = _FREQUENCY_BITS - (pitch >> OCTAVE_BITS)
+    op = words(voice, Voice.OPS)
+    for _ in range(OPERATORS):
+        # Multiplying last keeps operators of one family exactly in phase, as on the chip.
+        op[Op.STEP] = (((mantissa * op[Op.FAMILY]) >> shift) + op[Op.DETUNE]) * op[Op.MULTIPLE]
+        op = words(op, Op.WORDS)
+
+
+@micropython.viper
+def modulate(voice: ptr32, part: ptr32, lfo: ptr32, tables: ptr32) -> int:
+    """Tune the operators for this block. Returns the loss from tremolo, for the operators that take it."""
+    delay = voice[Voice.LFO_DELAY] + lfo[Part.LFO_DELAY_STEP]
+    if delay > 2 << DELAY_BITS:
+        delay = 2 << DELAY_BITS
+    voice[Voice.LFO_DELAY] = delay
+    onset = (delay >> (DELAY_BITS - 8)) - 256
+    if onset < 0:
+        onset = 0
+
+    depth = lfo[Part.VIBRATO_DEPTH] * onset + lfo[Part.SMOOTH + Control.VIBRATO]
+    if depth > FULL:
+        depth = FULL
+    swing = (depth * part[Part.VIBRATO_SPAN]) >> 16
+    swing += part[Part.SMOOTH + Control.PITCH_LFO] + voice[Voice.KEY_PITCH_LFO]
+    if swing > _WIDEST_VIBRATO:
+        swing = _WIDEST_VIBRATO
+    vibrato = ((swing * lfo[Part.LFO_PITCH]) >> LFO_BITS) * (OCTAVE // BEND_OCTAVE)
+    _tune_operators(voice, tables, int(advance_pitch(voice, part)) + vibrato)
+
+    if not part[Part.TREMOLO_SPAN]:
+        return 0
+    depth = lfo[Part.TREMOLO_DEPTH] * onset + lfo[Part.SMOOTH + Control.TREMOLO]
+    if depth > FULL:
+        depth = FULL
+    deepest = (int(square_loss(tables, FULL - depth)) * part[Part.TREMOLO_SPAN]) >> 2
+    return ((deepest >> 8) * lfo[Part.LFO_LOSS]) >> (LFO_BITS - 8)
+
+
+@micropython.viper
+def carrier_loss_of(voice: ptr32, part: ptr32, tables: ptr32) -> int:
+    loss = part[Part.CARRIER_LOSS] + voice[Voice.KEY_LOSS]
+    depth = part[Part.SMOOTH + Control.LEVEL_LFO] + voice[Voice.KEY_LEVEL_LFO]
+    if depth:
+        if depth > FULL:
+            depth = FULL
+        # Halving a squared law leaves a linear one.
+        loss += int(square_loss(tables, FULL - ((depth * part[Part.LFO_LOSS]) >> LFO_BITS))) >> 1
+    return loss
+
+
+@micropython.viper
+def modulator_loss_of(voice: ptr32, part: ptr32) -> int:
+    swing = part[Part.SMOOTH + Control.TONE_LFO] + voice[Voice.KEY_TONE_LFO]
+    darkness = part[Part.SMOOTH + Control.DARKNESS] + voice[Voice.KEY_DARKNESS]
+    return (darkness - ((swing * part[Part.LFO_PITCH]) >> LFO_BITS)) * (OCTAVE // DARKNESS_OCTAVE)

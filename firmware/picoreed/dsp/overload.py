@@ -1,0 +1,61 @@
+"""Shedding voices before a block would be late, and allowing them again when there is time."""
+
+from picoreed.dsp.layout import BLOCK_MICROS, FADE_BLOCKS, Core, Voice
+from picoreed.portable import const, micropython, ptr32, words
+
+_TOO_BUSY = const(BLOCK_MICROS * 85 // 100)  # the rest belongs to the control plane
+_CALM = const(BLOCK_MICROS * 78 // 100)
+_RECOVERY_BLOCKS = const(75)  # a voice comes back every 0.1 s
+
+
+@micropython.viper
+def quietest_voice(core: ptr32) -> int:
+    """Of the voices that are not yet fading, or 0. One in its release counts as 12 dB quieter than it is."""
+    quietest = 0
+    least = 1 << 29
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.ACTIVE] and not voice[Voice.FADING]:
+            loudness = voice[Voice.LOUDNESS]
+            if not voice[Voice.HOLDS]:
+                loudness >>= 2
+            if loudness < least:
+                least = loudness
+                quietest = slot
+    return quietest
+
+
+@micropython.viper
+def _staying_voices(core: ptr32) -> int:
+    count = 0
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.ACTIVE] and not voice[Voice.FADING]:
+            count += 1
+    return count
+
+
+@micropython.viper
+def govern(core: ptr32, busy_micros: int) -> None:
+    """Call after each block with the time that it took."""
+    core[Core.BUSY_MICROS] = busy_micros
+    if busy_micros < _CALM:
+        core[Core.CALM_BLOCKS] += 1
+        if core[Core.CALM_BLOCKS] >= _RECOVERY_BLOCKS:
+            core[Core.CALM_BLOCKS] = 0
+            if core[Core.VOICE_LIMIT] < core[Core.POLYPHONY]:
+                core[Core.VOICE_LIMIT] += 1
+    if busy_micros <= _TOO_BUSY:
+        return
+
+    # Voices that are already fading will free their share of the time.
+    staying = int(_staying_voices(core))
+    while staying > 1 and busy_micros * staying > _TOO_BUSY * core[Core.SOUNDING]:
+        voice = words(core, int(quietest_voice(core)))
+        voice[Voice.FADING] = 1
+        if busy_micros >= BLOCK_MICROS:
+            voice[Voice.FADE] = FADE_BLOCKS - 1  # already late: gone after one more block
+        staying -= 1
+        core[Core.SHED] = (core[Core.SHED] + 1) & 0xFFFFFF
+        core[Core.VOICE_LIMIT] = staying
+    core[Core.CALM_BLOCKS] = 0

@@ -1,0 +1,48 @@
+"""A voice's pitch: portamento, the pitch envelope and bend."""
+
+from picoreed.dsp.layout import BEND_OCTAVE, OCTAVE, OCTAVE_BITS, SEMITONE, SWEEP_RELEASE, Control, Part, Voice
+from picoreed.dsp.tables import NOTE_ZERO_PITCH
+from picoreed.portable import const, micropython, ptr32
+
+_RANGE_MARGIN = const(SEMITONE * 3 // 2)  # so that tuning alone never throws an end note by an octave
+
+
+@micropython.viper
+def _approach(value: int, target: int, step: int) -> int:
+    if value < target - step:
+        return value + step
+    if value > target + step:
+        return value - step
+    return target
+
+
+@micropython.viper
+def advance_pitch(voice: ptr32, part: ptr32) -> int:
+    """Move on by one block. Returns the pitch without vibrato, moved by octaves into the part's range."""
+    pitch = voice[Voice.TARGET_PITCH]
+    distance = pitch - voice[Voice.PITCH]
+    if distance and voice[Voice.GLIDE_RATE]:
+        if distance < 0:
+            distance = 0 - distance
+        major_thirds = (distance * 3) >> OCTAVE_BITS
+        pitch = int(_approach(voice[Voice.PITCH], pitch, voice[Voice.GLIDE_RATE] * (1 + major_thirds)))
+    voice[Voice.PITCH] = pitch
+
+    stage = voice[Voice.SWEEP_STAGE]
+    if not voice[Voice.HOLDS]:
+        stage = SWEEP_RELEASE
+    sweep = voice[Voice.SWEEP]
+    level = voice[Voice.SWEEP_LEVELS + stage]
+    if sweep != level:
+        sweep = int(_approach(sweep, level, voice[Voice.SWEEP_RATES + stage]))
+        voice[Voice.SWEEP] = sweep
+    if stage == 0 and sweep == level:
+        voice[Voice.SWEEP_STAGE] = 1
+
+    bend = part[Part.SMOOTH + Control.BEND] + voice[Voice.KEY_BEND]
+    pitch += sweep + bend * (OCTAVE // BEND_OCTAVE) - NOTE_ZERO_PITCH
+    while pitch > part[Part.HIGH_NOTE] * SEMITONE + _RANGE_MARGIN:
+        pitch -= OCTAVE
+    while pitch < part[Part.LOW_NOTE] * SEMITONE - _RANGE_MARGIN:
+        pitch += OCTAVE
+    return pitch + NOTE_ZERO_PITCH

@@ -1,0 +1,108 @@
+"""Every table that the assembler routines read, made from formulas and joined into TABLES.
+
+Each capital name is a table's offset in TABLES, counted in that table's own items.
+"""
+
+import math
+import struct
+from collections.abc import Iterable
+
+from picoreed.dsp import chip
+from picoreed.dsp.layout import (
+    BEND_OCTAVE,
+    CYCLE_BITS,
+    ENVELOPE_END,
+    FADE_BLOCKS,
+    FRAMES,
+    GAIN_BITS,
+    OCTAVE,
+    OCTAVE_BITS,
+    SAMPLE_RATE,
+    SEMITONE,
+    UNITY,
+    WAVE_BITS,
+    WAVE_PEAK,
+    Bus,
+)
+
+__baked__ = True
+
+_BLOCK_SECONDS = FRAMES / SAMPLE_RATE
+_blob = bytearray()
+
+
+def _add(item_format: str, values: Iterable[float]) -> int:
+    size = struct.calcsize(item_format)
+    _blob.extend(bytes(-len(_blob) % size))
+    offset = len(_blob) // size
+    for value in values:
+        _blob.extend(struct.pack("<" + item_format, round(value)))
+    return offset
+
+
+def _loss(gain: float) -> float:
+    return min(ENVELOPE_END, -math.log2(gain) * OCTAVE) if gain > 0 else ENVELOPE_END
+
+
+def _attack_share(rate: int) -> float:
+    if rate >= chip.INSTANT_ATTACK_RATE:
+        return INSTANT_ATTACK
+    return min(INSTANT_ATTACK - 1, INSTANT_ATTACK * -math.expm1(-_BLOCK_SECONDS * chip.attack_speed(rate)))
+
+
+def _buses(modulators: dict[int, tuple[int, ...]]) -> list[int]:
+    """Source and target bus of OP4, OP3, OP2 and OP1. Each distinct set of modulators has a bus to itself."""
+    groups = sorted(set(modulators.values()))
+    buses = []
+    for operator in (4, 3, 2, 1):
+        buses.append(groups.index(modulators[operator]) + 1 if operator in modulators else Bus.PART)
+        buses.append(next((index + 1 for index, group in enumerate(groups) if operator in group), Bus.PART))
+    return buses
+
+
+EXP_SHIFT = OCTAVE_BITS - 8  # EXP has 256 steps an octave
+INSTANT_ATTACK = 1 << 16
+QUICK_ATTACK = round(_attack_share(44))  # reaches -6 dB within about 4 ms
+STEPS_PER_HZ = (1 << CYCLE_BITS) / 16 / SAMPLE_RATE  # sixteenths of a phase step
+NOTE_ZERO_PITCH = round(math.log2(440 * STEPS_PER_HZ) * OCTAVE) - 69 * SEMITONE
+HERTZ_Q4 = round(STEPS_PER_HZ * 16 * 16)  # a whole phase step for 1 Hz, with 4 fraction bits
+LFO_STEP_Q8 = round(256 * chip.SAMPLE_RATE * _BLOCK_SECONDS * 2 ** (CYCLE_BITS - chip.LFO_CYCLE_BITS))
+BLOCK_IN_TICKS_Q12 = round(4096 * _BLOCK_SECONDS / chip.TICK_SECONDS)
+GLIDE_UNIT = round(SEMITONE / 256 * _BLOCK_SECONDS / chip.TICK_SECONDS)  # pitch a block, for each unit of GLIDE_SPEED
+SWEEP_UNIT = round(SEMITONE * chip.SWEEP_SEMITONES_A_SECOND * _BLOCK_SECONDS)  # likewise, for the pitch envelope
+
+# Words.
+EXP = _add("i", (2 ** (GAIN_BITS + index / 256) for index in range(257)))
+SQUARE_LOSS = _add("i", (_loss((min(index, 255) / 255) ** 2) for index in range(257)))
+FADE_LOSS = _add("i", (_loss(math.cos(math.pi / 2 * step / FADE_BLOCKS) ** 2) for step in range(FADE_BLOCKS + 1)))
+DECAY_STEP = _add("i", (chip.decay_speed(rate) / 6 * OCTAVE * _BLOCK_SECONDS for rate in range(64)))
+ATTACK_SHARE = _add("i", (_attack_share(rate) for rate in range(64)))
+
+# Halfwords.
+WAVES = _add(
+    "h",
+    (
+        WAVE_PEAK * chip.waveform(wave, 2 * math.pi * (index + 0.5) / (1 << WAVE_BITS))
+        for wave in range(8)
+        for index in range(1 << WAVE_BITS)
+    ),
+)
+FAMILY = _add("H", (family * (1 << 14) for _, family in chip.COARSE_RATIOS))
+DETUNE = _add("H", (step * chip.DETUNE_HZ * STEPS_PER_HZ for row in chip.DETUNE_STEPS for step in row))
+VIBRATO_SPAN = _add("H", (cents / 1200 * BEND_OCTAVE for cents in chip.VIBRATO_CENTS))
+PAN_GAIN = _add("H", (UNITY * math.sin(math.pi / 2 * step / 126) for step in range(127)))
+
+# Bytes.
+MULTIPLE = _add("B", (multiple * 16 for multiple, _ in chip.COARSE_RATIOS))
+ROUTES = _add("B", (bus for modulators in chip.ALGORITHMS for bus in _buses(modulators)))
+CARRIER_TRIM = _add("B", chip.CARRIER_TRIM)
+OUTPUT_LOSS = _add("B", chip.OUTPUT_LOSS)
+SCALING_CURVE = _add("B", chip.SCALING_CURVE)
+VELOCITY_CURVE = _add("B", chip.VELOCITY_CURVE)
+BIAS_SENSITIVITY = _add("B", chip.BIAS_SENSITIVITY)
+GLIDE_SPEED = _add("B", chip.GLIDE_SPEED)
+SWEEP_LEVEL = _add("B", chip.SWEEP_LEVEL)
+PITCH_BIAS = _add("B", chip.PITCH_BIAS)
+LFO_RATE = _add("B", map(chip.lfo_rate, range(100)))
+
+TABLES = bytes(_blob)

@@ -1,0 +1,1 @@
+"""What the module remembers, and the formats it is kept in."""

@@ -1,0 +1,43 @@
+"""The files that the build makes of the preset texts. They stay in flash, and are read a record at a time."""
+
+from picoreed.memory.fields import Field, Offsets
+from picoreed.memory.voice_format import PACKED_NOISE
+
+__baked__ = True
+
+# Packed voices by WT11 voice number. The first 32 are what bank I holds at the factory.
+VOICES_FILE = "voices.bin"
+PRESET_VOICES = 160
+
+# Packed performances A01 to C32.
+PERFORMANCES_FILE = "performances.bin"
+PRESET_PERFORMANCES = 96
+
+# Packed voices: the 128 GM programs, then one for each of PANEL_VOICES.
+PROGRAMS_FILE = "programs.bin"
+PANEL_BANK = 108
+# Bank LSB and program (from 0) of the SC2's own voices.
+PANEL_VOICES = ((100, 0), (0, 0), (6, 0), (5, 2), (0, 4), (0, 5), (1, 4), (0, 6), (0, 8), (1, 19), (0, 16))
+
+# Two key maps, XG then GM2, each a drum's number or NO_DRUM for every drum key. Then the drums.
+DRUMS_FILE = "drums.bin"
+FIRST_DRUM_KEY = 13
+DRUM_KEYS = 79
+NO_DRUM = 0xFF
+DRUM_VOICE_SIZE = PACKED_NOISE + 1  # a drum is the start of a packed voice, then DRUM_FIELDS
+DRUM_FIELDS = [
+    Field(name, high, default, byte=DRUM_VOICE_SIZE + index)
+    for index, (name, high, default) in enumerate(
+        [
+            ("note", 127, 60),  # at which the voice is played
+            ("volume", 127, 127),
+            ("group", 127, 0),  # drums of one group cut each other off
+            ("pan", 127, 64),
+            ("reverb", 127, 127),
+            ("chorus", 127, 127),
+            ("obeys_note_off", 1, 0),
+        ]
+    )
+]
+Drum = Offsets(DRUM_FIELDS)
+DRUM_SIZE = DRUM_VOICE_SIZE + len(DRUM_FIELDS)

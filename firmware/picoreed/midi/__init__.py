@@ -1,0 +1,1 @@
+"""MIDI on the wire, with no knowledge of any instrument."""

@@ -1,0 +1,19 @@
+"""The memory that the two planes share."""
+
+from array import array
+
+from picoreed.dsp.layout import LIMITER_UNITY, MAX_VOICES, SPARE_SLOTS, Core, Voice
+
+
+def new_engine(polyphony: int) -> "array[int]":
+    """The engine's memory, silent. Make it before anything else: it is the largest block on the heap."""
+    if not 1 <= polyphony <= MAX_VOICES:
+        raise ValueError("polyphony out of range")
+    end = Core.VOICES + (polyphony + SPARE_SLOTS) * Voice.WORDS
+    core = array("i", range(end))  # a range has a length, so nothing is built twice or grown
+    for word in range(len(core)):
+        core[word] = 0
+    core[Core.END] = end
+    core[Core.POLYPHONY] = core[Core.VOICE_LIMIT] = polyphony
+    core[Core.LIMITER_GAIN] = LIMITER_UNITY
+    return core
