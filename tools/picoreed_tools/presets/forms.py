@@ -1,0 +1,132 @@
+"""The keys of each kind of record, derived from the firmware's field tables."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from picoreed.memory.fields import Field, defaults
+from picoreed.memory.performance_format import MIDI_EFFECT_GROUP, PACKED_PERFORMANCE_SIZE, PERFORMANCE_FIELDS
+from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_SIZE, PRESET_VOICES
+from picoreed.memory.voice_format import NAME_LENGTH, NOISE_FIELD, PACKED_VOICE_SIZE, VOICE_FIELDS
+
+from .frequency import Tuning
+from .keys import DATA_MAX, Frequency, Key, Name, Plain, Settings, Slot, column_name
+from .syntax import Mistake, Section, brief, suggestion
+
+_ROTATED = "pressure_pitch_bias"  # packed so that 0 is its centre
+_SPLIT = "midi_effect"  # packed as a group and a place in the group
+_GROUP_SIZE = 3
+
+
+class Form:
+    """A record of fields. With a `packed_size` they share bytes; without, each has a byte of its own."""
+
+    def __init__(self, fields: Sequence[Field], packed_size: int = 0) -> None:
+        self.fields = list(fields)
+        self.packed_size = packed_size
+        self.defaults = defaults(self.fields)
+        self.index = {field.name: index for index, field in enumerate(fields)}
+        self._settings: dict[tuple[str, str], Settings] = {}  # a cache, as most values come again and again
+
+    @cached_property
+    def keys(self) -> dict[str, Key]:
+        """Keys that stand for several fields come first."""
+        index = self.index
+        joint: dict[str, Key] = {}
+        plain: dict[str, Key] = {}
+        for name, position in index.items():
+            column = column_name(name)
+            part = name.removesuffix(column)
+            if name == "name0":
+                joint["name"] = Name(range(position, position + NAME_LENGTH))
+            elif column == "coarse":
+                joint[f"{part}freq"] = Frequency([index[part + other] for other in Tuning._fields])
+            elif column == "voice_high":
+                joint[f"{part}voice"] = Slot(position, index[f"{part}voice_low"], PRESET_VOICES)
+            if name.rstrip("0123456789") != "name":
+                plain[name] = Plain(position, self.fields[position], self._room(self.fields[position]))
+        return joint | plain
+
+    def _room(self, field: Field) -> int:
+        """The largest value that can be stored."""
+        if not self.packed_size:
+            return DATA_MAX
+        return field.high if field.name == _SPLIT else field.mask
+
+    def read(self, section: Section) -> dict[int, int]:
+        """The values that a section sets, by field index."""
+        values: dict[int, int] = {}
+        known = self._settings
+        count = 0
+        for key, text, line in section.entries:
+            settings = known.get((key, text)) or self._read_entry(section, key, text, line)
+            values.update(settings)
+            count += len(settings)
+            if len(values) != count:
+                raise self._set_twice(section, key, settings, line)
+        return values
+
+    def complete(self, values: dict[int, int]) -> bytes:
+        """A byte for every field."""
+        record = bytearray(self.defaults)
+        for index, value in values.items():
+            record[index] = value
+        return bytes(record)
+
+    def _read_entry(self, section: Section, key: str, text: str, line: int) -> Settings:
+        if key == NOISE_FIELD.name and key not in self.keys and section.kind == "voice":
+            raise section.error("only built-in voices can have noise, as no dump carries it; remove this line", line)
+        if key not in self.keys:
+            advice = suggestion(key, self.keys, "docs/presets.md lists the keys")
+            raise section.error(f"a {section.kind} has no key '{brief(key)}'; {advice}", line)
+        try:
+            settings = self._settings[key, text] = self.keys[key].read(text)
+        except Mistake as mistake:
+            raise section.error(f"{key} = {brief(text)}: {mistake}", line) from None
+        return settings
+
+    def _set_twice(self, section: Section, key: str, settings: Settings, line: int) -> Exception:
+        first, _, first_line = next(
+            entry for entry in section.entries if dict(self._settings[entry[:2]]).keys() & dict(settings).keys()
+        )
+        return section.error(f"{key} is already set by {first} on line {first_line}; remove one of them", line)
+
+    @cached_property
+    def _places(self) -> list[tuple[int, int, int]]:
+        return [(field.byte, field.shift, field.mask) for field in self.fields]
+
+    def pack(self, values: bytes, spare: bytes = b"") -> bytes:
+        """`spare` is a packed record that gives the bits which belong to no field."""
+        stored, places = list(values), self._places
+        if (index := self.index.get(_ROTATED)) is not None:
+            stored[index] = _rotate(self.fields[index], stored[index], -1)
+        if (index := self.index.get(_SPLIT)) is not None and stored[index]:
+            group, place = divmod(stored[index] - 1, _GROUP_SIZE)
+            stored[index] = place + 1
+            stored.append(group)
+            places = [*places, (MIDI_EFFECT_GROUP.byte, MIDI_EFFECT_GROUP.shift, MIDI_EFFECT_GROUP.mask)]
+        packed = list(spare or bytes(self.packed_size))
+        for value, (byte, shift, mask) in zip(stored, places, strict=True):
+            packed[byte] = packed[byte] & ~(mask << shift) | value << shift
+        return bytes(packed)
+
+    def unpack(self, packed: bytes) -> bytes:
+        values = bytearray(packed[byte] >> shift & mask for byte, shift, mask in self._places)
+        if (index := self.index.get(_ROTATED)) is not None:
+            values[index] = _rotate(self.fields[index], values[index], +1)
+        if (index := self.index.get(_SPLIT)) is not None and values[index]:
+            group = MIDI_EFFECT_GROUP
+            values[index] += _GROUP_SIZE * (packed[group.byte] >> group.shift & group.mask)
+        return bytes(values)
+
+    def compile(self, section: Section) -> bytes:
+        """The packed record that a section describes."""
+        return self.pack(self.complete(self.read(section)))
+
+
+def _rotate(field: Field, value: int, direction: int) -> int:
+    return value if value > field.high else (value + direction * field.default) % (field.high + 1)
+
+
+BUILT_IN_VOICE = Form([*VOICE_FIELDS, NOISE_FIELD], PACKED_VOICE_SIZE)
+DRUM = Form([*VOICE_FIELDS, NOISE_FIELD, *DRUM_FIELDS], DRUM_SIZE)
+PACKED_PERFORMANCE = Form(PERFORMANCE_FIELDS, PACKED_PERFORMANCE_SIZE)

@@ -1,0 +1,26 @@
+"""The panel's names for voice and performance numbers: I01 is 0, A01 is 32."""
+
+import re
+
+from picoreed.memory.voice_format import BANK_VOICES
+
+from .syntax import Mistake
+
+_BANKS = "IABCD"
+SLOTS = len(_BANKS) * BANK_VOICES
+_SLOT = re.compile(rf"([{_BANKS}])([0-9]{{1,2}})")
+
+
+def slot_name(number: int) -> str:
+    bank, index = divmod(number, BANK_VOICES)
+    return f"{_BANKS[bank]}{index + 1:02}"
+
+
+def slot_number(text: str, allowed: range) -> int:
+    slot = _SLOT.fullmatch(text.upper())
+    if slot and 1 <= int(slot[2]) <= BANK_VOICES:
+        number = _BANKS.index(slot[1]) * BANK_VOICES + int(slot[2]) - 1
+        if number in allowed:
+            return number
+    banks = (f"{slot_name(first)}-{slot_name(first + BANK_VOICES - 1)}" for first in allowed[::BANK_VOICES])
+    raise Mistake(f"use a slot in {', '.join(banks)}")
