@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from picoreed.memory import preset_format as files
-from picoreed.memory.performance_format import BANK_PERFORMANCES, INSTRUMENTS, NOTES, PROGRAMS
+from picoreed.memory.performance_format import BANK_PERFORMANCES, PROGRAMS
 from picoreed_tools.errors import UserError
 
-from .forms import BUILT_IN_VOICE, DRUM, PACKED_PERFORMANCE, Form
+from .forms import BUILT_IN_PERFORMANCE, BUILT_IN_VOICE, DRUM, Form, check_notes
 from .slots import slot_name, slot_number
 from .syntax import Mistake, Section, brief, printable, read_sections, read_text, suggestion
 
@@ -33,7 +33,7 @@ def compile_presets(folder: Path) -> dict[str, bytes]:
     key_maps = bytes(library.drum_numbers.get((kit, key), files.NO_DRUM) for kit in _KITS for key in _DRUM_KEYS)
     return {
         files.VOICES_FILE: library.joined(BUILT_IN_VOICE, "voice"),
-        files.PERFORMANCES_FILE: library.joined(PACKED_PERFORMANCE, "performance"),
+        files.PERFORMANCES_FILE: library.joined(BUILT_IN_PERFORMANCE, "performance"),
         files.PROGRAMS_FILE: library.joined(BUILT_IN_VOICE, "program") + library.joined(BUILT_IN_VOICE, "panel"),
         files.DRUMS_FILE: key_maps + b"".join(library.drums),
     }
@@ -123,11 +123,9 @@ def _slot(section: Section) -> str:
 
 
 def _performance(section: Section) -> bytes:
-    form = PACKED_PERFORMANCE
+    form = BUILT_IN_PERFORMANCE
     values = form.complete(form.read(section))
-    notes = sum(values[form.index[f"inst{index + 1}_notes"]] for index in range(INSTRUMENTS))
-    if notes > NOTES:
-        raise Mistake(f"the instruments have {notes} notes; share out {NOTES}, minding that inst 1 starts with all")
+    check_notes(values)
     return form.pack(values)
 
 

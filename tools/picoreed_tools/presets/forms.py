@@ -4,9 +4,19 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from picoreed.memory.fields import Field, defaults
-from picoreed.memory.performance_format import MIDI_EFFECT_GROUP, PACKED_PERFORMANCE_SIZE, PERFORMANCE_FIELDS
+from picoreed.memory.performance_format import (
+    ALL_PERFORMANCES,
+    INSTRUMENT_SIZE,
+    INSTRUMENTS,
+    MIDI_EFFECT_GROUP,
+    NOTES,
+    PACKED_PERFORMANCE_SIZE,
+    PERFORMANCE_FIELDS,
+    Inst,
+)
 from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_SIZE, PRESET_VOICES
 from picoreed.memory.voice_format import NAME_LENGTH, NOISE_FIELD, PACKED_VOICE_SIZE, VOICE_FIELDS
+from picoreed_tools.errors import UserError
 
 from .frequency import Tuning
 from .keys import DATA_MAX, Frequency, Key, Name, Plain, Settings, Slot, column_name
@@ -15,12 +25,14 @@ from .syntax import Mistake, Section, brief, suggestion
 _ROTATED = "pressure_pitch_bias"  # packed so that 0 is its centre
 _SPLIT = "midi_effect"  # packed as a group and a place in the group
 _GROUP_SIZE = 3
+_ALWAYS_ZERO = "op1_eg_shift"  # the firmware takes anything else as a sign of junk
 
 
 class Form:
     """A record of fields. With a `packed_size` they share bytes; without, each has a byte of its own."""
 
-    def __init__(self, fields: Sequence[Field], packed_size: int = 0) -> None:
+    def __init__(self, fields: Sequence[Field], packed_size: int = 0, built_in: bool = False) -> None:
+        self._built_in = built_in  # the firmware plays these unchecked
         self.fields = list(fields)
         self.packed_size = packed_size
         self.defaults = defaults(self.fields)
@@ -40,14 +52,20 @@ class Form:
                 joint["name"] = Name(range(position, position + NAME_LENGTH))
             elif column == "coarse":
                 joint[f"{part}freq"] = Frequency([index[part + other] for other in Tuning._fields])
-            elif column == "voice_high":
-                joint[f"{part}voice"] = Slot(position, index[f"{part}voice_low"], PRESET_VOICES)
+            elif name.endswith("_high"):
+                stem = name.removesuffix("_high")
+                joint[stem] = Slot(position, index[f"{stem}_low"], PRESET_VOICES if part else ALL_PERFORMANCES)
             if name.rstrip("0123456789") != "name":
-                plain[name] = Plain(position, self.fields[position], self._room(self.fields[position]))
+                field = self.fields[position]
+                plain[name] = Plain(
+                    position, field._replace(high=0) if name == _ALWAYS_ZERO else field, self._room(field)
+                )
         return joint | plain
 
-    def _room(self, field: Field) -> int:
-        """The largest value that can be stored."""
+    def _room(self, field: Field) -> int | None:
+        """The largest raw value that can be stored, or None if values must be in range."""
+        if self._built_in:
+            return None
         if not self.packed_size:
             return DATA_MAX
         return field.high if field.name == _SPLIT else field.mask
@@ -65,6 +83,12 @@ class Form:
                 raise self._set_twice(section, key, settings, line)
         return values
 
+    def settings(self, key: str, text: str) -> Settings:
+        """What one line or cell sets. Raises Mistake."""
+        if (key, text) not in self._settings:
+            self._settings[key, text] = self.keys[key].read(text)
+        return self._settings[key, text]
+
     def complete(self, values: dict[int, int]) -> bytes:
         """A byte for every field."""
         record = bytearray(self.defaults)
@@ -79,12 +103,11 @@ class Form:
             advice = suggestion(key, self.keys, "docs/presets.md lists the keys")
             raise section.error(f"a {section.kind} has no key '{brief(key)}'; {advice}", line)
         try:
-            settings = self._settings[key, text] = self.keys[key].read(text)
+            return self.settings(key, text)
         except Mistake as mistake:
             raise section.error(f"{key} = {brief(text)}: {mistake}", line) from None
-        return settings
 
-    def _set_twice(self, section: Section, key: str, settings: Settings, line: int) -> Exception:
+    def _set_twice(self, section: Section, key: str, settings: Settings, line: int) -> UserError:
         first, _, first_line = next(
             entry for entry in section.entries if dict(self._settings[entry[:2]]).keys() & dict(settings).keys()
         )
@@ -96,6 +119,8 @@ class Form:
 
     def pack(self, values: bytes, spare: bytes = b"") -> bytes:
         """`spare` is a packed record that gives the bits which belong to no field."""
+        if not self.packed_size:
+            return values
         stored, places = list(values), self._places
         if (index := self.index.get(_ROTATED)) is not None:
             stored[index] = _rotate(self.fields[index], stored[index], -1)
@@ -110,6 +135,8 @@ class Form:
         return bytes(packed)
 
     def unpack(self, packed: bytes) -> bytes:
+        if not self.packed_size:
+            return packed
         values = bytearray(packed[byte] >> shift & mask for byte, shift, mask in self._places)
         if (index := self.index.get(_ROTATED)) is not None:
             values[index] = _rotate(self.fields[index], values[index], +1)
@@ -118,15 +145,30 @@ class Form:
             values[index] += _GROUP_SIZE * (packed[group.byte] >> group.shift & group.mask)
         return bytes(values)
 
+    def position(self, index: int) -> int:
+        """Of a field's byte in the stored record."""
+        return self.fields[index].byte if self.packed_size else index
+
+    def spare_bits(self, packed: bytes) -> bytes:
+        """The record with only those bits left that belong to no field."""
+        return bytes(all_ ^ known for all_, known in zip(packed, self.pack(self.unpack(packed)), strict=True))
+
     def compile(self, section: Section) -> bytes:
         """The packed record that a section describes."""
         return self.pack(self.complete(self.read(section)))
+
+
+def check_notes(performance: bytes) -> None:
+    """Takes a byte for every field. Raises Mistake."""
+    notes = sum(performance[Inst.NOTES : INSTRUMENTS * INSTRUMENT_SIZE : INSTRUMENT_SIZE])
+    if notes > NOTES:
+        raise Mistake(f"the instruments have {notes} notes; share out {NOTES}, minding that inst 1 starts with all")
 
 
 def _rotate(field: Field, value: int, direction: int) -> int:
     return value if value > field.high else (value + direction * field.default) % (field.high + 1)
 
 
-BUILT_IN_VOICE = Form([*VOICE_FIELDS, NOISE_FIELD], PACKED_VOICE_SIZE)
-DRUM = Form([*VOICE_FIELDS, NOISE_FIELD, *DRUM_FIELDS], DRUM_SIZE)
-PACKED_PERFORMANCE = Form(PERFORMANCE_FIELDS, PACKED_PERFORMANCE_SIZE)
+BUILT_IN_VOICE = Form([*VOICE_FIELDS, NOISE_FIELD], PACKED_VOICE_SIZE, built_in=True)
+DRUM = Form([*VOICE_FIELDS, NOISE_FIELD, *DRUM_FIELDS], DRUM_SIZE, built_in=True)
+BUILT_IN_PERFORMANCE = Form(PERFORMANCE_FIELDS, PACKED_PERFORMANCE_SIZE, built_in=True)

@@ -57,19 +57,19 @@ def read_raw(text: str, limit: int) -> int:
 class Plain:
     """One field, as a number or a word."""
 
-    def __init__(self, index: int, field: Field, raw_limit: int) -> None:
+    def __init__(self, index: int, field: Field, raw_limit: int | None) -> None:
         name = column_name(field.name)
         self._index, self._raw_limit = index, raw_limit
         self._signed = name in _CENTRED
         self._zero = field.default if self._signed else -(name in _FROM_ONE)  # the stored value that is written 0
-        self._is_switch = field.high == 1 and name != "voice_high"
+        self._is_switch = field.high == 1 and not name.endswith("_high")
         words = "off on" if self._is_switch else _WORDS.get(name, "")
         self._words = _SPECIAL_VALUES.get(name) or dict(enumerate(words.split()))
         self._valid = range(field.low, field.high + 1)
 
     def read(self, text: str) -> Settings:
         text = text.lower()
-        if text.startswith(RAW):
+        if text.startswith(RAW) and self._raw_limit is not None:
             return ((self._index, read_raw(text, self._raw_limit)),)
         if _NUMBER.fullmatch(text):
             value = int(text) + self._zero

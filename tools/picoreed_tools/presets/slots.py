@@ -7,7 +7,6 @@ from picoreed.memory.voice_format import BANK_VOICES
 from .syntax import Mistake
 
 _BANKS = "IABCD"
-SLOTS = len(_BANKS) * BANK_VOICES
 _SLOT = re.compile(rf"([{_BANKS}])([0-9]{{1,2}})")
 
 
@@ -22,5 +21,5 @@ def slot_number(text: str, allowed: range) -> int:
         number = _BANKS.index(slot[1]) * BANK_VOICES + int(slot[2]) - 1
         if number in allowed:
             return number
-    banks = (f"{slot_name(first)}-{slot_name(first + BANK_VOICES - 1)}" for first in allowed[::BANK_VOICES])
-    raise Mistake(f"use a slot in {', '.join(banks)}")
+    banks = (range(first, min(first + BANK_VOICES, allowed.stop)) for first in allowed[::BANK_VOICES])
+    raise Mistake("use a slot in " + ", ".join(f"{slot_name(bank[0])}-{slot_name(bank[-1])}" for bank in banks))
