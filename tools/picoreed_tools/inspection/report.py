@@ -1,0 +1,99 @@
+"""Gather everything that is known about a file."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import accumulate, islice
+from pathlib import Path
+
+from picoreed_tools.inputs import read_input, sysex_messages
+from picoreed_tools.presets.memories import Dump, group
+from picoreed_tools.presets.reader import is_preset_text, read_messages
+from picoreed_tools.sysex import describe, find_faults, framing
+from picoreed_tools.sysex.four_op import Block
+
+from . import sounds
+from .channels import Channel, summarise
+
+MAX_MESSAGES = 10_000  # the rest are counted
+
+_WARNING = re.compile(r"byte (\d+): (.*)", re.DOTALL)
+
+
+@dataclass
+class Message:
+    offset: int
+    length: int
+    dialect: str
+    name: str
+    device: int | None  # from 1, for Yamaha's messages
+    voices: list[sounds.Voice] = field(default_factory=list)
+    performances: list[sounds.Performance] = field(default_factory=list)
+
+
+@dataclass
+class Finding:
+    offset: int | None
+    text: str
+    repairable: bool = False  # by `convert --repair`
+
+
+@dataclass
+class Report:
+    file: str
+    kind: str
+    seconds: float | None = None
+    messages: list[Message] = field(default_factory=list)
+    unlisted_messages: int = 0
+    channels: list[Channel] = field(default_factory=list)
+    faults: list[Finding] = field(default_factory=list)
+    oddities: list[Finding] = field(default_factory=list)
+
+
+def inspect_file(path: Path) -> Report:
+    """Raises UserError if the file cannot be read at all."""
+    found: Iterator[tuple[int, bytes]]
+    if is_preset_text(path):
+        report = Report(str(path), "preset text")
+        messages = read_messages(path)
+        found, content = zip(accumulate(map(len, messages), initial=0), messages, strict=False), b"".join(messages)
+    else:
+        song = read_input(path)
+        report = Report(str(path), song.kind, round(song.duration, 3), channels=summarise(song.events()))
+        report.faults = list(map(_finding, song.warnings))
+        found, content = sysex_messages(song), path.read_bytes()
+    listed = list(islice(found, MAX_MESSAGES))
+    report.unlisted_messages = sum(1 for _ in found)
+    for (offset, message), part in zip(listed, _parts([message for _, message in listed]), strict=True):
+        _add(report, offset, message, part, is_verbatim=content.startswith(message, offset))
+    report.faults.sort(key=lambda fault: (fault.offset is None, fault.offset))
+    return report
+
+
+def _finding(warning: str) -> Finding:
+    match = _WARNING.fullmatch(warning)
+    return Finding(int(match[1]), match[2]) if match else Finding(None, warning)
+
+
+def _parts(messages: list[bytes]) -> Iterator[tuple[Dump, Block] | None]:
+    """For each message, its place in a WT11 dump if it has one."""
+    for item in group(messages):
+        yield from [(item, block) for block in item.messages] if isinstance(item, Dump) else [None]
+
+
+def _add(report: Report, offset: int, data: bytes, part: tuple[Dump, Block] | None, is_verbatim: bool) -> None:
+    """Where the file does not hold the message byte for byte, a finding points at its start."""
+
+    def finding(position: int, text: str, repairable: bool = False) -> Finding:
+        if is_verbatim:
+            return Finding(offset + position, text, repairable)
+        return Finding(offset, f"{text}, at byte {position} of the message", repairable)
+
+    description = describe(data)
+    device = framing.device(data) if framing.action(data) in tuple(framing.Action) else None
+    message = Message(offset, len(data), description.dialect, description.name, device)
+    report.messages.append(message)
+    report.faults += [finding(fault.position, fault.text, fault.mendable) for fault in find_faults(data)]
+    if part:
+        message.voices, message.performances = sounds.voices(*part), sounds.performances(*part)
+        report.oddities += [finding(position, text) for position, text in sounds.oddities(*part)]
