@@ -1,10 +1,12 @@
 """One block of audio, from the voice table to 16-bit samples."""
 
 from picoreed.dsp.controls import advance_controls
-from picoreed.dsp.layout import FRAMES, Core, Mix, Part, Voice
+from picoreed.dsp.effects.layout import Effects
+from picoreed.dsp.effects.routing import prepare_effects, run_insertions, run_system_effects
+from picoreed.dsp.layout import FRAMES, MAX_PARTS, Core, Mix, Part, Voice
 from picoreed.dsp.lfo import advance_lfo
 from picoreed.dsp.master import write_pcm
-from picoreed.dsp.mixer import clear, mix_part, remember_gains
+from picoreed.dsp.mixer import clear, divert_part, mix_part, remember_gains
 from picoreed.dsp.voice import render_voice
 from picoreed.portable import micropython, ptr16, ptr32, words
 
@@ -41,7 +43,15 @@ def _advance_parts(core: ptr32, tables: ptr32) -> None:
 
 
 @micropython.viper
-def _render_voices(core: ptr32, tables: ptr32, part: ptr32, own_mix: int) -> None:
+def _pass_on(core: ptr32, part: ptr32, voice: ptr32, alone: int, inserted: int) -> None:
+    if inserted:
+        divert_part(core, voice, alone)
+    else:
+        mix_part(core, part, voice, alone)
+
+
+@micropython.viper
+def _render_voices(core: ptr32, tables: ptr32, part: ptr32, own_mix: int, inserted: int) -> None:
     """The part's voices of one kind: those that are mixed one by one, or those that share its bus."""
     slot = part[Part.FIRST_VOICE]
     pending = 0
@@ -52,25 +62,32 @@ def _render_voices(core: ptr32, tables: ptr32, part: ptr32, own_mix: int) -> Non
                 clear(words(core, Core.BUSES))
             render_voice(core, tables, part, voice)
             if own_mix:
-                mix_part(core, part, voice, 1)
+                _pass_on(core, part, voice, 1, inserted)
             else:
                 pending = 1
         slot = voice[Voice.NEXT]
     if pending:
-        mix_part(core, part, part, 0)
+        _pass_on(core, part, part, 0, inserted)
 
 
 @micropython.viper
 def render_block(core: ptr32, tables: ptr32, pcm: ptr16) -> None:
     """Write FRAMES stereo frames to `pcm`."""
     _link_voices(core)
+    inserted_parts = int(prepare_effects(core))
     _advance_parts(core, tables)  # all of them first: a part may use another's LFO
     for bus in range(Mix.COUNT):
         clear(words(core, Core.MIX + bus * FRAMES))
-    for offset in range(Core.PARTS, Core.BUSES, Part.WORDS):
-        part = words(core, offset)
-        if part[Part.FIRST_VOICE]:
-            _render_voices(core, tables, part, 0)
-            _render_voices(core, tables, part, 1)
+    for number in range(MAX_PARTS):
+        part = words(core, Core.PARTS + number * Part.WORDS)
+        if part[Part.WAS_NEEDED]:
+            inserted = (inserted_parts >> number) & 1
+            if inserted:
+                clear(words(core, core[Core.END] + Effects.INSERT))
+            _render_voices(core, tables, part, 0, inserted)
+            _render_voices(core, tables, part, 1, inserted)
             part[Part.FIRST_VOICE] = 0
+            if inserted:
+                run_insertions(core, tables, part, number)
+    run_system_effects(core, tables)
     write_pcm(core, pcm)

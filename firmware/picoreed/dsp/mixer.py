@@ -1,6 +1,7 @@
 """Adding a part's bus to the mix buses."""
 
-from picoreed.dsp.layout import FRAME_BITS, FRAMES, UNITY_BITS, Control, Core, Mix, Part, Voice
+from picoreed.dsp.effects.layout import Effects
+from picoreed.dsp.layout import FRAME_BITS, FRAMES, UNITY, UNITY_BITS, Control, Core, Mix, Part, Voice
 from picoreed.portable import const, micropython, ptr32, words
 
 _GAIN_SHIFT = const(6)
@@ -25,6 +26,35 @@ def add_scaled(source: ptr32, target: ptr32, gain: int, new_gain: int) -> None:
             ramp += slope
         else:
             target[frame] += (source[frame] >> _SAMPLE_SHIFT) * steady
+
+
+@micropython.viper
+def scale(bus: ptr32, gain: int, new_gain: int) -> None:
+    add_scaled(bus, bus, gain - UNITY, new_gain - UNITY)
+
+
+@micropython.viper
+def add_stereo(pair: ptr32, buses: ptr32, gains: ptr32, new_gains: ptr32) -> None:
+    """Add a left and a right bus to those of `buses`, and their mean to the sends. There is a gain for each Mix bus."""
+    for bus in range(Mix.COUNT):
+        gain = gains[bus]
+        new_gain = new_gains[bus]
+        if gain | new_gain:
+            target = words(buses, bus * FRAMES)
+            if bus <= Mix.RIGHT:
+                add_scaled(words(pair, bus * FRAMES), target, gain, new_gain)
+            else:
+                for side in range(2):
+                    add_scaled(words(pair, side * FRAMES), target, gain >> 1, new_gain >> 1)
+
+
+@micropython.viper
+def divert_part(core: ptr32, voice: ptr32, alone: int) -> None:
+    """Add Bus.PART to the input of the part's insertion effects. A voice that is `alone` loses its pan."""
+    gain = UNITY
+    if alone:
+        gain = (voice[Voice.MIX_GAINS + Mix.LEFT] + voice[Voice.MIX_GAINS + Mix.RIGHT]) >> 1
+    add_scaled(words(core, Core.BUSES), words(core, core[Core.END] + Effects.INSERT), gain, gain)
 
 
 @micropython.viper

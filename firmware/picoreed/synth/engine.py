@@ -2,6 +2,7 @@
 
 from array import array
 
+from picoreed.dsp.effects.layout import Effects
 from picoreed.dsp.layout import LIMITER_UNITY, MAX_VOICES, SPARE_SLOTS, Core, Voice
 
 
@@ -10,7 +11,7 @@ def new_engine(polyphony: int) -> "array[int]":
     if not 1 <= polyphony <= MAX_VOICES:
         raise ValueError("polyphony out of range")
     end = Core.VOICES + (polyphony + SPARE_SLOTS) * Voice.WORDS
-    core = array("i", range(end))  # a range has a length, so nothing is built twice or grown
+    core = array("i", range(end + Effects.WORDS))  # a range has a length, so nothing is built twice or grown
     for word in range(len(core)):
         core[word] = 0
     core[Core.END] = end

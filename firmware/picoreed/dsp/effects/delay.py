@@ -1,0 +1,64 @@
+"""Every delay type: one or two lines with feedback, at half or quarter rate."""
+
+from picoreed.dsp.effects.layout import HALF_FRAMES, SAMPLE_MAX, SAMPLE_SHIFT, SHARE_BITS, Delay, Setting, Unit
+from picoreed.dsp.effects.rates import double_rate, halve_rate
+from picoreed.dsp.effects.ring import read_at, saturate, write_at
+from picoreed.dsp.layout import FRAMES, UNITY_BITS
+from picoreed.dsp.mixer import clear
+from picoreed.portable import const, halves, micropython, ptr32, signed16, words
+
+_OUTPUT_PAIRS = const(2)  # the first pair of taps that is heard
+
+
+@micropython.viper
+def _read_pair(unit: ptr32, pair: int, samples: ptr32) -> None:
+    taps = words(unit, Delay.TAPS + 2 * pair)
+    first = halves(unit, int(read_at(unit, taps[0])))
+    second = halves(unit, int(read_at(unit, taps[1])))
+    first_gain = taps[Delay.TAP_GAINS - Delay.TAPS]
+    second_gain = taps[Delay.TAP_GAINS - Delay.TAPS + 1]
+    for index in range(unit[Setting.BLOCK_SIZE]):
+        total = signed16(first[index]) * first_gain + signed16(second[index]) * second_gain
+        samples[index] = (total >> SHARE_BITS) - (total >> 31)  # toward 0, so that echoes die out
+
+
+@micropython.viper
+def _write_line(unit: ptr32, which: int, source: ptr32, feedback: ptr32, shift: int) -> None:
+    line = halves(unit, int(write_at(unit, unit[Delay.SECOND_LINE] * which)))
+    gain = unit[Delay.INPUTS + which]
+    low_pass = unit[Delay.LOW_PASS]
+    smooth = unit[Unit.STATE + which]  # with SHARE_BITS of fraction
+    for index in range(unit[Setting.BLOCK_SIZE]):
+        smooth += (feedback[index] - (smooth >> SHARE_BITS)) * low_pass
+        sample = (smooth >> SHARE_BITS) + ((((source[index] >> shift) + 1) * (gain >> 2)) >> (SHARE_BITS - 1))
+        if (sample + SAMPLE_MAX + 1) >> 16:
+            sample = (sample >> 31) ^ SAMPLE_MAX
+        line[index] = sample
+    unit[Unit.STATE + which] = smooth
+
+
+@micropython.viper
+def run_delay(unit: ptr32, source: ptr32, work: ptr32, output: ptr32, gains: ptr32) -> None:
+    count = unit[Setting.BLOCK_SIZE]
+    shift = SAMPLE_SHIFT - 3  # after `halve_rate`, this leaves one bit to round with
+    halve_rate(source, work, words(unit, Unit.HALVERS), HALF_FRAMES)
+    if count != HALF_FRAMES:
+        halve_rate(work, work, words(unit, Unit.HALVERS + 4), count)
+        shift -= 2
+    taps = words(work, FRAMES)
+    for which in range(2):
+        if not which or unit[Delay.SECOND_LINE]:
+            _read_pair(unit, which, taps)
+            _write_line(unit, which, work, taps, shift)
+    for side in range(2):
+        _read_pair(unit, _OUTPUT_PAIRS + side, taps)
+        saturate(taps, count)
+        gain = gains[side] >> (UNITY_BITS - SAMPLE_SHIFT)
+        state = words(unit, Unit.DOUBLERS + side * 8)
+        samples = taps
+        if count != HALF_FRAMES:
+            clear(work)
+            double_rate(taps, work, words(state, 4), count, gain)
+            samples = work
+            gain = 1
+        double_rate(samples, words(output, side * FRAMES), state, HALF_FRAMES, gain)

@@ -1,0 +1,68 @@
+"""Where the units stand: on one part, before its pan and sends, or on a send bus."""
+
+from picoreed.dsp.effects.layout import SWITCH_BITS, SYSTEM, Effects, Setting, Slot, Unit
+from picoreed.dsp.effects.settings import advance_settings
+from picoreed.dsp.effects.unit import run_unit
+from picoreed.dsp.layout import FRAMES, UNITY, Control, Core, Part
+from picoreed.dsp.mixer import add_stereo, scale
+from picoreed.portable import const, micropython, ptr32, words
+
+_VARIATION = const(Slot.VARIATION * Unit.WORDS)
+
+
+@micropython.viper
+def prepare_effects(core: ptr32) -> int:
+    """Begin a block. Returns a bit for each part that has a unit inserted."""
+    advance_settings(core)
+    inserted = 0
+    for offset in range(_VARIATION, Effects.UNITS_END, Unit.WORDS):
+        unit = words(core, core[Core.END] + offset)
+        part = unit[Setting.PART]
+        if unit[Unit.FADE] | unit[Unit.LAST_FADE] and part != SYSTEM:
+            inserted |= 1 << part
+            if unit[Unit.LIFE]:  # a tail outlasts the part's voices
+                core[Core.PARTS + Part.NEEDED + part * Part.WORDS] = 1
+    return inserted
+
+
+@micropython.viper
+def _insert(core: ptr32, tables: ptr32, unit: ptr32, pair: ptr32) -> None:
+    mono = words(core, Core.BUSES)
+    right = words(pair, FRAMES)
+    for frame in range(0, FRAMES):
+        mono[frame] = (pair[frame] >> 1) + (right[frame] >> 1)
+    cut = ((UNITY - unit[Setting.DRY]) * unit[Unit.FADE]) >> SWITCH_BITS
+    if cut | unit[Unit.LAST_CUT]:
+        for side in range(2):
+            scale(words(pair, side * FRAMES), UNITY - unit[Unit.LAST_CUT], UNITY - cut)
+    unit[Unit.LAST_CUT] = cut
+    run_unit(core, tables, unit, mono, pair)
+
+
+@micropython.viper
+def run_insertions(core: ptr32, tables: ptr32, part: ptr32, number: int) -> None:
+    """Take the part's sound from the left bus of Effects.INSERT, through its units, to the mix."""
+    effects = words(core, core[Core.END])
+    pair = words(effects, Effects.INSERT)
+    right = words(pair, FRAMES)
+    for frame in range(0, FRAMES):
+        right[frame] = pair[frame]
+    for turn in range(3):
+        slot = Slot.INSERTION1 + turn
+        if slot == Slot.COUNT:
+            slot = Slot.VARIATION
+        unit = words(effects, slot * Unit.WORDS)
+        if unit[Unit.FADE] | unit[Unit.LAST_FADE] and unit[Setting.PART] == number:
+            _insert(core, tables, unit, pair)
+    gains = words(part, Part.SMOOTH + Control.MIX_GAINS)
+    add_stereo(pair, words(core, Core.MIX), words(part, Part.LAST_GAINS), gains)
+
+
+@micropython.viper
+def run_system_effects(core: ptr32, tables: ptr32) -> None:
+    """Variation, chorus, then reverb, so that each can send to those after it."""
+    for turn in range(3):
+        unit = words(core, core[Core.END] + _VARIATION - turn * Unit.WORDS)
+        if unit[Unit.FADE] | unit[Unit.LAST_FADE] and unit[Setting.PART] == SYSTEM:
+            mix = words(core, Core.MIX)
+            run_unit(core, tables, unit, words(mix, unit[Setting.SOURCE] * FRAMES), mix)

@@ -1,0 +1,150 @@
+"""XG's five effect slots: their types, their routing, and how they share the delay memory."""
+
+from typing import TYPE_CHECKING
+
+from picoreed.dsp.effects.layout import GUARD, MEMORY_SAMPLES, Effects, Request, Setting, Slot
+from picoreed.dsp.layout import MAX_PARTS, UNITY, Core, Mix
+from picoreed.portable import const
+from picoreed.synth.effects import new_settings, publish
+from picoreed.synth.effects.xg_designs import design
+from picoreed.synth.effects.xg_types import (
+    DRY_WET,
+    HIGH_BITS,
+    PARAMETERS,
+    POOL_SAMPLES,
+    POOL_START,
+    REVERB_SAMPLES,
+    ROW_DEFAULTS,
+    ROW_FAMILY,
+    ROWS,
+    SWEEP_SAMPLES,
+    THRU_TYPE,
+    WIDE_DEFAULTS,
+    Family,
+)
+
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Sequence
+
+SLOT_REVERB = const(Slot.REVERB)
+SLOT_CHORUS = const(Slot.CHORUS)
+SLOT_VARIATION = const(Slot.VARIATION)
+SLOT_INSERTION1 = const(Slot.INSERTION1)
+SLOT_INSERTION2 = const(Slot.INSERTION2)
+SYSTEM = const(-1)
+OFF = const(127)
+
+_PLACE_BIAS = const(2)  # see Request.PLACE
+
+
+def _row(slot: int, type_msb: int, type_lsb: int) -> int:
+    """Where the type is in ROWS. The reverb and chorus slots have no effect with a type that is not theirs."""
+    key = bytes((0x80 | type_msb & 0x7F, type_lsb & 0x7F))
+    row = ROWS.find(key)
+    if row < 0:
+        row = ROWS.find(key[:1])
+    if row < 0:
+        return _row(slot, THRU_TYPE, 0)
+    family = ROWS[row + ROW_FAMILY]
+    if slot == Slot.REVERB and not Family.HALL <= family <= Family.PLATE:
+        return 0
+    if slot == Slot.CHORUS and not Family.SYMPHONIC <= family <= Family.CHORUS:
+        return 0
+    return row
+
+
+def type_defaults(slot: int, type_msb: int, type_lsb: int) -> "list[int]":
+    """The 16 parameter values that choosing this type loads."""
+    row = _row(slot, type_msb, type_lsb)
+    values = list(ROWS[row + ROW_DEFAULTS : row + ROW_DEFAULTS + PARAMETERS])
+    wide = ROWS[row + ROW_FAMILY] - Family.DELAY_LCR
+    if wide >= 0:
+        for index in range(WIDE_DEFAULTS):
+            values[index] |= HIGH_BITS[wide * WIDE_DEFAULTS + index] << 7
+    return values
+
+
+def takes_wide_parameters(type_msb: int) -> bool:
+    """Whether an insertion of this type takes parameters 1-10 from the addresses that have an MSB."""
+    return ROWS[_row(Slot.INSERTION1, type_msb, 0) + ROW_FAMILY] >= Family.DELAY_LCR
+
+
+def _request(core: "array[int]", slot: int) -> int:
+    return core[Core.END] + Effects.REQUESTS + slot * Request.WORDS
+
+
+def set_effect(core: "array[int]", slot: int, type_msb: int, type_lsb: int, parameters: "Sequence[int]") -> None:
+    request = _request(core, slot)
+    core[request + Request.FAMILY] = family = ROWS[_row(slot, type_msb, type_lsb) + ROW_FAMILY]
+    most = 0x3FFF if family >= Family.DELAY_LCR else 0x7F
+    for index in range(PARAMETERS):
+        core[request + Request.PARAMETERS + index] = min(parameters[index] & 0x3FFF, most)
+    _update(core, slot)
+
+
+def set_routing(core: "array[int]", slot: int, part: int, level: int, pan: int, to_reverb: int, to_chorus: int) -> None:
+    """`part` is 0-15 or SYSTEM, and any other value is OFF. The rest count for a SYSTEM effect only."""
+    allowed = slot <= Slot.VARIATION if part == SYSTEM else slot >= Slot.VARIATION and 0 <= part < MAX_PARTS
+    word = _request(core, slot) + Request.PLACE
+    for value in (part + _PLACE_BIAS if allowed else 0, level, pan, to_reverb, to_chorus):
+        core[word] = value & 0x7F
+        word += 1
+    _update(core, slot)
+
+
+def _family(core: "array[int]", slot: int) -> int:
+    request = _request(core, slot)
+    return core[request + Request.FAMILY] if core[request + Request.PLACE] else Family.NONE
+
+
+def _update(core: "array[int]", changed: int) -> None:
+    """Set up the slot, and any other whose share of the pool that moves."""
+    if changed < Slot.VARIATION:
+        _set_up(core, changed, changed * REVERB_SAMPLES, SWEEP_SAMPLES if changed else REVERB_SAMPLES)
+        return
+    families = [_family(core, slot) for slot in range(Slot.VARIATION, Slot.COUNT)]
+    sharers = sweeps = 0
+    for family in families:
+        sharers += family >= Family.HALL
+        sweeps += Family.ROTARY <= family < Family.HALL
+    share = (POOL_SAMPLES - sweeps * SWEEP_SAMPLES) // max(sharers, 1) & -GUARD
+    start = POOL_START
+    due = []
+    for slot, family in enumerate(families, Slot.VARIATION):
+        size = share if family >= Family.HALL else SWEEP_SAMPLES if family >= Family.ROTARY else 0
+        word = _request(core, slot) + Request.REGION
+        region = size and start * MEMORY_SAMPLES + size
+        if core[word] != region:  # all leave their old memory before any enters its new
+            publish(core, slot, new_settings())
+        if core[word] != region or slot == changed:
+            due.append((slot, start, size))
+        core[word] = region
+        start += size
+    for slot, start, size in due:
+        _set_up(core, slot, start, size)
+
+
+def _set_up(core: "array[int]", slot: int, start: int, size: int) -> None:
+    settings = new_settings(slot, start, size)
+    family = _family(core, slot)
+    if family:
+        request = _request(core, slot)
+        place, level, pan, to_reverb, to_chorus = core[request + Request.PLACE : request + Request.REGION]
+        parameters = list(core[request + Request.PARAMETERS : request + Request.WORDS])
+        design(settings, family, parameters)
+        settings[Setting.PART] = part = place - _PLACE_BIAS
+        if part == SYSTEM:
+            settings[Setting.SOURCE] = Mix.REVERB + slot
+            left, right = min(63, 127 - pan) * level * 512 // 63, min(63, max(0, pan - 1)) * level * 512 // 63
+            settings[Setting.GAINS + Mix.REVERB] = to_reverb * 512 * (slot > Slot.REVERB)
+            settings[Setting.GAINS + Mix.CHORUS] = to_chorus * 512 * (slot > Slot.CHORUS)
+        else:
+            wet = 126 if family == Family.THRU else min(max(parameters[DRY_WET] - 1, 0), 126)
+            if Family.SYMPHONIC <= family <= Family.CHORUS:
+                wet = min(wet, 63)  # these have one tap a side, which needs the dry sound to beat against
+            left = right = min(63, wet) * UNITY // 63
+            settings[Setting.DRY] = min(63, 126 - wet) * UNITY // 63
+        settings[Setting.GAINS + Mix.LEFT] = left
+        settings[Setting.GAINS + Mix.RIGHT] = right
+    publish(core, slot, settings)
