@@ -3,3 +3,8 @@
 
 class UserError(Exception):
     """Something the user can put right. The message is one line, and names the file or key at fault."""
+
+
+def printable(line: str) -> str:
+    """Escape whatever could end the line or steer a terminal."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in line)

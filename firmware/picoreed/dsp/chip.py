@@ -84,11 +84,11 @@ PITCH_BIAS = _numbers("""
 VIBRATO_CENTS = (0, 4, 10, 22, 47, 97, 390, 786)
 
 
-def waveform(wave: int, angle: float) -> float:
+def waveform(wave: int, step: int, steps: int) -> float:
     """Odd waves are the even ones squared. From 2 the second half is silent; from 4 the first is a whole cycle."""
-    if wave >= 2 and angle >= math.pi:
+    if wave >= 2 and step >= steps // 2:
         return 0.0
-    value = math.sin(2 * angle if wave >= 4 else angle)
+    value = math.sin(2 * math.pi * ((2 * step if wave >= 4 else step) + 0.5) / steps)
     if wave % 2:
         value *= abs(value)
     return abs(value) if wave >= 6 else value

@@ -27,7 +27,7 @@ INAUDIBLE = 14 * OCTAVE  # 84 dB: half a step of the 16-bit output
 # Linear formats. A full-level operator swings by 2**30, which as a modulator is four cycles.
 CYCLE_BITS = 28
 WAVE_BITS = 10
-WAVE_PEAK = 2047
+WAVE_PEAK = 2042  # the chip too falls 0.3 % short of a power of two, which deep modulation magnifies
 GAIN_BITS = 19
 CARRIER_SHIFT = 6  # so a full-level voice is 2**24 on a bus, and a full table of them fits
 MIX_SHIFT = 11  # from a bus to 16-bit output, where a full-level voice is -12 dB
@@ -85,6 +85,7 @@ class Hold(IntEnum):
     PEDAL = 2
     SOSTENUTO = 4
     ALL = 7
+    ONE_SHOT = 8  # a drum that plays to its end
 
 
 class Bus(Record):
@@ -160,6 +161,7 @@ class Voice(Record):
     FEEDBACK = auto()  # 0-7; with noise, the filter's resonance
     NOISE = auto()
     TUNE = auto()  # pitch added to the note's
+    ENDS_WHEN_SILENT = auto()  # even if held; otherwise an edit or a legato note may yet need it
     # What XG adds to its part's controls for one key.
     KEY_BEND = auto()
     KEY_LOSS = auto()  # on the carriers
@@ -220,6 +222,7 @@ class Input(Record):
     BREATH = auto()  # NO_BREATH until the first message
     FOOT = auto()
     EXPRESSION = auto()
+    SOFT = auto()  # 1 while the soft pedal is down
     LFO_DRIVE = auto()  # breath or lip, as the performance chooses
     VOLUME = auto()  # 0-255; in XG mode the master volume
     TUNE = auto()  # BEND_OCTAVE an octave
@@ -235,6 +238,7 @@ class Part(Record):
     QUOTA = auto()  # of voices
     PEDALS = auto()  # Hold.PEDAL while it is down
     GLIDE_RATE = auto()  # for the next note; 0 is no portamento
+    LEGATO_GLIDE_RATE = auto()
     TRANSPOSE = auto()  # semitones
     DETUNE = auto()  # steps of a performance's DETUNE, 0 in the centre
     LOW_NOTE = auto()  # notes outside LOW_NOTE to HIGH_NOTE move by octaves
@@ -263,7 +267,8 @@ class Part(Record):
     # Control plane.
     TARGETS = SMOOTH + Control.COUNT  # one a Control
     INPUTS = TARGETS + Control.COUNT  # one an Input
-    WORDS = INPUTS + Input.COUNT
+    SUMS = INPUTS + Input.COUNT  # scratch for the six destinations of the XG controller matrix
+    WORDS = SUMS + 6
 
 
 class Shaper(Record):

@@ -42,11 +42,11 @@ def run_feedback_operator(op: ptr32, wave: ptr16, voice: ptr32, target: ptr32, n
     gain = op[Op.GAIN]
     slope = (new_gain - gain) >> FRAME_BITS
     modulator = op[Op.TARGET]
-    shift = _FEEDBACK_SHIFT - voice[Voice.FEEDBACK]
+    shift = _INDEX_SHIFT + _FEEDBACK_SHIFT - voice[Voice.FEEDBACK]
     sample = voice[Voice.LAST_SAMPLE]
     before = voice[Voice.SAMPLE_BEFORE]
     for frame in range(FRAMES):
-        angle = phase + ((sample + before) >> shift)
+        angle = phase + (((sample + before) >> shift) << _INDEX_SHIFT)  # in whole steps of the wave, as on the chip
         before = sample
         sample = signed16(wave[(angle >> _INDEX_SHIFT) & _INDEX_MASK]) * gain
         if modulator:

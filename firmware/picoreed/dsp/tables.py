@@ -66,10 +66,13 @@ QUICK_ATTACK = round(_attack_share(44))  # reaches -6 dB within about 4 ms
 STEPS_PER_HZ = (1 << CYCLE_BITS) / 16 / SAMPLE_RATE  # sixteenths of a phase step
 NOTE_ZERO_PITCH = round(math.log2(440 * STEPS_PER_HZ) * OCTAVE) - 69 * SEMITONE
 HERTZ_Q4 = round(STEPS_PER_HZ * 16 * 16)  # a whole phase step for 1 Hz, with 4 fraction bits
-LFO_STEP_Q8 = round(256 * chip.SAMPLE_RATE * _BLOCK_SECONDS * 2 ** (CYCLE_BITS - chip.LFO_CYCLE_BITS))
+LFO_STEP_Q8: int = round(256 * chip.SAMPLE_RATE * _BLOCK_SECONDS * 2 ** (CYCLE_BITS - chip.LFO_CYCLE_BITS))
 BLOCK_IN_TICKS_Q12 = round(4096 * _BLOCK_SECONDS / chip.TICK_SECONDS)
 GLIDE_UNIT = round(SEMITONE / 256 * _BLOCK_SECONDS / chip.TICK_SECONDS)  # pitch a block, for each unit of GLIDE_SPEED
 SWEEP_UNIT = round(SEMITONE * chip.SWEEP_SEMITONES_A_SECOND * _BLOCK_SECONDS)  # likewise, for the pitch envelope
+CENT = round(SEMITONE / 100)
+TENTH_OF_HERTZ = round(STEPS_PER_HZ / 10)
+DETUNE_UNIT = round(SEMITONE / 1024)  # of a performance's DETUNE
 
 # Words.
 EXP = _add("i", (2 ** (GAIN_BITS + index / 256) for index in range(257)))
@@ -82,7 +85,7 @@ ATTACK_SHARE = _add("i", (_attack_share(rate) for rate in range(64)))
 WAVES = _add(
     "h",
     (
-        WAVE_PEAK * chip.waveform(wave, 2 * math.pi * (index + 0.5) / (1 << WAVE_BITS))
+        WAVE_PEAK * chip.waveform(wave, index, 1 << WAVE_BITS)
         for wave in range(8)
         for index in range(1 << WAVE_BITS)
     ),

@@ -66,7 +66,7 @@ def render_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32) -> None:
     carrier_loss = int(carrier_loss_of(voice, part, tables)) + tables[FADE_LOSS + int(_advance_fade(voice))]
     modulator_loss = int(modulator_loss_of(voice, part))
     earliest_stage = int(_earliest_stage(voice))
-    finished = earliest_stage  # a held voice never is
+    finished = earliest_stage | voice[Voice.ENDS_WHEN_SILENT]
     started = voice[Voice.STARTED]
     special = voice[Voice.FEEDBACK] | voice[Voice.NOISE]  # OP4 alone
     filled_buses = 0  # a bit each; a silent operator leaves its bus unwritten
@@ -88,6 +88,7 @@ def render_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32) -> None:
         if target == Bus.PART:
             if op[Op.STAGE] == Stage.ATTACK:
                 loudness += int(_gain(tables, peak_loss))
+                envelope_loss = 0
             else:
                 loudness += gain
             if finished and envelope < ENVELOPE_END and op[Op.LEVEL] + envelope_loss < INAUDIBLE:

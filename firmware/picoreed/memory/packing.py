@@ -32,3 +32,10 @@ def clamp_fields(plan: ptr8, fields: ptr8, safe: ptr8, count: int) -> None:
             value = plan[Plan.HIGH]
         safe[index] = value
         plan = octets(plan, PLAN_WIDTH)
+
+
+@micropython.viper
+def copy_bytes(source: ptr8, start: int, target: ptr8, count: int) -> None:
+    """`target[:count] = source[start : start + count]`, without the garbage that slices leave."""
+    for index in range(count):
+        target[index] = source[start + index]

@@ -104,3 +104,7 @@ INIT_SETUP = defaults(SETUP_FIELDS)
 
 PROGRAMS = 128
 PROGRAM_TABLE_SIZE = 2 * PROGRAMS  # for each program, the top bit and then the low 7 bits of a performance number
+
+ALL_PERFORMANCES = 128  # banks I, A, B and C
+PMEM_BANK_SIZE = BANK_PERFORMANCES * PMEM_SIZE
+PMEM2_BANK_SIZE = BANK_PERFORMANCES * PMEM2_SIZE

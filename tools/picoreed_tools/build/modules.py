@@ -16,10 +16,15 @@ KERNELS = "picoreed/kernels.py"
 
 
 @cache
-def package_sources(word_bits: int) -> dict[str, str]:
-    """Each module's text by path, on the twins. A baked module is reduced to the values that others import."""
+def package_sources(word_bits: int, also_wanted: frozenset[tuple[str, str]] = frozenset()) -> dict[str, str]:
+    """Each module's text by path, on the twins. A baked module is reduced to the values that others import.
+
+    `also_wanted` adds (module, name) pairs to those, for a script from outside the package.
+    """
     sources = {}
     wanted = defaultdict(set)
+    for baked_module, name in also_wanted:
+        wanted[baked_module].add(name)
     for path in sorted(paths.PACKAGE.rglob("*.py")):
         relative = path.relative_to(paths.PACKAGE.parent)
         module = ".".join(relative.with_suffix("").parts)

@@ -1,15 +1,14 @@
 """`picoreed convert`: SysEx to preset text and back. See docs/presets.md."""
 
 import argparse
-import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 
-from picoreed_tools.errors import UserError
+from picoreed_tools.errors import UserError, printable
 from picoreed_tools.inputs import read_input, sysex_messages
+from picoreed_tools.output import whole_file
 from picoreed_tools.presets.reader import is_preset_text, read_messages
-from picoreed_tools.presets.syntax import MAX_MEBIBYTES, printable
+from picoreed_tools.presets.syntax import MAX_MEBIBYTES
 from picoreed_tools.presets.writer import write_sections
 from picoreed_tools.sysex import describe, repair
 
@@ -41,7 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise _error(source, "holds no whole SysEx message, so there is nothing to convert")
     messages, fault_notes = _check(messages, arguments.repair)
     writes_text = _WRITES_TEXT.get(target.suffix.lower(), not is_text)
-    _write(source, target, _as_text(source, messages) if writes_text else b"".join(messages))
+    with whole_file(target, [source]) as file:
+        file.write(_as_text(source, messages) if writes_text else b"".join(messages))
     for note in notes + fault_notes:
         print(printable(f"{source}: {note}"), file=sys.stderr)
     count = f"{len(messages)} message{'s' * (len(messages) > 1)}"
@@ -80,24 +80,6 @@ def _as_text(source: Path, messages: list[bytes]) -> bytes:
         if max(len(text), least) > MAX_MEBIBYTES * 2**20:
             raise _error(source, f"is too large; its text would pass the limit of {MAX_MEBIBYTES} MiB")
     return bytes(text)
-
-
-def _write(source: Path, target: Path, data: bytes) -> None:
-    """All or nothing."""
-    final = Path(os.path.realpath(target))  # write through a link
-    partial = final.parent / f".picoreed-{os.getpid()}.partial"
-    try:
-        if target.exists() and target.samefile(source):
-            raise _error(target, "is also the input; give -o another name")
-        if target.exists() and not target.is_file():
-            raise _error(target, "is not an ordinary file; give -o a file name")
-        partial.write_bytes(data)
-        partial.replace(final)
-    except OSError as error:
-        raise _error(target, f"cannot be written: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def _error(path: Path, cause: str) -> UserError:

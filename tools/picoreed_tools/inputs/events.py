@@ -29,3 +29,4 @@ class Source(NamedTuple):
 
     kind: str
     play: Callable[[Warn], Iterator[Event]]
+    has_own_timing: bool = False

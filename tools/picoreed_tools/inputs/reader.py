@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from picoreed_tools.errors import UserError
+from picoreed_tools.errors import UserError, printable
 
 from . import bare_bank, binary, hex_text, smf
 from .events import Event, Source, Unusable, ignore_fault
@@ -39,6 +39,11 @@ class Input:
     warnings: tuple[str, ...]  # such as "byte 4104: skipped 120 bytes outside any SysEx message"
     _source: Source = field(repr=False, compare=False)
 
+    @property
+    def has_own_timing(self) -> bool:
+        """False where the events simply follow each other at the speed of the wire."""
+        return self._source.has_own_timing
+
     def events(self) -> Iterator[Event]:
         """The events in time order, decoded afresh on each call. Never fails, and does not read the file again."""
         return (event for event in self._source.play(ignore_fault) if event.data)
@@ -49,7 +54,7 @@ def read_input(path: Path) -> Input:
     try:
         return _checked(path, _recognise(_load(path)))
     except Unusable as cause:
-        raise UserError(_printable(f"{path}: {cause}")) from None
+        raise UserError(printable(f"{path}: {cause}")) from None
 
 
 def sysex_messages(input: Input) -> Iterator[tuple[int, bytes]]:
@@ -129,8 +134,3 @@ def _checked(path: Path, source: Source) -> Input:
     if unlisted:
         warnings.append(f"and {unlisted} more")
     return Input(path, source.kind, duration, tuple(warnings), source)
-
-
-def _printable(line: str) -> str:
-    """Escape whatever could end the line or steer a terminal."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in line)

@@ -51,7 +51,7 @@ def recognise(data: bytes) -> Source | None:
     if file_format > _SEQUENTIAL:
         raise Unusable(f"MIDI file has the unknown format {file_format}")
     song = _Song(data, start, file_format, track_count, division)
-    return Source(f"{wrapper}MIDI file, format {file_format}", partial(_play, song))
+    return Source(f"{wrapper}MIDI file, format {file_format}", partial(_play, song), has_own_timing=True)
 
 
 def _unwrap(data: bytes) -> tuple[int, bytes]:

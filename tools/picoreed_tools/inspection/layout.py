@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from picoreed_tools.presets.syntax import printable, quote
+from picoreed_tools.errors import printable
+from picoreed_tools.presets.syntax import quote
 
 from .channels import Channel, Program
 from .report import Finding, Message, Report

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from picoreed.memory import preset_format as files
 from picoreed.memory.performance_format import BANK_PERFORMANCES, PROGRAMS
-from picoreed_tools.errors import UserError
+from picoreed_tools.errors import UserError, printable
 
 from .forms import BUILT_IN_PERFORMANCE, BUILT_IN_VOICE, DRUM, Form, check_notes
 from .slots import slot_name, slot_number
-from .syntax import Mistake, Section, brief, printable, read_sections, read_text, suggestion
+from .syntax import Mistake, Section, brief, read_sections, read_text, suggestion
 
 _KITS = ("xg_keys", "gm2_keys")  # in the order of their key maps
 _DRUM_KEYS = [str(files.FIRST_DRUM_KEY + index) for index in range(files.DRUM_KEYS)]

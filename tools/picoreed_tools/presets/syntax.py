@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 
-from picoreed_tools.errors import UserError
+from picoreed_tools.errors import UserError, printable
 from picoreed_tools.inputs.text import as_text
 
 MAX_MEBIBYTES = 4
@@ -152,8 +152,3 @@ def suggestion(word: str, choices: Iterable[str], otherwise: str) -> str:
 
 def brief(text: str) -> str:
     return text if len(text) <= 40 else text[:37] + "..."
-
-
-def printable(line: str) -> str:
-    """Escape whatever could end the line or steer a terminal."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in line)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from picoreed_tools.errors import printable
 from picoreed_tools.sysex import describe, find_faults
 from picoreed_tools.sysex.framing import CHECKSUM, read_count, tag
 from picoreed_tools.sysex.names import frame
@@ -12,7 +13,7 @@ from .forms import Form
 from .keys import column_name
 from .memories import Dump, group
 from .reader import AUTOMATIC_CHECKSUM
-from .syntax import BLANK, TABLE_ROWS, printable, quote
+from .syntax import BLANK, TABLE_ROWS, quote
 
 _WIDTH = 120  # of a table
 _BYTES_PER_LINE = 24

@@ -115,6 +115,12 @@ def whole_block(message: bytes) -> Block | None:
     return None
 
 
+def is_four_operator(message: bytes) -> bool:
+    """Whether a message is for the WT11 or one of its 4-operator relatives."""
+    described = describe(message)
+    return described is not None and described[0] != "DX7"
+
+
 def with_tag(message: bytes, name: bytes) -> bytes:
     return message[:BODY] + name + message[BODY + len(name) :]
 

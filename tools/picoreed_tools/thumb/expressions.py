@@ -161,6 +161,8 @@ class Expressions:
                 if offset is None:
                     return self.compute("ldrsh", *operands)
                 return self.compute("sxth", self.compute("ldrh", *operands, number=offset))
+            case "signed16", [ast.BinOp(inner, ast.BitAnd(), ast.Constant(0xFFFF))]:
+                return self.compute("sxth", self.value(inner))
             case (("words" | "halves" | "octets"), [base, index]):
                 pointer = self.value(base)
                 varying, items = self._split_index(index)

@@ -1,0 +1,41 @@
+"""What Yamaha's SysEx dialects share: device numbers, checksums and the frame of a bulk dump."""
+
+from collections.abc import Iterator
+
+from picoreed.faults import Refused
+from picoreed.kernels import checksum
+from picoreed.memory.performance_format import DEVICE_ALL
+from picoreed.midi.codes import YAMAHA, Status, Yamaha
+from picoreed.portable import const
+
+DUMP_BODY = const(6)  # after F0 43 0n format count count
+REQUEST_NAME = const(4)  # after F0 43 2n 7E
+_CHUNK = const(32)
+
+
+def listens(setting: int, message: memoryview) -> bool:
+    """Whether a unit set to off (0), a number (1-16) or all (17) takes a Yamaha message."""
+    return setting >= DEVICE_ALL or setting == (message[2] & 0x0F) + 1
+
+
+def checked_body(message: memoryview, what: str, start: int = DUMP_BODY) -> memoryview:
+    """From `start` up to the checksum that covers it. The byte count is not consulted: real files get it wrong."""
+    body = message[start:-2]
+    expected = checksum(body, len(body))
+    if len(message) < start + 2 or message[-2] != expected:
+        raise Refused(f"bad checksum: {what} has {message[-2]:02X}, should have {expected:02X}")
+    return body
+
+
+def bulk_dump(
+    device: int, name: bytes, data: bytes | bytearray | memoryview, format_number: int = Yamaha.BULK_FORMAT
+) -> Iterator[bytes]:
+    """A dump in small chunks for an Outbox. The checksum is of what went out, even if `data` changes meanwhile."""
+    count = len(name) + len(data)
+    yield bytes((Status.SYSEX, YAMAHA, Yamaha.DUMP | device, format_number, count >> 7, count & 0x7F)) + name
+    check = checksum(name, len(name))
+    for start in range(0, len(data), _CHUNK):
+        chunk = bytes(data[start : start + _CHUNK])
+        check += checksum(chunk, len(chunk))
+        yield chunk
+    yield bytes((check & 0x7F, Status.END_OF_SYSEX))

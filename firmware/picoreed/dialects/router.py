@@ -1,0 +1,44 @@
+"""Which dialect a SysEx message belongs to. Each one stays in flash until its first message."""
+
+from typing import TYPE_CHECKING, Any
+
+from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME
+from picoreed.midi.codes import NON_COMMERCIAL, ROLAND, UNIVERSAL, UNIVERSAL_REAL_TIME, YAMAHA, Yamaha
+from picoreed.portable import const
+
+if TYPE_CHECKING:
+    from picoreed.midi.port import Port
+    from picoreed.module import Module
+
+# A dialect is a module of this package with a class `Dialect(module)` that has `receive(message, port) -> bool`.
+_BY_MAKER = {NON_COMMERCIAL: "own", UNIVERSAL: "universal", UNIVERSAL_REAL_TIME: "universal", ROLAND: "universal"}
+_BY_YAMAHA_MODEL = {Yamaha.XG_MODEL: "xg", 0x27: "xg", 0x3E: "mixer_01v"}
+_BY_YAMAHA_NAME = {b"LM  8C93": "mixer_01v96", b"LM  8A20": "fx770"}
+_CLAVINOVA = const(0x73)  # stands where the device number would
+_NAME_LENGTH = const(8)
+_SHORTEST = const(5)  # bytes, F0 and F7 included, of any message that a dialect knows
+
+
+def _dialect_name(message: memoryview) -> str | None:
+    if message[1] != YAMAHA:
+        return _BY_MAKER.get(message[1])
+    if message[2] == _CLAVINOVA:
+        return "xg"
+    start = DUMP_BODY if message[2] & 0xF0 == Yamaha.DUMP else REQUEST_NAME
+    return _BY_YAMAHA_MODEL.get(message[3]) or _BY_YAMAHA_NAME.get(bytes(message[start : start + _NAME_LENGTH]), "wt11")
+
+
+class Router:
+    def __init__(self, module: "Module") -> None:
+        self._module = module
+        self.loaded: dict[str, Any] = {}
+
+    def dialect(self, name: str) -> Any:
+        if name not in self.loaded:
+            self.loaded[name] = __import__("picoreed.dialects." + name, None, None, ("Dialect",)).Dialect(self._module)
+        return self.loaded[name]
+
+    def route(self, message: memoryview, port: "Port") -> bool:
+        """False for a message that is meant for some other instrument. Raises Refused for a faulty one of ours."""
+        name = _dialect_name(message) if len(message) >= _SHORTEST else None
+        return name is not None and bool(self.dialect(name).receive(message, port))

@@ -1,0 +1,112 @@
+"""The audio interrupt, and the DMA that it keeps fed.
+
+Two channels are chained to each other, and each reads a ring of exactly one block. So with no help from the CPU they
+play on for ever, and can never read past their buffers. While one plays, the interrupt refills the other.
+"""
+
+from array import array
+from typing import TYPE_CHECKING, Any
+
+import machine
+import rp2
+import utime
+
+from picoreed.dsp.layout import BLOCK_MICROS, FRAMES, HUSH_BLOCKS, Core
+from picoreed.dsp.tables import TABLES
+from picoreed.hw import registers
+from picoreed.hw.rings import aligned, size_bits
+from picoreed.kernels import govern, render_block, shape_pwm
+from picoreed.portable import const, micropython, ptr32
+
+if TYPE_CHECKING:
+    from picoreed.hw.i2s import I2s
+    from picoreed.hw.pwm import Pwm
+
+# The words of `_state`.
+_MISSED = const(0)
+_TIMER = const(1)  # register addresses
+_COUNTS = const(2)  # one for each channel
+
+_MICROS_MASK = const(0xFFFFF)
+
+
+class Audio:
+    def __init__(self, core: "array[int]", output: "I2s | Pwm", enable_pins: list[int]) -> None:
+        """`enable_pins` are high while the output runs."""
+        self._core = core
+        self._output = output
+        self._enables = [machine.Pin(pin, machine.Pin.OUT, value=0) for pin in enable_pins]
+        self._block, self._rings = aligned(output.block_bytes, 2)
+        self._pcm = bytearray(FRAMES * 4) if output.block_bytes > FRAMES * 4 else None  # I2S takes it as it is
+        self._state = array("I", [0, registers.MICROSECONDS, 0, 0])
+        self._channels: list[Any] = []
+
+    def missed_blocks(self) -> int:
+        return self._state[_MISSED]
+
+    def start(self) -> None:
+        target = self._output.start()
+        self._core[Core.PWM_PERIOD] = self._output.period
+        self._channels = channels = [rp2.DMA(), rp2.DMA()]
+        for half, channel in enumerate(channels):
+            ring = self._rings[half]
+            control = channel.pack_ctrl(
+                inc_write=False,
+                ring_size=size_bits(ring),
+                treq_sel=self._output.request,
+                chain_to=channels[1 - half].channel,
+                irq_quiet=False,
+                high_pri=True,
+            )
+            channel.config(read=ring, write=target, count=len(ring) // 4, ctrl=control)
+            self._state[_COUNTS + half] = (
+                registers.DMA + channel.channel * registers.DMA_CHANNEL_SIZE + registers.DMA_COUNT
+            )
+            self._refill(channel)
+            channel.irq(self._refill, hard=True)
+        self._state[_MISSED] = 0
+        channels[0].active(True)
+        for pin in self._enables:
+            pin.on()
+
+    def stop(self) -> None:
+        self.hush(True)
+        for pin in self._enables:
+            pin.off()
+        for channel in self._channels:
+            channel.ctrl = 0  # first both, or the one still running would start the other again
+        while self._channels:
+            self._channels.pop().close()
+        self._output.stop()
+        self.hush(False)
+
+    def hush(self, on: bool) -> None:
+        """When on, wait until both rings are silent, so that a stalled CPU leaves nothing to repeat as a buzz."""
+        core = self._core
+        core[Core.HUSH] = int(on)
+        silent = not core[Core.SOUNDING] and not core[Core.PEAK]
+        if on and self._channels:
+            utime.sleep_us((3 if silent else HUSH_BLOCKS + 3) * BLOCK_MICROS)
+        elif silent:
+            core[Core.HUSH_DEPTH] = 0  # nothing to fade in, and the next note should keep its attack
+
+    @micropython.viper
+    def _refill(self, channel):  # type: ignore[no-untyped-def]  # viper would take annotations for its own types
+        """Runs in the interrupt. Allocates nothing."""
+        state = ptr32(self._state)
+        timer = ptr32(state[_TIMER])
+        started = timer[0]
+        core = self._core
+        half = 0
+        if channel is not self._channels[0]:
+            half = 1
+        pcm = self._pcm
+        if pcm:
+            render_block(core, TABLES, pcm)
+            shape_pwm(core, pcm, self._rings[half])
+        else:
+            render_block(core, TABLES, self._rings[half])
+        words = ptr32(core)
+        if not words[Core.HUSH] and ptr32(state[_COUNTS + half])[0]:  # the channel has started without us
+            state[_MISSED] += 1
+        govern(core, (timer[0] - started) & _MICROS_MASK)

@@ -1,0 +1,50 @@
+"""I2S from a PIO state machine: 16 bits a channel, 32 bit clocks a frame."""
+
+# The PIO assembler supplies the names inside a program.
+# ruff: noqa: F821
+# mypy: disable-error-code="name-defined, untyped-decorator, call-overload, attr-defined"
+
+import machine
+import rp2
+
+from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
+from picoreed.portable import const
+
+_STATE_MACHINE = const(0)  # of PIO 0, which makes this its DMA request number too
+_CYCLES_A_FRAME = const(64)
+
+
+@rp2.asm_pio(out_init=rp2.PIO.OUT_LOW, sideset_init=(rp2.PIO.OUT_LOW,) * 2, autopull=True)
+def _program() -> None:
+    # Side-set bit 0 is the bit clock, bit 1 the word clock, which changes one bit before the word does.
+    set(x, 14).side(0b01)
+    label("left")
+    out(pins, 1).side(0b00)
+    jmp(x_dec, "left").side(0b01)
+    out(pins, 1).side(0b10)
+    set(x, 14).side(0b11)
+    label("right")
+    out(pins, 1).side(0b10)
+    jmp(x_dec, "right").side(0b11)
+    out(pins, 1).side(0b00)
+
+
+class I2s:
+    block_bytes = FRAMES * 4
+    request = _STATE_MACHINE
+    period = 0
+
+    def __init__(self, data_pin: int, bit_clock_pin: int) -> None:
+        """The word clock is on the pin after the bit clock."""
+        self._pins = (data_pin, bit_clock_pin)
+
+    def start(self) -> object:
+        """Returns where DMA is to write."""
+        data, clocks = map(machine.Pin, self._pins)
+        rate = SAMPLE_RATE * _CYCLES_A_FRAME
+        self._machine = rp2.StateMachine(_STATE_MACHINE, _program, rate, out_base=data, sideset_base=clocks)
+        self._machine.active(True)
+        return self._machine
+
+    def stop(self) -> None:
+        self._machine.active(False)

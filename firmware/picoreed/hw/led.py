@@ -1,0 +1,37 @@
+"""The on-board LED: dark at rest, a flicker for MIDI, and two seconds of fast blinking for a fault."""
+
+import machine
+
+from picoreed.clock import since
+from picoreed.portable import const
+
+_FLICKER_MS = const(30)
+_FAULT_MS = const(2000)
+_BLINK_MS = const(125)
+
+
+class Led:
+    def __init__(self, pin: int | str) -> None:
+        self._pin = machine.Pin(pin, machine.Pin.OUT, value=0)
+        self._lit = False
+        self._new_fault = False
+        self._pattern_ms = 0  # how long the running pattern lasts, which also says which it is
+        self._started = 0
+
+    def show_fault(self, _text: str) -> None:
+        self._new_fault = True
+
+    def update(self, now: int, played: bool) -> None:
+        if self._new_fault or (played and self._pattern_ms != _FAULT_MS):
+            self._pattern_ms, self._started = _FAULT_MS if self._new_fault else _FLICKER_MS, now
+            self._new_fault = False
+        if self._pattern_ms:
+            age = since(self._started, now)
+            if age >= self._pattern_ms:
+                self._pattern_ms = 0
+            self.set(bool(self._pattern_ms) and not age // _BLINK_MS & 1)
+
+    def set(self, lit: bool) -> None:
+        if lit != self._lit:  # on a Pico W, each change is a message to the radio chip
+            self._lit = lit
+            self._pin.value(lit)

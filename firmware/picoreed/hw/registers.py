@@ -1,0 +1,27 @@
+"""The registers that MicroPython has no functions for. Reading an address allocates, so keep them out of loops."""
+
+import sys
+
+from picoreed.portable import const
+
+IS_RP2350 = "RP2350" in sys.implementation._machine
+
+DMA = 0x50000000
+DMA_CHANNEL_SIZE = const(0x40)
+DMA_COUNT = const(0x08)
+DMA_COUNT_AND_TRIGGER = const(0x1C)
+
+UARTS = (0x40070000, 0x40078000) if IS_RP2350 else (0x40034000, 0x40038000)
+UART_INTERRUPT_MASK = const(0x38)
+UART_RECEIVE_REQUESTS = (29, 31) if IS_RP2350 else (21, 23)
+
+PWM = 0x400A8000 if IS_RP2350 else 0x40050000
+PWM_SLICE_SIZE = const(0x14)
+PWM_COMPARE = const(0x0C)
+PWM_TOP = const(0x10)
+PWM_WRAP_REQUEST = 32 if IS_RP2350 else 24
+
+MICROSECONDS = 0x400B0028 if IS_RP2350 else 0x40054028
+WATCHDOG_CONTROL = 0x400D8000 if IS_RP2350 else 0x40058000
+WATCHDOG_ENABLE = 1 << 30
+REGULATOR = 0x40064000  # RP2040 only

@@ -1,0 +1,32 @@
+"""picoreed's own settings. A field's place in the list is its number in SysEx and in flash, so new ones go last."""
+
+from picoreed.memory.fields import Field, Offsets, defaults, plan
+from picoreed.memory.performance_format import DEVICE_ALL
+
+__baked__ = True
+
+WT11_MODE, XG_MODE = range(2)
+BREATH_CC2, BREATH_CC11, BREATH_CC7, BREATH_PRESSURE = range(4)
+# By breath curve: how far it bows above or below a straight line, in quarters of the most it could.
+BREATH_BOWS = (0, 2, 4, -2, -4)
+
+_NAMED = [
+    ("power_up_mode", XG_MODE, WT11_MODE),
+    ("breath_follow", 1, 0),  # make voices with no EG bias of their own follow breath
+    ("breath_source", BREATH_PRESSURE, BREATH_CC2),
+    ("breath_curve", len(BREATH_BOWS) - 1, 0),
+    ("thru", 1, 0),  # DIN in to DIN out
+    ("usb_to_din", 1, 0),
+    ("din_to_usb", 1, 0),
+    # For the three units: 0 is off, then channels 1-16, then all.
+    ("channel_01v", DEVICE_ALL, DEVICE_ALL),
+    ("echo_01v", 1, 0),
+    ("channel_01v96", DEVICE_ALL, DEVICE_ALL),
+    ("channel_fx770", DEVICE_ALL, DEVICE_ALL),
+]
+SETTINGS_SIZE = 32  # with room to grow: a later setting must do what this release does when it is 0
+SETTING_COUNT = len(_NAMED)
+SETTING_FIELDS = [Field(name, high, default, byte) for byte, (name, high, default) in enumerate(_NAMED)]
+Setting = Offsets(SETTING_FIELDS)
+SETTINGS_PLAN = plan(SETTING_FIELDS)
+INIT_SETTINGS = defaults(SETTING_FIELDS).ljust(SETTINGS_SIZE, b"\0")

@@ -1,0 +1,24 @@
+"""The parser's state, and what it reports."""
+
+from picoreed.dsp.layout import Record, auto
+from picoreed.midi.codes import CHANNELS
+
+__baked__ = True
+
+SYSEX_CAPACITY = 4104  # a bank of 32 voices, F0 and F7 included
+POSITION_MASK = 0xFFFF  # ring positions count bytes ever received, and wrap here
+
+# A message is `status << 16 | first << 8 | second`. A SysEx has Status.SYSEX, and one of these as `second`.
+WHOLE, CUT_SHORT, TOO_LONG = range(3)
+
+
+class Parser(Record):
+    POSITION = auto()  # of the next byte to read
+    RING_MASK = auto()
+    STATUS = auto()  # in force; 0 is none
+    FIRST = auto()  # data byte with bit 7 set, while a second is awaited; else 0
+    LENGTH = auto()  # of the SysEx in the buffer, or one more than fits
+    CHANNELS_USED = auto()  # a bit each
+    PEDALS_DOWN = auto()  # a bit for each channel's sustain, then for each channel's sostenuto
+    KEYS_DOWN = auto()  # a bit for each key of each channel
+    WORDS = KEYS_DOWN + CHANNELS * 128 // 32

@@ -1,0 +1,187 @@
+"""The tone module, apart from its hardware: bytes come in through ports, and the voice table and replies go out."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from picoreed import faults
+from picoreed.clock import since
+from picoreed.dialects.router import Router
+from picoreed.dsp.layout import Core
+from picoreed.faults import Faults, Refused
+from picoreed.kernels import clamp_fields, next_message
+from picoreed.memory.presets import Presets
+from picoreed.memory.settings_format import (
+    INIT_SETTINGS,
+    SETTING_COUNT,
+    SETTINGS_PLAN,
+    SETTINGS_SIZE,
+    WT11_MODE,
+    Setting,
+)
+from picoreed.memory.store import Store
+from picoreed.memory.wt11 import Wt11Memory
+from picoreed.midi.breath_input import BreathInput
+from picoreed.midi.codes import CHANNELS, Status
+from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, WHOLE, Parser
+from picoreed.midi.port import Port
+from picoreed.portable import const
+from picoreed.synth.wt11.mode import Wt11Mode
+
+if TYPE_CHECKING:
+    from array import array
+
+    from picoreed.panel.panel import Panel
+
+_QUIET_MS = const(1000)  # of silence and no SysEx, before changes are saved
+_QUIET_PEAK = const(2)  # output steps
+
+
+class Module:
+    def __init__(self, core: "array[int]", state_folder: str, presets_folder: str, problems: Faults) -> None:
+        """Call `set_mode` before anything is received."""
+        self.core = core
+        self.faults = problems
+        self.now = 0  # ms, at the last `tick`
+        self.ports: list[Port] = []  # DIN first
+        self.played = False  # set by each message but the real-time ones, for whoever shows activity to clear
+        self.ignored = 0  # SysEx messages for other instruments
+        self.store = Store(state_folder, problems)
+        self.presets = Presets(presets_folder)
+        self.settings = bytearray(SETTINGS_SIZE)
+        self.wt11 = Wt11Memory(self.store, self.presets)
+        self.router = Router(self)
+        self.mode_number = -1
+        self.mode: Any = None
+        self._modes: list[Any] = [None, None]
+        self._panel: Panel | None = None
+        self._breath: BreathInput | None = None
+        self._busy_at = 0
+        self.store.keep("settings", self.settings, lambda: self.change_settings(0, INIT_SETTINGS))
+        self.store.unsaved.clear()  # factory values need no file
+        self._take_up_settings()
+
+    def add_port(self, port: Port) -> None:
+        self.ports.append(port)
+
+    def get_mode(self, number: int) -> Any:
+        """A mode's memory is there to be read and changed even while the other mode plays."""
+        if not self._modes[number]:
+            if number == WT11_MODE:
+                self._modes[number] = Wt11Mode(self.core, self.wt11, self.settings)
+            else:
+                from picoreed.synth.xg.mode import XgMode
+
+                self._modes[number] = XgMode(self.core, self.wt11, self.presets, self.settings)
+        return self._modes[number]
+
+    def set_mode(self, number: int) -> None:
+        if number != self.mode_number:
+            mode = self.get_mode(number)
+            if self.mode:
+                self.mode.leave()
+            self.mode, self.mode_number = mode, number
+            mode.enter()
+
+    def refresh(self) -> None:
+        """Make a change to the WT11's memories or to the settings heard."""
+        if self.mode:
+            self.mode.refresh()
+
+    def refresh_edited_voice(self) -> None:
+        if self.mode_number == WT11_MODE:
+            self.mode.refresh_voices(only_edited=True)
+
+    def change_settings(self, first: int, values: bytes | memoryview) -> None:
+        self.settings[first : first + len(values)] = values
+        self.store.unsaved.add("settings")
+        self._take_up_settings()
+
+    def _take_up_settings(self) -> None:
+        settings = self.settings
+        clamp_fields(SETTINGS_PLAN, settings, settings, SETTING_COUNT)
+        source, curve = settings[Setting.BREATH_SOURCE], settings[Setting.BREATH_CURVE]
+        self._breath = BreathInput(source, curve) if source or curve else None
+        self.refresh()
+
+    def panel(self) -> "Panel":
+        if not self._panel:
+            from picoreed.panel.panel import Panel
+
+            self._panel = Panel(self)
+        return self._panel
+
+    def send(self, port: Port, job: "Iterable[bytes | bytearray | memoryview | int]") -> None:
+        """See Outbox for what a job is."""
+        if not port.outbox.add(job):
+            self.faults.report(faults.UNSENT, "queue full: a message for " + port.name + " was dropped")
+
+    def receive(self, port: Port, end: int) -> bool:
+        """Act on the next message in the port's ring, whose writer has reached position `end`. False if none."""
+        if (end - port.state[Parser.POSITION]) & POSITION_MASK > port.safe_backlog:
+            self._overrun(port, end)
+        message = next_message(port.state, port.ring, port.sysex, end)
+        if not message:
+            return False
+        if port.forward:
+            port.forward(message)
+        if message < Status.SYSEX << 16:
+            self._play(message)
+        else:
+            self._system(port, message)
+        return True
+
+    def _play(self, message: int) -> None:
+        self.played = True
+        if self._breath:
+            message = self._breath.translate(message)
+        handler = self.mode.handlers[message >> 20 & 7]
+        if handler:
+            handler(message >> 16 & 0x0F, message >> 8 & 0x7F, message & 0x7F)
+
+    def _system(self, port: Port, message: int) -> None:
+        if message == Status.ACTIVE_SENSING << 16:
+            port.sensing = True
+        elif message == Status.SYSEX << 16 | WHOLE:
+            self._sysex(port)
+        elif message == Status.SYSEX << 16 | CUT_SHORT:
+            self.faults.report(faults.INCOMPLETE, f"SysEx cut short: no F7 after {port.state[Parser.LENGTH]} bytes")
+        elif message >> 16 == Status.SYSEX:
+            self.faults.report(faults.INCOMPLETE, f"SysEx too long: more than {SYSEX_CAPACITY} bytes")
+
+    def _sysex(self, port: Port) -> None:
+        self.played = True
+        self._busy_at = self.now
+        try:
+            if not self.router.route(port.last_sysex(), port):
+                self.ignored += 1
+        except Refused as refusal:
+            self.faults.report(faults.REFUSED, str(refusal))
+
+    def _overrun(self, port: Port, end: int) -> None:
+        port.state[Parser.POSITION] = end
+        self.hang_up(port)
+        self.faults.report(faults.OVERRUN, "MIDI overrun: bytes from " + port.name + " were lost")
+
+    def hang_up(self, port: Port) -> None:
+        """Let go of the keys and pedals that are down on this port, and drop any message that it had begun."""
+        if port.is_in_sysex():
+            self._system(port, Status.SYSEX << 16 | CUT_SHORT)
+        for message in port.hang_up():
+            self._play(message)
+
+    def tick(self, now: int) -> None:
+        """Call every few milliseconds, once the ports have been read."""
+        self.now = now
+        busy = self.core[Core.PEAK] > _QUIET_PEAK
+        for port in self.ports:
+            if port.has_timed_out(now):
+                used = port.state[Parser.CHANNELS_USED]
+                self.hang_up(port)
+                for channel in range(CHANNELS):
+                    if used >> channel & 1:
+                        self.mode.lose_channel(channel)
+            busy = busy or port.outbox.busy or port.is_receiving_sysex(now)
+        if busy:
+            self._busy_at = now
+        elif self.store.unsaved and since(self._busy_at, now) >= _QUIET_MS:
+            self.store.flush()

@@ -1,0 +1,216 @@
+"""Who gets a voice, and who loses one.
+
+A note is three calls: `claim_voice`, `load_voice` and `start_voice`. Until the last, the audio plane cannot see it.
+"""
+
+from picoreed.dsp.layout import (
+    ANY,
+    DECIBEL,
+    ENVELOPE_END,
+    FADE_BLOCKS,
+    GAIN_BITS,
+    OPERATORS,
+    SERIAL_MASK,
+    SWEEP_RELEASE,
+    Core,
+    Hold,
+    Op,
+    Part,
+    Stage,
+    Voice,
+)
+from picoreed.dsp.overload import quietest_voice
+from picoreed.dsp.tables import INSTANT_ATTACK, QUICK_ATTACK
+from picoreed.portable import allow_interrupts, const, hold_interrupts, micropython, ptr32, words
+
+_ATTACK_START = const(60 * DECIBEL)
+_AS_LOUD = const(3 * DECIBEL)
+_DROWNED = const(24 * DECIBEL)  # this far under a new note, an old one cannot add a spike to it
+_HELD_RANK = const(1 << 29)
+
+
+@micropython.viper
+def _free_slot(core: ptr32) -> int:
+    """When every spare slot is in use too, the fade that is nearest its end is cut short."""
+    best = int(Core.VOICES)
+    furthest = -1
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if not voice[Voice.ACTIVE]:
+            return slot
+        if voice[Voice.FADING] and voice[Voice.FADE] > furthest:
+            furthest = voice[Voice.FADE]
+            best = slot
+    return best
+
+
+@micropython.viper
+def claim_voice(core: ptr32, part_offset: int, key: int, velocity: int) -> int:
+    """Returns the offset of a blank voice that belongs to this note."""
+    slot = int(_free_slot(core))
+    voice = words(core, slot)
+    for word in range(Voice.OPS):  # ACTIVE is the first
+        voice[word] = 0
+    voice = words(core, slot)
+    serial = (core[Core.SERIAL] + 1) & SERIAL_MASK
+    core[Core.SERIAL] = serial
+    voice[Voice.SERIAL] = serial
+    voice[Voice.PART] = part_offset
+    voice[Voice.HOLDS] = Hold.KEY | core[part_offset + Part.PEDALS]
+    voice[Voice.KEY] = key
+    voice[Voice.NOTE] = key
+    voice[Voice.FIRST_NOTE] = key
+    voice[Voice.VELOCITY] = velocity
+    return slot
+
+
+@micropython.viper
+def _retire(voice: ptr32) -> None:
+    voice[Voice.FADING] = 1
+    if not voice[Voice.STARTED]:
+        voice[Voice.ACTIVE] = 0
+
+
+@micropython.viper
+def _replace(old: ptr32, new: ptr32) -> None:
+    """Cross-fade, so that two notes of one pitch cannot add up to a spike."""
+    old_loss = old[Voice.OP1 + Op.LEVEL] + old[Voice.OP1 + Op.ENVELOPE]
+    if old[Voice.STARTED] and old_loss < new[Voice.OP1 + Op.LEVEL] + _DROWNED:
+        new[Voice.FADE] = FADE_BLOCKS
+    _retire(old)
+
+
+@micropython.viper
+def _covers(new: ptr32, old: ptr32) -> int:
+    """Whether striking a key again is at once as loud as what still rings of it. If not, the old note rings on."""
+    if old[Voice.HOLDS] & Hold.KEY or new[Voice.OWN_MIX] or new[Voice.OP1 + Op.RATES + Stage.ATTACK] < QUICK_ATTACK:
+        return 0
+    if new[Voice.OP1 + Op.LEVEL] > old[Voice.OP1 + Op.LEVEL] + old[Voice.OP1 + Op.ENVELOPE] + _AS_LOUD:
+        return 0
+    return 1
+
+
+@micropython.viper
+def _next_to_go(core: ptr32, part_offset: int) -> int:
+    """Of a part's voices: the quietest of those in their release, or else the oldest."""
+    chosen = 0
+    lowest_rank = _HELD_RANK + 1
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.ACTIVE] and voice[Voice.PART] == part_offset and not voice[Voice.FADING]:
+            rank = voice[Voice.LOUDNESS]
+            if voice[Voice.HOLDS]:
+                rank = _HELD_RANK - ((core[Core.SERIAL] - voice[Voice.SERIAL]) & (SERIAL_MASK >> 1))
+            if rank < lowest_rank:
+                lowest_rank = rank
+                chosen = slot
+    return chosen
+
+
+@micropython.viper
+def _make_room(core: ptr32, new: ptr32) -> None:
+    part_offset = new[Voice.PART]
+    key = new[Voice.KEY]
+    in_all = 0
+    in_part = 0
+    same_key = 0
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.ACTIVE] and not voice[Voice.FADING]:
+            in_all += 1
+            if voice[Voice.PART] == part_offset:
+                in_part += 1
+                if voice[Voice.KEY] == key:
+                    same_key = slot
+
+    quota = core[part_offset + Part.QUOTA]
+    if same_key and int(_covers(new, words(core, same_key))):
+        _replace(words(core, same_key), new)
+        in_all -= 1
+        in_part -= 1
+    while in_part and in_part >= quota:
+        voice = words(core, int(_next_to_go(core, part_offset)))
+        if quota == 1:
+            _replace(voice, new)
+        else:
+            _retire(voice)
+        in_all -= 1
+        in_part -= 1
+    while in_all >= core[Core.VOICE_LIMIT]:
+        _retire(words(core, int(quietest_voice(core))))
+        in_all -= 1
+
+
+@micropython.viper
+def start_voice(core: ptr32, slot: int) -> None:
+    """Key on. Takes a voice from another note if the part or the board has none to spare."""
+    voice = words(core, slot)
+    part = words(core, voice[Voice.PART])
+    op = words(voice, Voice.OPS)
+    for _ in range(OPERATORS):
+        op[Op.PHASE] = 0
+        op[Op.GAIN] = 0
+        op[Op.STAGE] = Stage.ATTACK
+        op[Op.ENVELOPE] = _ATTACK_START
+        if op[Op.RATES + Stage.ATTACK] >= INSTANT_ATTACK:
+            op[Op.STAGE] = Stage.DECAY
+            op[Op.ENVELOPE] = 0
+        elif not op[Op.RATES + Stage.ATTACK]:
+            op[Op.ENVELOPE] = ENVELOPE_END
+        op = words(op, Op.WORDS)
+    voice[Voice.SWEEP] += voice[Voice.SWEEP_LEVELS + SWEEP_RELEASE]
+    voice[Voice.LOUDNESS] = OPERATORS << GAIN_BITS  # the last to be stolen, until it has been heard
+    voice[Voice.PITCH] = voice[Voice.TARGET_PITCH]
+    if part[Part.GLIDE_RATE] and part[Part.LAST_PITCH]:
+        voice[Voice.GLIDE_RATE] = part[Part.GLIDE_RATE]
+        voice[Voice.PITCH] = part[Part.LAST_PITCH]
+    part[Part.LAST_PITCH] = voice[Voice.TARGET_PITCH]
+
+    lfo = words(core, part[Part.LFO_PART])
+    hold_interrupts()
+    _make_room(core, voice)
+    if lfo[Part.LFO_SYNC]:
+        lfo[Part.LFO_PHASE] = 0
+    voice[Voice.ACTIVE] = 1
+    allow_interrupts()
+
+
+@micropython.viper
+def find_voice(core: ptr32, part_offset: int, key: int) -> int:
+    """The offset of a voice of this part that is held for `key`, or 0."""
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if not voice[Voice.ACTIVE] or voice[Voice.FADING] or not voice[Voice.HOLDS]:
+            continue
+        if voice[Voice.PART] == part_offset and voice[Voice.KEY] == key:
+            return slot
+    return 0
+
+
+@micropython.viper
+def add_hold(core: ptr32, part_offset: int, having: int, hold: int) -> None:
+    """A pedal catches the part's voices that have any of the holds `having`."""
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.PART] == part_offset and voice[Voice.HOLDS] & having:
+            voice[Voice.HOLDS] |= hold
+
+
+@micropython.viper
+def drop_holds(core: ptr32, part_offset: int, key: int, holds: int) -> None:
+    """From the voices of one key, or of ANY. A voice with no hold left begins its release."""
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.PART] == part_offset and (voice[Voice.KEY] == key or key == ANY):
+            voice[Voice.HOLDS] &= ~holds
+
+
+@micropython.viper
+def fade_voices(core: ptr32, part_offset: int, field: int, value: int) -> None:
+    """Silence, without a click, the part's voices whose `field` has this `value`."""
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.PART] == part_offset and voice[field] == value:
+            voice[Voice.FADING] = 1
+            if not voice[Voice.STARTED]:
+                voice[Voice.FADE] = FADE_BLOCKS  # never to be heard

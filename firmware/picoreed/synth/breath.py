@@ -1,0 +1,35 @@
+"""EG bias: the loss that blowing, or pressing, takes away."""
+
+from picoreed.dsp.layout import NO_BREATH, Input
+from picoreed.memory.voice_format import Patch
+from picoreed.portable import micropython, ptr8, ptr32
+from picoreed.synth.loading import stretch
+
+
+@micropython.viper
+def share(amount: int, controller: int) -> int:
+    """`amount` (0-255) times `controller` / 127, with 8 fraction bits."""
+    return (amount * controller * 129 + 63) >> 6
+
+
+@micropython.viper
+def breath_lack(patch: ptr8, inputs: ptr32) -> int:
+    """0 to FULL. Either controller can open the sound, and until a breath message comes, breath counts as full."""
+    breath = inputs[Input.BREATH]
+    if breath == NO_BREATH:
+        breath = 127
+    by_breath = int(stretch(patch[Patch.BREATH_EG_BIAS]))
+    by_pressure = int(stretch(patch[Patch.PRESSURE_EG_BIAS]))
+    closed = by_breath + by_pressure
+    if closed > 255:
+        closed = 255
+    lack = int(share(closed, 127)) - int(share(by_breath, breath)) - int(share(by_pressure, inputs[Input.PRESSURE]))
+    if lack < 0:
+        return 0
+    return lack
+
+
+@micropython.viper
+def bend_by(bend: int, semitones: int) -> int:
+    """An Input.BEND with a range of up to 24 semitones either way, in the units of Control.BEND."""
+    return (bend * semitones * 5461 + (1 << 14)) >> 15  # a sixth

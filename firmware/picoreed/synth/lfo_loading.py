@@ -1,0 +1,75 @@
+"""From a patch to a part's LFO."""
+
+from picoreed.dsp.layout import (
+    BEND_OCTAVE,
+    DELAY_BITS,
+    LfoWave,
+    Part,
+)
+from picoreed.dsp.tables import (
+    BLOCK_IN_TICKS_Q12,
+    LFO_RATE,
+    LFO_STEP_Q8,
+    VIBRATO_SPAN,
+)
+from picoreed.memory.performance_format import NO_LFO, OWN_VIBRATO
+from picoreed.memory.voice_format import Patch
+from picoreed.portable import (
+    allow_interrupts,
+    halves,
+    hold_interrupts,
+    micropython,
+    octets,
+    ptr8,
+    ptr32,
+)
+from picoreed.synth.loading import stretch
+
+
+@micropython.viper
+def _lfo_step(rate: int) -> int:
+    return (((16 + (rate & 15)) * LFO_STEP_Q8) >> 8) << (rate >> 4)
+
+
+@micropython.viper
+def _lfo_delay_step(delay: int) -> int:
+    if not delay:
+        return 2 << DELAY_BITS
+    speed = 99 - delay
+    return (((16 + (speed & 15)) << (2 + (speed >> 4))) * BLOCK_IN_TICKS_Q12) >> (12 + 16 - DELAY_BITS)
+
+
+@micropython.viper
+def write_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int, speed: int, delay: int) -> None:
+    """Set the part's own LFO, and how much its voices feel the one at LFO_PART. Hold interrupts around it."""
+    table_halves = halves(tables, 0)
+    table_bytes = octets(tables, 0)
+    wave = patch[Patch.LFO_WAVE]
+    vibrato_span = table_halves[VIBRATO_SPAN + patch[Patch.VIBRATO_SENSITIVITY]]
+    tremolo_span = (1 << patch[Patch.TREMOLO_SENSITIVITY]) >> 1
+    if choice == OWN_VIBRATO:
+        wave = LfoWave.TRIANGLE
+        vibrato_span = BEND_OCTAVE // 12
+        tremolo_span = 0
+    elif choice == NO_LFO:
+        vibrato_span = 0
+        tremolo_span = 0
+    rate = table_bytes[LFO_RATE + speed]
+    if wave == LfoWave.SAMPLE_AND_HOLD:
+        rate = int(stretch(speed))
+    part[Part.LFO_WAVE] = wave
+    part[Part.LFO_STEP] = int(_lfo_step(rate))
+    part[Part.LFO_DELAY_STEP] = int(_lfo_delay_step(delay))
+    part[Part.LFO_SYNC] = patch[Patch.LFO_SYNC]
+    part[Part.VIBRATO_DEPTH] = int(stretch(patch[Patch.VIBRATO_DEPTH]))
+    part[Part.TREMOLO_DEPTH] = int(stretch(patch[Patch.TREMOLO_DEPTH]))
+    part[Part.VIBRATO_SPAN] = vibrato_span
+    part[Part.TREMOLO_SPAN] = tremolo_span
+
+
+@micropython.viper
+def load_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int) -> None:
+    """`choice` is an instrument's LFO select."""
+    hold_interrupts()
+    write_lfo(part, tables, patch, choice, patch[Patch.LFO_SPEED], patch[Patch.LFO_DELAY])
+    allow_interrupts()

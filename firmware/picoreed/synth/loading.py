@@ -1,0 +1,229 @@
+"""From a patch to the words of a voice or a part. The patch must be inside its ranges: see `memory.voices`."""
+
+from picoreed.dsp.layout import (
+    ENVELOPE_END,
+    LOSS_UNIT,
+    OCTAVE,
+    OPERATORS,
+    SEMITONE,
+    WAVE_BITS,
+    Bus,
+    Core,
+    Op,
+    Part,
+    Stage,
+    Voice,
+)
+from picoreed.dsp.tables import (
+    ATTACK_SHARE,
+    CARRIER_TRIM,
+    DECAY_STEP,
+    DETUNE,
+    DETUNE_UNIT,
+    FAMILY,
+    GLIDE_SPEED,
+    HERTZ_Q4,
+    MULTIPLE,
+    NOTE_ZERO_PITCH,
+    OUTPUT_LOSS,
+    ROUTES,
+    SCALING_CURVE,
+    SWEEP_LEVEL,
+    SWEEP_UNIT,
+    VELOCITY_CURVE,
+    WAVES,
+)
+from picoreed.memory.voice_format import ACED_START, PATCH_EXTRA_SIZE, PATCH_OP_SIZE, Patch, PatchExtra, PatchOp
+from picoreed.portable import (
+    allow_interrupts,
+    const,
+    halves,
+    hold_interrupts,
+    micropython,
+    octets,
+    ptr8,
+    ptr32,
+    words,
+)
+
+_LOWEST_CHIP_NOTE = const(13)  # the chip counts 96 notes from here
+_NO_TRANSPOSE = const(24)
+_NO_DETUNE = const(3)
+_NO_SWEEP = const(96)
+_INSTANT_SWEEP = const(16 * OCTAVE)
+
+
+@micropython.viper
+def stretch(setting: int) -> int:
+    """From 0-99 to 0-255."""
+    return (setting * 165) >> 6
+
+
+@micropython.viper
+def _sounding_note(part: ptr32, patch: ptr8, note: int) -> int:
+    note += part[Part.TRANSPOSE] + patch[Patch.TRANSPOSE] - _NO_TRANSPOSE
+    while note < part[Part.LOW_NOTE]:
+        note += 12
+    while note > part[Part.HIGH_NOTE]:
+        note -= 12
+    return note
+
+
+@micropython.viper
+def _chip_note(note: int) -> int:
+    note -= _LOWEST_CHIP_NOTE
+    if note < 0:
+        return 0
+    if note > 95:
+        return 95
+    return note
+
+
+@micropython.viper
+def _rate(setting: int, key_scaling: int) -> int:
+    """The chip's envelope rate, 0-63."""
+    if not setting:
+        return 0
+    rate = 2 * setting + key_scaling
+    if rate > 63:
+        return 63
+    return rate
+
+
+@micropython.viper
+def _load_envelope(op: ptr32, tables: ptr32, stored: ptr8, key_code: int, reverb_rate: int) -> None:
+    scaling = key_code >> (3 - stored[PatchOp.RATE_SCALING])
+    op[Op.RATES + Stage.ATTACK] = tables[ATTACK_SHARE + int(_rate(stored[PatchOp.ATTACK], scaling))]
+    op[Op.RATES + Stage.DECAY] = tables[DECAY_STEP + int(_rate(stored[PatchOp.DECAY1], scaling))]
+    op[Op.RATES + Stage.SUSTAIN] = tables[DECAY_STEP + int(_rate(stored[PatchOp.DECAY2], scaling))]
+    release = stored[PatchOp.RELEASE]
+    op[Op.RATES + Stage.RELEASE] = tables[DECAY_STEP + int(_rate(2 * release + 1, scaling))]
+    if reverb_rate and reverb_rate < release:
+        release = reverb_rate
+    op[Op.RATES + Stage.REVERB] = tables[DECAY_STEP + int(_rate(2 * release + 1, scaling))]
+    steps_down = 15 - stored[PatchOp.DECAY1_LEVEL]  # of 3 dB
+    if steps_down == 15:
+        steps_down = 31
+    op[Op.DECAY_LEVEL] = steps_down * (OCTAVE // 2)
+
+
+@micropython.viper
+def _load_frequency(op: ptr32, tables: ptr32, stored: ptr8, extra: ptr8, key_code: int) -> None:
+    coarse = stored[PatchOp.COARSE]
+    if extra[PatchExtra.FIXED]:
+        hertz = (coarse >> 2) * 16
+        if not hertz:
+            hertz = 8
+        op[Op.FAMILY] = 0
+        op[Op.DETUNE] = (((hertz + extra[PatchExtra.FINE]) * HERTZ_Q4) >> 4) << extra[PatchExtra.FIXED_RANGE]
+        op[Op.MULTIPLE] = 1
+        return
+    table_halves = halves(tables, 0)
+    table_bytes = octets(tables, 0)
+    op[Op.FAMILY] = table_halves[FAMILY + coarse]
+    op[Op.MULTIPLE] = table_bytes[MULTIPLE + coarse] + extra[PatchExtra.FINE]
+    detune = stored[PatchOp.DETUNE] - _NO_DETUNE
+    if detune < 0:
+        op[Op.DETUNE] = 0 - table_halves[DETUNE + key_code - detune * 32]
+    else:
+        op[Op.DETUNE] = table_halves[DETUNE + key_code + detune * 32]
+
+
+@micropython.viper
+def _key_on_loss(table_bytes: ptr8, stored: ptr8, scaling: int, softness: int) -> int:
+    """Output level, level scaling and velocity, in LOSS_UNITs."""
+    loss = table_bytes[OUTPUT_LOSS + stored[PatchOp.LEVEL]]
+    loss += (int(stretch(stored[PatchOp.LEVEL_SCALING])) * scaling) >> 8
+    sensitivity = stored[PatchOp.VELOCITY]
+    if sensitivity:
+        loss += ((sensitivity * softness) >> 3) + 15 - 2 * sensitivity
+    return loss
+
+
+@micropython.viper
+def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) -> None:
+    table_bytes = octets(tables, 0)
+    key_code = (chip_note * 43) >> 7  # a third
+    key_group = (chip_note + key_code - 14) >> 2
+    if key_group < 0:
+        key_group = 0
+    scaling = table_bytes[SCALING_CURVE + key_group]
+    softness = table_bytes[VELOCITY_CURVE + voice[Voice.VELOCITY]]
+    routes = octets(tables, ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS)
+    op = words(voice, Voice.OPS)
+    for index in range(OPERATORS):
+        place = (index >> 1) | ((index & 1) << 1)  # a patch keeps OP2 before OP3
+        stored = octets(patch, place * PATCH_OP_SIZE)
+        extra = octets(patch, ACED_START + place * PATCH_EXTRA_SIZE)
+        op[Op.SOURCE] = routes[2 * index]
+        op[Op.TARGET] = routes[2 * index + 1]
+        op[Op.WAVE] = WAVES + (extra[PatchExtra.WAVE] << WAVE_BITS)
+        op[Op.BIAS] = stored[PatchOp.EG_BIAS]
+        op[Op.TREMOLO] = stored[PatchOp.TREMOLO]
+        op[Op.ENVELOPE_SHIFT] = extra[PatchExtra.EG_SHIFT]
+        loss = int(_key_on_loss(table_bytes, stored, scaling, softness))
+        if op[Op.TARGET] == Bus.PART:
+            loss += table_bytes[CARRIER_TRIM + patch[Patch.ALGORITHM]]
+        op[Op.LEVEL] = loss * LOSS_UNIT
+        if (patch[Patch.MUTED_OPERATORS] >> index) & 1:
+            op[Op.LEVEL] = ENVELOPE_END
+        _load_envelope(op, tables, stored, key_code, patch[Patch.REVERB_RATE])
+        _load_frequency(op, tables, stored, extra, key_code)
+        op = words(op, Op.WORDS)
+    voice[Voice.OP1 + Op.ENVELOPE_SHIFT] = 0
+
+
+@micropython.viper
+def _load_sweep(voice: ptr32, table_bytes: ptr8, patch: ptr8) -> None:
+    for stage in range(3):
+        slowness = 99 - patch[Patch.PITCH_RATE1 + stage]
+        rate = _INSTANT_SWEEP
+        if slowness:
+            rate = table_bytes[GLIDE_SPEED + slowness] * SWEEP_UNIT
+        voice[Voice.SWEEP_RATES + stage] = rate
+        half_semitones = table_bytes[SWEEP_LEVEL + patch[Patch.PITCH_LEVEL1 + stage]] - _NO_SWEEP
+        voice[Voice.SWEEP_LEVELS + stage] = (half_semitones * SEMITONE) >> 1
+
+
+@micropython.viper
+def _aim(voice: ptr32, part: ptr32, patch: ptr8) -> None:
+    note = int(_sounding_note(part, patch, voice[Voice.NOTE]))
+    detune = part[Part.DETUNE] * ((159 - int(_chip_note(note))) >> 2) * DETUNE_UNIT
+    voice[Voice.TARGET_PITCH] = NOTE_ZERO_PITCH + note * SEMITONE + detune + voice[Voice.TUNE]
+
+
+@micropython.viper
+def load_voice(core: ptr32, tables: ptr32, patch: ptr8, slot: int) -> None:
+    """Write all that the patch decides, and nothing that the audio plane owns."""
+    voice = words(core, slot)
+    part = words(core, voice[Voice.PART])
+    voice[Voice.FEEDBACK] = patch[Patch.FEEDBACK]
+    voice[Voice.NOISE] = patch[Patch.NOISE]
+    _aim(voice, part, patch)
+    _load_sweep(voice, octets(tables, 0), patch)
+    _load_operators(voice, tables, patch, int(_chip_note(int(_sounding_note(part, patch, voice[Voice.FIRST_NOTE])))))
+
+
+@micropython.viper
+def reload_voices(core: ptr32, tables: ptr32, patch: ptr8, part_offset: int) -> None:
+    """Make an edit heard on the part's sounding notes. The audio plane sees each voice change in one step."""
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if voice[Voice.ACTIVE] and voice[Voice.PART] == part_offset and not voice[Voice.FADING]:
+            hold_interrupts()
+            load_voice(core, tables, patch, slot)
+            allow_interrupts()
+
+
+@micropython.viper
+def slide_voice(core: ptr32, patch: ptr8, slot: int, key: int) -> None:
+    """Legato: give a sounding voice another key, and change nothing but its pitch."""
+    voice = words(core, slot)
+    part = words(core, voice[Voice.PART])
+    voice[Voice.KEY] = key
+    voice[Voice.NOTE] = key
+    hold_interrupts()
+    voice[Voice.GLIDE_RATE] = part[Part.LEGATO_GLIDE_RATE]
+    _aim(voice, part, patch)
+    allow_interrupts()
+    part[Part.LAST_PITCH] = voice[Voice.TARGET_PITCH]

@@ -1,0 +1,1 @@
+"""WT11 mode: the eight instruments of a performance."""

@@ -1,0 +1,50 @@
+"""Where a WT11 instrument's controllers go, as its voice routes them."""
+
+from picoreed.dsp.layout import NO_BREATH, Control, Input, Part
+from picoreed.dsp.tables import PITCH_BIAS
+from picoreed.memory.voice_format import Patch
+from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
+from picoreed.synth.breath import bend_by, breath_lack, share
+from picoreed.synth.loading import stretch
+
+_NO_PITCH_BIAS = const(50)
+_TREMOLO_AFTER_VIBRATO = const(Patch.WHEEL_TREMOLO - Patch.WHEEL_VIBRATO)  # for each of the four controllers
+
+
+@micropython.viper
+def _pitch_bias(table_bytes: ptr8, setting: int, controller: int) -> int:
+    scale = controller * 683  # 1/512 semitone is 683/256 of a Control.BEND
+    if setting < _NO_PITCH_BIAS:
+        return 0 - ((table_bytes[PITCH_BIAS + _NO_PITCH_BIAS - setting] * scale) >> 8)
+    return (table_bytes[PITCH_BIAS + setting - _NO_PITCH_BIAS] * scale) >> 8
+
+
+@micropython.viper
+def _lfo_depth(ranges: ptr8, inputs: ptr32) -> int:
+    depth = int(stretch(ranges[Patch.WHEEL_VIBRATO])) * inputs[Input.WHEEL]
+    depth += int(stretch(ranges[Patch.BREATH_VIBRATO])) * inputs[Input.LFO_DRIVE]
+    depth += int(stretch(ranges[Patch.FOOT_VIBRATO])) * inputs[Input.FOOT]
+    depth += int(stretch(ranges[Patch.PRESSURE_VIBRATO])) * inputs[Input.PRESSURE]
+    return 2 * depth
+
+
+@micropython.viper
+def route_wt11(part: ptr32, tables: ptr32, patch: ptr8) -> None:
+    """Work out the part's control targets from its inputs."""
+    inputs = words(part, Part.INPUTS)
+    targets = words(part, Part.TARGETS)
+    table_bytes = octets(tables, 0)
+
+    bend = inputs[Input.TUNE] + int(bend_by(inputs[Input.BEND], patch[Patch.BEND_RANGE]))
+    bend += int(_pitch_bias(table_bytes, patch[Patch.PRESSURE_PITCH_BIAS], inputs[Input.PRESSURE]))
+    if inputs[Input.BREATH] != NO_BREATH:
+        bend += int(_pitch_bias(table_bytes, patch[Patch.BREATH_PITCH_BIAS], inputs[Input.BREATH]))
+    targets[Control.BEND] = bend
+
+    volume = (inputs[Input.VOLUME] << 8) - int(share(int(stretch(patch[Patch.FOOT_VOLUME])), 127 - inputs[Input.FOOT]))
+    if volume < 0:
+        volume = 0
+    targets[Control.VOLUME] = volume
+    targets[Control.BREATH_LACK] = int(breath_lack(patch, inputs))
+    targets[Control.VIBRATO] = int(_lfo_depth(patch, inputs))
+    targets[Control.TREMOLO] = int(_lfo_depth(octets(patch, _TREMOLO_AFTER_VIBRATO), inputs))

@@ -1,0 +1,169 @@
+"""Where an XG part's controllers go: its levels, and the matrix of sources and destinations."""
+
+from picoreed.dsp.controls import square_loss
+from picoreed.dsp.layout import (
+    BEND_OCTAVE,
+    DARKNESS_OCTAVE,
+    FULL,
+    OCTAVE,
+    UNITY,
+    UNITY_BITS,
+    Control,
+    Input,
+    Mix,
+    Part,
+    Voice,
+)
+from picoreed.dsp.tables import PAN_GAIN
+from picoreed.memory.performance_format import FIRST_LFO
+from picoreed.memory.voice_format import Patch
+from picoreed.memory.xg_format import CENTRE, RANDOM_PAN, Destination, Multi
+from picoreed.portable import allow_interrupts, const, halves, hold_interrupts, micropython, octets, ptr8, ptr32, words
+from picoreed.synth.breath import bend_by, breath_lack
+from picoreed.synth.lfo_loading import write_lfo
+
+_AMOUNT_BITS = const(13)  # of a controller's position, 7-bit ones too
+_CUTOFF_STEP = const(DARKNESS_OCTAVE // 16)  # 150 cents of cutoff counts as 0.375 dB on the modulators
+_VIBRATO_STEP = const(BEND_OCTAVE // 2 // 127)  # 600 cents at most
+_WAH_STEP = const(DARKNESS_OCTAVE // 127)
+_TREMOLO_STEP = const(FULL // 127)
+_OWN_VIBRATO_STEP = const(BEND_OCTAVE // 12 // 63)  # a semitone at most
+
+
+@micropython.viper
+def within(value: int, low: int, high: int) -> int:
+    if value < low:
+        return low
+    if value > high:
+        return high
+    return value
+
+
+@micropython.viper
+def fraction(setting: int) -> int:
+    """From 0-127 to 0-UNITY."""
+    return (setting * 33027) >> 7
+
+
+@micropython.viper
+def _start_sums(sums: ptr32) -> None:
+    for destination in range(Destination.COUNT):
+        sums[destination] = 0
+
+
+@micropython.viper
+def _add_source(sums: ptr32, depths: ptr8, level_depth: int, amount: int) -> None:
+    if not amount:
+        return
+    sums[Destination.PITCH] += int(bend_by(amount, depths[Destination.PITCH] - CENTRE))
+    sums[Destination.CUTOFF] += (amount * (depths[Destination.CUTOFF] - CENTRE) * _CUTOFF_STEP) >> _AMOUNT_BITS
+    sixty_fourths = depths[Destination.AMPLITUDE] + level_depth - 2 * CENTRE
+    sums[Destination.AMPLITUDE] += (amount * sixty_fourths) >> (_AMOUNT_BITS + 6 - UNITY_BITS)
+    if amount < 0:
+        amount = 0 - amount
+    sums[Destination.VIBRATO] += (amount * depths[Destination.VIBRATO] * _VIBRATO_STEP) >> _AMOUNT_BITS
+    sums[Destination.WAH] += (amount * depths[Destination.WAH] * _WAH_STEP) >> _AMOUNT_BITS
+    sums[Destination.TREMOLO] += (amount * depths[Destination.TREMOLO] * _TREMOLO_STEP) >> _AMOUNT_BITS
+
+
+@micropython.viper
+def _amount(controller: int) -> int:
+    return (controller * 8257) >> 7
+
+
+@micropython.viper
+def darkness_of(cutoff: int) -> int:
+    """Opening counts for half: a little more modulation is a lot brighter."""
+    if cutoff > 0:
+        return 0 - (cutoff >> 1)
+    return 0 - cutoff
+
+
+@micropython.viper
+def _route_matrix(sums: ptr32, inputs: ptr32, values: ptr8) -> None:
+    _start_sums(sums)
+    wheel = int(_amount(inputs[Input.WHEEL]))
+    _add_source(sums, octets(values, Multi.WHEEL_PITCH), values[Multi.WHEEL_LEVEL], wheel)
+    if inputs[Input.WHEEL_DEPTH] >= 0:
+        sums[Destination.VIBRATO] = (wheel * inputs[Input.WHEEL_DEPTH]) >> _AMOUNT_BITS
+    _add_source(sums, octets(values, Multi.BEND_PITCH), values[Multi.BEND_LEVEL], inputs[Input.BEND])
+    pressure = int(_amount(inputs[Input.PRESSURE]))
+    _add_source(sums, octets(values, Multi.PRESSURE_PITCH), values[Multi.PRESSURE_LEVEL], pressure)
+    _add_source(sums, octets(values, Multi.AC1_PITCH), values[Multi.AC1_LEVEL], int(_amount(inputs[Input.ASSIGNABLE1])))
+    _add_source(sums, octets(values, Multi.AC2_PITCH), values[Multi.AC2_LEVEL], int(_amount(inputs[Input.ASSIGNABLE2])))
+
+
+@micropython.viper
+def _route_mix(gains: ptr32, tables: ptr32, values: ptr8, amplitude: int) -> None:
+    amplitude >>= 1  # so that products fit
+    left = (int(fraction(values[Multi.DRY])) * amplitude) >> UNITY_BITS
+    right = left
+    pan = values[Multi.PAN]
+    if pan == RANDOM_PAN or values[Multi.MODE]:  # each note is placed for itself
+        left <<= 1
+        right <<= 1
+    else:
+        curve = halves(tables, PAN_GAIN)
+        left = (left * curve[127 - pan]) >> (UNITY_BITS - 1)
+        right = (right * curve[pan - 1]) >> (UNITY_BITS - 1)
+    gains[Mix.LEFT] = left
+    gains[Mix.RIGHT] = right
+    gains[Mix.REVERB] = (int(fraction(values[Multi.REVERB])) * amplitude) >> (UNITY_BITS - 1)
+    gains[Mix.CHORUS] = (int(fraction(values[Multi.CHORUS])) * amplitude) >> (UNITY_BITS - 1)
+    gains[Mix.VARIATION] = (int(fraction(values[Multi.VARIATION])) * amplitude) >> (UNITY_BITS - 1)
+
+
+@micropython.viper
+def route_xg(part: ptr32, tables: ptr32, patch: ptr8, values: ptr8) -> None:
+    """Work out the part's control targets from its inputs and its Multi Part `values`."""
+    inputs = words(part, Part.INPUTS)
+    targets = words(part, Part.TARGETS)
+    sums = words(part, Part.SUMS)
+    _route_matrix(sums, inputs, values)
+    targets[Control.BEND] = inputs[Input.TUNE] + sums[Destination.PITCH]
+    cutoff = sums[Destination.CUTOFF] + (values[Multi.CUTOFF] - CENTRE) * (_CUTOFF_STEP * 3 // 4)
+    targets[Control.DARKNESS] = int(darkness_of(cutoff))
+    targets[Control.PITCH_LFO] = sums[Destination.VIBRATO]
+    targets[Control.TONE_LFO] = sums[Destination.WAH]
+    targets[Control.LEVEL_LFO] = sums[Destination.TREMOLO]
+    targets[Control.BREATH_LACK] = int(breath_lack(patch, inputs))
+    product = values[Multi.VOLUME] * inputs[Input.EXPRESSION] * inputs[Input.VOLUME]
+    targets[Control.VOLUME] = (product * 261) >> 13  # FULL / 127**3
+    amplitude = int(within(UNITY + sums[Destination.AMPLITUDE], 0, 2 * UNITY - 2))
+    _route_mix(words(targets, Control.MIX_GAINS), tables, values, amplitude)
+
+
+@micropython.viper
+def press_key(core: ptr32, tables: ptr32, values: ptr8, slot: int) -> None:
+    """Give one voice the part's Input.KEY_PRESSURE."""
+    voice = words(core, slot)
+    part = words(core, voice[Voice.PART])
+    sums = words(part, Part.SUMS)
+    _start_sums(sums)
+    amount = int(_amount(part[Part.INPUTS + Input.KEY_PRESSURE]))
+    _add_source(sums, octets(values, Multi.KEY_PRESSURE_PITCH), values[Multi.KEY_PRESSURE_LEVEL], amount)
+    voice[Voice.KEY_BEND] = sums[Destination.PITCH]
+    voice[Voice.KEY_DARKNESS] = int(darkness_of(sums[Destination.CUTOFF]))
+    voice[Voice.KEY_PITCH_LFO] = sums[Destination.VIBRATO]
+    voice[Voice.KEY_TONE_LFO] = sums[Destination.WAH]
+    voice[Voice.KEY_LEVEL_LFO] = sums[Destination.TREMOLO]
+    half_gain = int(within(UNITY + sums[Destination.AMPLITUDE], 0, 2 * UNITY))
+    voice[Voice.KEY_LOSS] = (int(square_loss(tables, (half_gain * 255) >> 8)) >> 1) - OCTAVE
+
+
+@micropython.viper
+def load_xg_lfo(part: ptr32, tables: ptr32, patch: ptr8, values: ptr8) -> None:
+    """The patch's LFO, with the part's three vibrato offsets."""
+    speed = int(within(patch[Patch.LFO_SPEED] + ((values[Multi.VIBRATO_RATE] - CENTRE) >> 1), 0, 99))
+    delay = int(within(patch[Patch.LFO_DELAY] + values[Multi.VIBRATO_DELAY] - CENTRE, 0, 99))
+    depth = values[Multi.VIBRATO_DEPTH]
+    hold_interrupts()
+    write_lfo(part, tables, patch, FIRST_LFO, speed, delay)
+    span = (part[Part.VIBRATO_SPAN] * part[Part.VIBRATO_DEPTH]) >> 8
+    if depth < CENTRE:
+        span = (span * depth) >> 6
+    else:
+        span += (depth - CENTRE) * _OWN_VIBRATO_STEP
+    part[Part.VIBRATO_SPAN] = span
+    part[Part.VIBRATO_DEPTH] = 255
+    allow_interrupts()

@@ -1,0 +1,217 @@
+"""What XG's part and drum parameters do to a new note. These run between `load_voice` and `start_voice`."""
+
+from picoreed.dsp.controls import square_loss
+from picoreed.dsp.layout import (
+    DARKNESS_OCTAVE,
+    DECIBEL,
+    GAIN_BITS,
+    OCTAVE,
+    OPERATORS,
+    SEMITONE,
+    SWEEP_RELEASE,
+    UNITY,
+    Bus,
+    Hold,
+    Input,
+    Mix,
+    Op,
+    Part,
+    Stage,
+    Voice,
+)
+from picoreed.dsp.tables import CENT, EXP, INSTANT_ATTACK, PAN_GAIN, TENTH_OF_HERTZ
+from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
+from picoreed.portable import const, halves, micropython, ptr8, ptr32, words
+from picoreed.synth.xg.routing import darkness_of, fraction, within
+
+# Exponents count 256 to a doubling.
+_TIME_STEP = const(24)
+_KEY_OFF_STEP = const(2)
+_NOISE_CUTOFF_STEP = const(12)
+_LARGEST = const(1 << 28)
+
+_SWEEP_STEP = const(OCTAVE // 64)
+_SWEEP_RATE = const(OCTAVE // 75)  # an octave in 0.1 s, where the patch has no pitch envelope of its own
+_SOFT_STEP = const(4 * DECIBEL // 64)
+_EQ_STEP = const(12 * DECIBEL // 64)
+_NO_DETUNE = const(0x80)
+
+
+@micropython.viper
+def _scaled(tables: ptr32, value: int, exponent: int) -> int:
+    """`value` times 2 ** (exponent / 256), but no more than _LARGEST."""
+    if not exponent:
+        return value
+    doublings = (exponent >> 8) - 12
+    while value >= 1 << 15:
+        value >>= 1
+        doublings += 1
+    value *= tables[EXP + (exponent & 0xFF)] >> (GAIN_BITS - 12)
+    if doublings <= 0:
+        return value >> (0 - doublings)
+    if value > _LARGEST >> doublings:
+        return _LARGEST
+    return value << doublings
+
+
+@micropython.viper
+def _hasten(voice: ptr32, tables: ptr32, stage: int, exponent: int) -> None:
+    if not exponent:
+        return
+    rates = words(voice, Voice.OPS + Op.RATES + stage)
+    for _ in range(OPERATORS):
+        if rates[0]:
+            rate = int(_scaled(tables, rates[0], exponent)) + 1  # never to a standstill
+            if stage == Stage.ATTACK and rate > INSTANT_ATTACK:
+                rate = INSTANT_ATTACK
+            rates[0] = rate
+        rates = words(rates, Op.WORDS)
+
+
+@micropython.viper
+def _add_losses(voice: ptr32, on_carriers: int, on_modulators: int) -> None:
+    op = words(voice, Voice.OPS)
+    for _ in range(OPERATORS):
+        if op[Op.TARGET] == Bus.PART:
+            op[Op.LEVEL] += on_carriers
+        else:
+            op[Op.LEVEL] += on_modulators
+        op = words(op, Op.WORDS)
+
+
+@micropython.viper
+def _resonate(voice: ptr32, resonance: int) -> None:
+    voice[Voice.FEEDBACK] = int(within(voice[Voice.FEEDBACK] + ((resonance - CENTRE + 8) >> 4), 0, 7))
+
+
+@micropython.viper
+def _shelf_gain(setting: int, semitones_past_corner: int) -> int:
+    """As a negative loss. A shelf is complete 8 semitones past its corner."""
+    return ((setting - CENTRE) * _EQ_STEP * int(within(semitones_past_corner + 8, 0, 16))) >> 4
+
+
+@micropython.viper
+def _corner_note(frequency_setting: int) -> int:
+    return 2 * frequency_setting + 15
+
+
+@micropython.viper
+def _shape_levels(voice: ptr32, values: ptr8, soft: int) -> None:
+    softness = soft * values[Multi.SOFT_PEDAL_DEPTH] * _SOFT_STEP
+    loss = softness
+    if values[Multi.BASS_GAIN] != CENTRE or values[Multi.TREBLE_GAIN] != CENTRE:
+        note = voice[Voice.NOTE]
+        loss -= int(_shelf_gain(values[Multi.BASS_GAIN], int(_corner_note(values[Multi.BASS_FREQUENCY])) - note))
+        loss -= int(_shelf_gain(values[Multi.TREBLE_GAIN], note - int(_corner_note(values[Multi.TREBLE_FREQUENCY]))))
+    darkness = (softness >> 1) - (values[Multi.TREBLE_GAIN] - CENTRE) * (_EQ_STEP // 4)
+    if loss | darkness:
+        _add_losses(voice, loss, darkness)
+
+
+@micropython.viper
+def _shape_sweep(voice: ptr32, tables: ptr32, stage: int, offset: int, time: int) -> None:
+    rate = voice[Voice.SWEEP_RATES + stage]
+    if offset and rate > OCTAVE:
+        rate = _SWEEP_RATE
+    voice[Voice.SWEEP_RATES + stage] = int(_scaled(tables, rate, (CENTRE - time) * _TIME_STEP))
+
+
+@micropython.viper
+def _shape_pitch(voice: ptr32, tables: ptr32, values: ptr8) -> None:
+    key = voice[Voice.KEY]
+    tune = (values[Multi.SCALE_TUNING0 + key - 12 * ((key * 171) >> 11)] - CENTRE) * CENT
+    voice[Voice.TUNE] = tune
+    voice[Voice.TARGET_PITCH] += tune
+    start = (values[Multi.SWEEP_START_LEVEL] - CENTRE) * _SWEEP_STEP
+    end = (values[Multi.SWEEP_RELEASE_LEVEL] - CENTRE) * _SWEEP_STEP
+    voice[Voice.SWEEP] = start - end  # `start_voice` adds the release level
+    voice[Voice.SWEEP_LEVELS + SWEEP_RELEASE] += end
+    _shape_sweep(voice, tables, 0, start, values[Multi.SWEEP_ATTACK_TIME])
+    _shape_sweep(voice, tables, SWEEP_RELEASE, end, values[Multi.SWEEP_RELEASE_TIME])
+
+
+@micropython.viper
+def _detune(voice: ptr32, tenths_of_hertz: int) -> None:
+    op = words(voice, Voice.OPS)
+    for _ in range(OPERATORS):
+        op[Op.DETUNE] += (tenths_of_hertz * TENTH_OF_HERTZ * op[Op.FAMILY]) >> 14
+        op = words(op, Op.WORDS)
+
+
+@micropython.viper
+def shape_note(core: ptr32, tables: ptr32, values: ptr8, slot: int) -> None:
+    """`values` are the part's Multi Part parameters."""
+    voice = words(core, slot)
+    part = words(core, voice[Voice.PART])
+    voice[Voice.ENDS_WHEN_SILENT] = values[Multi.POLY] | values[Multi.MODE]
+    _hasten(voice, tables, Stage.ATTACK, (CENTRE - values[Multi.ATTACK_TIME]) * _TIME_STEP)
+    decay = (CENTRE - values[Multi.DECAY_TIME]) * _TIME_STEP
+    release = (CENTRE - values[Multi.RELEASE_TIME]) * _TIME_STEP
+    release += (CENTRE - values[Multi.KEY_OFF_DEPTH]) * _KEY_OFF_STEP
+    if decay | release:
+        _hasten(voice, tables, Stage.DECAY, decay)
+        _hasten(voice, tables, Stage.SUSTAIN, decay)
+        _hasten(voice, tables, Stage.RELEASE, release)
+        _hasten(voice, tables, Stage.REVERB, release)
+    _resonate(voice, values[Multi.RESONANCE])
+    _shape_levels(voice, values, part[Part.INPUTS + Input.SOFT])
+    detune = ((values[Multi.DETUNE] << 4) | values[Multi.DETUNE + 1]) - _NO_DETUNE
+    if detune:
+        _detune(voice, detune)
+    if not values[Multi.MODE]:
+        _shape_pitch(voice, tables, values)
+
+
+@micropython.viper
+def pan_voice(core: ptr32, tables: ptr32, slot: int, pan: int) -> None:
+    """Give a voice its own place, 1-127, and its part's sends."""
+    voice = words(core, slot)
+    curve = halves(tables, PAN_GAIN)
+    pan = int(within(pan, 1, 127))
+    voice[Voice.OWN_MIX] = 1
+    gains = words(voice, Voice.MIX_GAINS)
+    gains[Mix.LEFT] = curve[127 - pan]
+    gains[Mix.RIGHT] = curve[pan - 1]
+    for bus in range(Mix.REVERB, Mix.COUNT):
+        gains[bus] = UNITY
+
+
+@micropython.viper
+def _retune_drum(voice: ptr32, tables: ptr32, tune: int, noise_exponent: int) -> None:
+    """Fixed frequencies move too: for a drum they are its pitch."""
+    voice[Voice.TARGET_PITCH] += tune
+    op = words(voice, Voice.OPS)
+    for _ in range(OPERATORS):
+        if not op[Op.FAMILY]:
+            op[Op.DETUNE] = int(_scaled(tables, op[Op.DETUNE], (tune >> 12) + noise_exponent))
+        elif noise_exponent:
+            op[Op.MULTIPLE] = int(_scaled(tables, op[Op.MULTIPLE], noise_exponent))
+        noise_exponent = 0
+        op = words(op, Op.WORDS)
+
+
+@micropython.viper
+def shape_drum(core: ptr32, tables: ptr32, setup: ptr8, slot: int) -> None:
+    """`setup` is the key's Drum Setup parameters. Call after `pan_voice`."""
+    voice = words(core, slot)
+    voice[Voice.GROUP] = setup[DrumSetup.GROUP]
+    voice[Voice.HOLDS] = Hold.ONE_SHOT
+    if setup[DrumSetup.RECEIVE_NOTE_OFF]:
+        voice[Voice.HOLDS] = Hold.KEY
+    gains = words(voice, Voice.MIX_GAINS)
+    gains[Mix.REVERB] = int(fraction(setup[DrumSetup.REVERB]))
+    gains[Mix.CHORUS] = int(fraction(setup[DrumSetup.CHORUS]))
+    gains[Mix.VARIATION] = int(fraction(setup[DrumSetup.VARIATION]))
+
+    cutoff = setup[DrumSetup.CUTOFF] - CENTRE
+    darkness = int(darkness_of(cutoff * (DARKNESS_OCTAVE * 3 // 64))) * (OCTAVE // DARKNESS_OCTAVE)
+    _add_losses(voice, int(square_loss(tables, setup[DrumSetup.LEVEL] * 514)), darkness)
+    if not voice[Voice.NOISE]:
+        cutoff = 0
+    tune = (setup[DrumSetup.COARSE] - CENTRE) * SEMITONE + (setup[DrumSetup.FINE] - CENTRE) * CENT
+    if tune | cutoff:
+        _retune_drum(voice, tables, tune, cutoff * _NOISE_CUTOFF_STEP)
+    _resonate(voice, setup[DrumSetup.RESONANCE])
+    _hasten(voice, tables, Stage.ATTACK, (setup[DrumSetup.ATTACK_RATE] - CENTRE) * _TIME_STEP)
+    _hasten(voice, tables, Stage.DECAY, (setup[DrumSetup.DECAY1_RATE] - CENTRE) * _TIME_STEP)
+    _hasten(voice, tables, Stage.SUSTAIN, (setup[DrumSetup.DECAY2_RATE] - CENTRE) * _TIME_STEP)

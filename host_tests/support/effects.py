@@ -1,0 +1,130 @@
+"""Passing a signal through the effect units, and measuring what comes back. 1 is the output's full scale."""
+
+import atexit
+import json
+import subprocess
+import tempfile
+from array import array
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from picoreed.dsp.layout import FRAMES, MIX_SHIFT, UNITY, Control, Core, Mix, Part
+from picoreed.synth.effects import xg
+from picoreed.synth.engine import new_engine
+from picoreed_tools.render.interpreter import has_micropython, micropython_command
+from support.measure import RATE
+
+FULL_SCALE = 1 << (15 + MIX_SHIFT)
+STEP = 1 / 32768  # of the output
+LEAD_IN = 32 * FRAMES  # for units to clear their memory and fade in
+DRY = {Mix.LEFT: 1, Mix.RIGHT: 1}
+
+
+@dataclass
+class Heard:
+    left: np.ndarray
+    right: np.ndarray
+    rang_for: float  # seconds
+    core: array
+
+
+def engine(gains):
+    """With the first part sounding, at a gain for each Mix bus named."""
+    core = new_engine(1)
+    core[Core.PARTS + Part.WAS_NEEDED] = 1
+    for bus, gain in gains.items():
+        for field in (Part.LAST_GAINS, Part.SMOOTH + Control.MIX_GAINS):
+            core[Core.PARTS + field + bus] = round(gain * UNITY)
+    return core
+
+
+@cache
+def _bench():
+    folder = tempfile.TemporaryDirectory(prefix="picoreed-effects-")
+    command = micropython_command(Path(__file__).with_name("effects_bench.py"), Path(folder.name))
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    atexit.register(process.communicate)
+    return folder, process
+
+
+def run_on_micropython(core, samples, calls=()):
+    """Bus samples in; the mix's blocks, the number of the last that rang, and the engine out."""
+    if not has_micropython():
+        pytest.skip("needs unix MicroPython")
+    scratch, process = _bench()
+    folder = Path(scratch.name)
+    (folder / "core").write_bytes(core)
+    (folder / "calls").write_text(json.dumps(calls))
+    np.asarray(samples).astype("<i4").tofile(folder / "sound")
+    print(folder, file=process.stdin, flush=True)
+    last_ringing = int(process.stdout.readline())
+    blocks = np.fromfile(folder / "heard", "<i4").reshape(-1, 2, FRAMES)
+    return blocks, last_ringing, array("i", (folder / "core").read_bytes())
+
+
+def hear(setup, sound, seconds=None, gains=None, later=()):
+    """`setup` is a list of calls, and `later` has pairs of a time and such a list. By default, all is sent to reverb."""
+    length = len(sound) if seconds is None else round(seconds * RATE)
+    samples = np.pad(sound, (LEAD_IN, length - len(sound) + -length % FRAMES)) * FULL_SCALE
+    calls = [(0, *call) for call in setup]
+    calls += [(round((time * RATE + LEAD_IN) / FRAMES), *call) for time, some in later for call in some]
+    blocks, last_ringing, core = run_on_micropython(engine(gains or {Mix.REVERB: 1}), samples, calls)
+    left, right = (blocks[:, side].ravel()[LEAD_IN:][:length] / FULL_SCALE for side in range(2))
+    return Heard(left, right, max(0, last_ringing * FRAMES - LEAD_IN) / RATE, core)
+
+
+def wt11(effect, time):
+    return [("wt11", effect, time)]
+
+
+def slot(number, msb, lsb=0, part=xg.SYSTEM, level=64, pan=64, to_reverb=0, to_chorus=0, **changes):
+    """An XG type with its defaults, but for changes such as `p1=5`."""
+    parameters = xg.type_defaults(number, msb, lsb)
+    for name, value in changes.items():
+        parameters[int(name[1:]) - 1] = value
+    return [("effect", number, msb, lsb, parameters), ("routing", number, part, level, pan, to_reverb, to_chorus)]
+
+
+def sine(hertz, seconds, peak=0.25):
+    time = np.arange(round(seconds * RATE)) / RATE
+    return peak * np.sin(2 * np.pi * hertz * time) * signal.windows.tukey(len(time), 0.02 / seconds)
+
+
+def band(samples, low, high):
+    return signal.sosfilt(signal.butter(3, (low, high), "bandpass", fs=RATE, output="sos"), samples)
+
+
+def noise(seconds, low=200, high=2000, size=0.1):
+    samples = band(np.random.default_rng(1).normal(size=round(seconds * RATE)), low, high)
+    return samples * size / np.std(samples)
+
+
+def tick(peak=0.5):
+    """Half a millisecond wide, so that it passes at quarter rate. Its top is at TICK_TOP."""
+    return peak * np.hanning(25)
+
+
+TICK_TOP = 12 / RATE
+
+
+def echoes(samples, above):
+    """The time and height of each echo of a `tick`."""
+    peaks, _ = signal.find_peaks(np.abs(samples), height=above, distance=RATE // 500)
+    return peaks / RATE - TICK_TOP, samples[peaks]
+
+
+def reverb_time(samples):
+    """T30 of ISO 3382: a line through the backward-integrated energy from -5 to -35 dB, extended to 60 dB."""
+    energy = np.cumsum(samples[::-1] ** 2)[::-1]
+    (fitted,) = np.nonzero((energy < energy[0] * 10**-0.5) & (energy > energy[0] * 10**-3.5))
+    return -60 / np.polyfit(fitted / RATE, 10 * np.log10(energy[fitted]), 1)[0]
+
+
+def echo_density(samples):
+    """Abel and Huang's measure: the share of samples beyond one deviation, over that of Gaussian noise."""
+    return np.mean(np.abs(samples) > np.std(samples)) / 0.3173

@@ -1,0 +1,149 @@
+"""Playing the firmware from wire bytes: `play` to hear it, `Live` to talk to it."""
+
+import io
+import tempfile
+import wave
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from picoreed.dsp.layout import Core, Voice
+from picoreed.faults import Faults
+from picoreed.memory.settings_format import WT11_MODE, XG_MODE
+from picoreed.memory.voice_format import PATCH_SIZE
+from picoreed.memory.voices import unpack_built_in
+from picoreed.module import Module
+from picoreed.synth.engine import new_engine
+from picoreed_tools.build.firmware import preset_files, write_files
+from picoreed_tools.presets import parse_voice
+from picoreed_tools.render import render
+from picoreed_tools.render.runner import MAX_EVENT_BYTES, Host
+from support.dumps import wt11_dump
+
+RATE = 48_000
+WT11, XG = WT11_MODE, XG_MODE
+FULL_VOICE = 0.25  # the peak of one full-level carrier
+
+
+def wire(data):
+    """Bytes, from hex text, from numbers or from bytes."""
+    return bytes.fromhex(data) if isinstance(data, str) else bytes(data)
+
+
+def voice(text):
+    """ACED2, ACED and VCED for a voice in preset text, whose lines may also be parted by semicolons."""
+    patch = bytearray(PATCH_SIZE)
+    unpack_built_in(bytearray(parse_voice(text.replace(";", "\n"))), patch)
+    return wt11_dump("ACED2", patch[116:126]) + wt11_dump("ACED", patch[93:116]) + wt11_dump("VCED", patch[:93])
+
+
+SINE = "op1_level = 99; foot_volume = 0; "  # a voice to add to
+
+
+def note(start, length, key=69, velocity=127, channel=0):
+    return [(start, [0x90 + channel, key, velocity]), (start + length, [0x80 + channel, key, 0])]
+
+
+@dataclass
+class Take:
+    stereo: np.ndarray  # from -1 to 1
+    midi_out: bytes
+    faults: list
+
+    @property
+    def seconds(self):
+        return len(self.stereo) / RATE
+
+    def left(self, start=0.0, end=None):
+        return self._side(0, start, end)
+
+    def right(self, start=0.0, end=None):
+        return self._side(1, start, end)
+
+    def _side(self, side, start, end):
+        """Past the end of the take there is silence."""
+        first, last = round(start * RATE), round((self.seconds if end is None else end) * RATE)
+        samples = self.stereo[first:last, side]
+        return np.pad(samples, (0, max(0, last - first - len(samples))))
+
+
+def read_wav(file):
+    with wave.open(file) as wav:
+        assert (wav.getnchannels(), wav.getsampwidth(), wav.getframerate()) == (2, 2, RATE)
+        return np.frombuffer(wav.readframes(wav.getnframes()), "<i2").reshape(-1, 2) / 32768
+
+
+def play(*events, mode=WT11, state=None, **options):
+    """Each event is (seconds, data), a list of those, or just data for time 0. A render costs 0.3 s to start."""
+    timed = []
+    for event in events:
+        is_many = isinstance(event, list) and (not event or isinstance(event[0], tuple))
+        timed += event if is_many else [event] if isinstance(event, tuple) else [(0, event)]
+    file = io.BytesIO()
+    ordered = sorted(((seconds, wire(data)) for seconds, data in timed), key=lambda event: event[0])
+    outcome = render(ordered, file, mode, state, **options)
+    file.seek(0)
+    return Take(read_wav(file), outcome.midi_out, [text for _, text in outcome.faults])
+
+
+@cache
+def _scratch():
+    folder = tempfile.TemporaryDirectory(prefix="picoreed-test-")
+    write_files(preset_files(), Path(folder.name))
+    return folder
+
+
+class Live(Host):
+    """The module in this process, on CPython. Time passes without audio unless `listen` asks for it, which is slow."""
+
+    def __init__(self, state=None, mode=WT11, voices=16):
+        scratch = _scratch().name
+        self.state = Path(state or tempfile.mkdtemp(dir=scratch))
+        self.faults = []
+        problems = Faults()
+        problems.listeners.append(self.faults.append)
+        module = Module(new_engine(voices), str(self.state), scratch + "/presets", problems)
+        module.set_mode(mode)
+        self._heard, self._replies = io.BytesIO(), io.BytesIO()
+        super().__init__(module, self._heard, self._replies)
+
+    def send(self, *messages):
+        data = b"".join(map(wire, messages))
+        for start in range(0, len(data), MAX_EVENT_BYTES):
+            self.receive(data[start : start + MAX_EVENT_BYTES])
+
+    def wait(self, seconds):
+        for _ in range(round(seconds * 750)):
+            self.keep_time()
+
+    def ask(self, *messages):
+        """Send, and return all that MIDI OUT has sent by the time that it has no more."""
+        self.send(*messages)
+        while self.port.outbox.busy:
+            self.keep_time()
+        return _drain(self._replies)
+
+    def listen(self, blocks):
+        for _ in range(blocks):
+            self.advance()
+        return np.frombuffer(_drain(self._heard), "<i2").reshape(-1, 2)[:, ::-1] / 32768
+
+    def restart(self, **options):
+        """After a quiet spell in which to save."""
+        self.wait(1.5)
+        return Live(self.state, **options)
+
+    def held_keys(self):
+        core = self.module.core
+        slots = range(Core.VOICES, core[Core.END], Voice.WORDS)
+        live = [slot for slot in slots if core[slot + Voice.ACTIVE] and not core[slot + Voice.FADING]]
+        return sorted(core[slot + Voice.KEY] for slot in live if core[slot + Voice.HOLDS])
+
+
+def _drain(stream):
+    data = stream.getvalue()
+    stream.seek(0)
+    stream.truncate()
+    return data

@@ -1,0 +1,27 @@
+"""Everything that goes on the board's filesystem."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from picoreed_tools import paths
+from picoreed_tools.boards import Board
+from picoreed_tools.build.modules import chip_sources, compile_mpy
+from picoreed_tools.presets import compile_presets
+
+
+def preset_files() -> dict[str, bytes]:
+    return {f"presets/{name}": data for name, data in compile_presets(paths.PRESETS).items()}
+
+
+def firmware_files(board: Board) -> dict[str, bytes]:
+    """By path from the root. Stored sounds live in `state/`, which is not among them."""
+    modules = {name.removesuffix(".py") + ".mpy": compile_mpy(name, text) for name, text in chip_sources().items()}
+    return modules | preset_files() | {"board.json": json.dumps(board).encode(), "main.py": paths.MAIN.read_bytes()}
+
+
+def write_files(files: Mapping[str, bytes | str], folder: Path) -> None:
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)

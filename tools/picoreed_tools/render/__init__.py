@@ -1,0 +1,5 @@
+"""Running the firmware on the computer, from wire bytes to a WAV file."""
+
+from picoreed_tools.render.job import Outcome, render
+
+__all__ = ["Outcome", "render"]
