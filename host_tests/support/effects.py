@@ -68,7 +68,7 @@ def run_on_micropython(core, samples, calls=()):
 
 
 def hear(setup, sound, seconds=None, gains=None, later=()):
-    """`setup` is a list of calls, and `later` has pairs of a time and such a list. By default, all is sent to reverb."""
+    """`setup` is a list of calls; `later` has pairs of a time and such a list. `gains` default to a reverb send."""
     length = len(sound) if seconds is None else round(seconds * RATE)
     samples = np.pad(sound, (LEAD_IN, length - len(sound) + -length % FRAMES)) * FULL_SCALE
     calls = [(0, *call) for call in setup]

@@ -1,9 +1,18 @@
 """Every delay type: one or two lines with feedback, at half or quarter rate."""
 
-from picoreed.dsp.effects.layout import HALF_FRAMES, SAMPLE_MAX, SAMPLE_SHIFT, SHARE_BITS, Delay, Setting, Unit
+from picoreed.dsp.effects.layout import (
+    FINE_GAIN_SHIFT,
+    HALF_FRAMES,
+    SAMPLE_MAX,
+    SAMPLE_SHIFT,
+    SHARE_BITS,
+    Delay,
+    Setting,
+    Unit,
+)
 from picoreed.dsp.effects.rates import double_rate, halve_rate
-from picoreed.dsp.effects.ring import read_at, saturate, write_at
-from picoreed.dsp.layout import FRAMES, UNITY_BITS
+from picoreed.dsp.effects.ring import read_at, to_fine, write_at
+from picoreed.dsp.layout import FRAMES
 from picoreed.dsp.mixer import clear
 from picoreed.portable import const, halves, micropython, ptr32, signed16, words
 
@@ -31,7 +40,7 @@ def _write_line(unit: ptr32, which: int, source: ptr32, feedback: ptr32, shift: 
     for index in range(unit[Setting.BLOCK_SIZE]):
         smooth += (feedback[index] - (smooth >> SHARE_BITS)) * low_pass
         sample = (smooth >> SHARE_BITS) + ((((source[index] >> shift) + 1) * (gain >> 2)) >> (SHARE_BITS - 1))
-        if (sample + SAMPLE_MAX + 1) >> 16:
+        if signed16(sample & 0xFFFF) != sample:
             sample = (sample >> 31) ^ SAMPLE_MAX
         line[index] = sample
     unit[Unit.STATE + which] = smooth
@@ -52,13 +61,12 @@ def run_delay(unit: ptr32, source: ptr32, work: ptr32, output: ptr32, gains: ptr
             _write_line(unit, which, work, taps, shift)
     for side in range(2):
         _read_pair(unit, _OUTPUT_PAIRS + side, taps)
-        saturate(taps, count)
-        gain = gains[side] >> (UNITY_BITS - SAMPLE_SHIFT)
+        to_fine(taps, count)
+        gain = gains[side] >> FINE_GAIN_SHIFT
         state = words(unit, Unit.DOUBLERS + side * 8)
         samples = taps
         if count != HALF_FRAMES:
             clear(work)
-            double_rate(taps, work, words(state, 4), count, gain)
+            double_rate(taps, work, words(state, 4), count, 1)
             samples = work
-            gain = 1
         double_rate(samples, words(output, side * FRAMES), state, HALF_FRAMES, gain)

@@ -2,7 +2,7 @@
 
 from picoreed.dsp.effects.layout import SHARE_BITS, Drive, Unit
 from picoreed.dsp.layout import FRAMES, UNITY, UNITY_BITS, Control, Core, Mix, Part
-from picoreed.portable import const, micropython, ptr32
+from picoreed.portable import const, micropython, ptr32, words
 
 _KNEE_BITS = const(14)
 _KNEE = const(1 << _KNEE_BITS)  # where the parabola is flat: two full-level voices in, and one out
@@ -12,16 +12,16 @@ _DC_SHIFT = const(8)  # 30 Hz
 
 @micropython.viper
 def _follow_send(core: ptr32, unit: ptr32) -> int:
-    """The largest of the parts' reverb sends, smoothed."""
+    """The largest reverb send among the parts that sound, or that last did."""
     largest = 0
-    for word in range(Core.PARTS + Part.TARGETS + Control.MIX_GAINS + Mix.REVERB, Core.BUSES, Part.WORDS):
-        if core[word] > largest:
-            largest = core[word]
-    send = unit[Unit.STATE + 3]
-    if send:
-        largest = send + ((largest - send) >> 3)
-    unit[Unit.STATE + 3] = largest
-    return largest
+    for offset in range(Core.PARTS, Core.BUSES, Part.WORDS):
+        part = words(core, offset)
+        send = part[Part.SMOOTH + Control.MIX_GAINS + Mix.REVERB]
+        if part[Part.WAS_NEEDED] and send > largest:
+            largest = send
+    if largest:
+        unit[Unit.STATE + 3] = largest
+    return unit[Unit.STATE + 3]
 
 
 @micropython.viper
@@ -42,8 +42,8 @@ def run_drive(core: ptr32, unit: ptr32, samples: ptr32) -> None:
     dc_in = unit[Unit.STATE]
     smooth = unit[Unit.STATE + 1]
     dc_out = unit[Unit.STATE + 2]
-    for frame in range(FRAMES):
-        sample = (samples[frame] >> 2) - dc_in
+    for _ in range(FRAMES):
+        sample = (samples[0] >> 2) - dc_in
         dc_in += sample >> _DC_SHIFT
         sample >>= 7  # quarters of an output step
         sign = sample >> 31
@@ -57,7 +57,8 @@ def run_drive(core: ptr32, unit: ptr32, samples: ptr32) -> None:
         smooth += (sample - (smooth >> SHARE_BITS)) * low_pass
         sample = smooth - dc_out
         dc_out += sample >> _DC_SHIFT
-        samples[frame] = (sample >> (SHARE_BITS - 1)) * level
+        samples[0] = (sample >> (SHARE_BITS - 1)) * level
+        samples = words(samples, 1)
     unit[Unit.STATE] = dc_in
     unit[Unit.STATE + 1] = smooth
     unit[Unit.STATE + 2] = dc_out

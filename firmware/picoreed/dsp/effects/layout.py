@@ -1,19 +1,22 @@
 """The effects' part of the engine's memory. It starts at `core[Core.END]`; see `Effects`."""
 
-from picoreed.dsp.layout import FRAMES, MIX_SHIFT, Mix, Record, auto
+from picoreed.dsp.layout import FRAMES, MAX_PARTS, MIX_SHIFT, UNITY_BITS, Mix, Record, auto
 
 __baked__ = True
 
 HALF_FRAMES = FRAMES // 2  # samples in a block at half rate
 SAMPLE_SHIFT = MIX_SHIFT + 1  # from a bus to a 16-bit sample, which so holds twice the output's range
 SAMPLE_MAX = 0x7FFF
+FINE_BITS = 5  # of fraction on a sample that is on its way back to full rate
+FINE_GAIN_SHIFT = UNITY_BITS - (SAMPLE_SHIFT - FINE_BITS)  # makes a gain that takes it from there to a bus
 SHARE_BITS = 10  # of a filter coefficient or a gain inside an effect
 WHOLE = 1 << SHARE_BITS
 DECAY_BITS = 14  # of the reverb's loop, which needs more
 SWEEP_BITS = 14  # fraction of a moving delay
 SWITCH_BITS = 3
 SWITCH_BLOCKS = 1 << SWITCH_BITS  # for a unit to fade out or in
-SYSTEM = -1  # in place of a part
+SYSTEM = MAX_PARTS  # in place of a part
+NOWHERE = SYSTEM + 1
 
 # The delay memory, in samples. A unit's region is a multiple of GUARD, and its ring is GUARD shorter.
 MEMORY_SAMPLES = 20 * 1024
@@ -22,7 +25,7 @@ LINE_GAP = 2 * HALF_FRAMES  # the most that a line takes from its ring beyond it
 
 DIFFUSERS = 4
 TANK_LINES = 4
-GATE_STEPS = 6  # of its envelope, each with four taps a side
+GATE_STEPS = 8  # of its envelope, each with four taps
 
 
 class Slot(Record):
@@ -74,7 +77,7 @@ class Reverb(Record):
     LOW_PASS = Setting.VALUES
     HIGH_PASS = auto()
     DIFFUSION = auto()
-    DAMPING = auto()  # up to half of WHOLE
+    DAMPING = auto()  # a pole; 0 for none
     INPUT = auto()  # DECAY_BITS
     DECAY = auto()  # gain of a pass over the root of 2, UNITY for 1
     GATE_GAINS = DAMPING  # a gate has one for each step instead
@@ -91,6 +94,7 @@ class Delay(Record):
 
 
 class Sweep(Record):
+    STYLE = Setting.LENGTHS  # any number; a new one restarts the unit, where a glide would swoop
     SHORTEST = Setting.VALUES  # samples, with SWEEP_BITS of fraction
     DEPTH = auto()  # samples from there to the longest
     FEEDBACK = auto()
@@ -111,6 +115,7 @@ class Unit(Record):
     GLIDING = auto()
     # Audio plane. A restart zeroes all from here to WANTED.
     UNCLEARED = auto()  # samples of the region
+    PLACE = auto()  # Setting.PART while the unit is heard, else NOWHERE
     FADE = auto()  # 0 is silent, SWITCH_BLOCKS is full
     LAST_FADE = auto()
     LIFE = auto()  # blocks; 0 while the unit sleeps
@@ -132,7 +137,7 @@ class Request(Record):
     """What XG mode has asked of a slot. The audio plane does not read it."""
 
     FAMILY = auto()  # of the type
-    PLACE = auto()  # 0 is off, else 2 more than Setting.PART
+    PLACE = auto()  # 0 is off, else 1 more than Setting.PART
     LEVEL = auto()
     PAN = auto()
     TO_REVERB = auto()
@@ -145,7 +150,9 @@ class Request(Record):
 class Effects(Record):
     UNITS = auto()
     UNITS_END = UNITS + Slot.COUNT * Unit.WORDS
-    REQUESTS = UNITS_END
+    UNSETTLED = UNITS_END  # set by `publish_settings`; cleared once no unit is restarting or gliding
+    INSERTED = auto()  # a bit for each part that has a unit
+    REQUESTS = auto()
     WET = REQUESTS + Slot.COUNT * Request.WORDS  # left and right bus of one unit's output
     INSERT = WET + 2 * FRAMES  # left and right bus of a part on its way through its units
     MEMORY = INSERT + 2 * FRAMES

@@ -34,17 +34,17 @@ def halve_rate(source: ptr32, target: ptr32, state: ptr32, count: int) -> None:
 
 @micropython.viper
 def double_rate(source: ptr32, target: ptr32, state: ptr32, count: int, gain: int) -> None:
-    """Add twice `count` samples to `target`. The source times `gain` must be within 2**29."""
+    """Add twice `count` samples to `target`, times `gain`."""
     before = state[0]
     early = state[1]
     late = state[2]
     for _ in range(count):
-        sample = source[0] * gain
+        sample = source[0]
         early = before + ((sample - early) >> 3)
-        target[0] += early
+        target[0] += early * gain
         gap = (sample - late) >> 1
         late = before + gap + (gap >> 3)
-        target[1] += late
+        target[1] += late * gain
         before = sample
         source = words(source, 1)
         target = words(target, 2)

@@ -7,11 +7,12 @@ still long enough to ring, and unlike a moving delay the matrix loses no treble.
 from picoreed.dsp.effects.layout import (
     DECAY_BITS,
     DIFFUSERS,
+    FINE_BITS,
+    FINE_GAIN_SHIFT,
     GATE_STEPS,
     HALF_FRAMES,
     LINE_GAP,
     SAMPLE_MAX,
-    SAMPLE_SHIFT,
     SHARE_BITS,
     TANK_LINES,
     WHOLE,
@@ -21,15 +22,16 @@ from picoreed.dsp.effects.layout import (
     Unit,
 )
 from picoreed.dsp.effects.rates import double_rate, halve_rate
-from picoreed.dsp.effects.ring import read_at, saturate, write_at
+from picoreed.dsp.effects.ring import read_at, to_fine, write_at
 from picoreed.dsp.layout import CYCLE_BITS, FRAMES, UNITY_BITS, WAVE_BITS
 from picoreed.dsp.mixer import clear
 from picoreed.dsp.tables import WAVES
 from picoreed.portable import const, halves, micropython, ptr16, ptr32, signed16, words
 
 _WAVE_MASK = const((1 << WAVE_BITS) - 1)
-_SINE_BITS = const(11)
+_SINE_SHIFT = const(11 + UNITY_BITS - DECAY_BITS)  # a wave has 11 bits and a sign
 _WHOLE_BLOCKS = const(-HALF_FRAMES)  # as a mask
+_FAINT = const(64)  # below this Unit.LEVEL the tank is made lossy, or its own rounding would keep it hissing
 # Words of `work`. The first 2 * FRAMES hold samples.
 _STARTS = const(2 * FRAMES)  # of the tank's lines, behind the head
 _TAPS = const(_STARTS + TANK_LINES)  # four distances, for `_gather`
@@ -45,10 +47,8 @@ def _filter(samples: ptr32, unit: ptr32) -> None:
     for _ in range(HALF_FRAMES):
         smooth += ((samples[0] - smooth) >> SHARE_BITS) * low_pass
         sample = (smooth - rumble) >> SHARE_BITS
-        rumble += sample * high_pass
-        if (sample + SAMPLE_MAX + 1) >> 16:
-            sample = (sample >> 31) ^ SAMPLE_MAX
         samples[0] = sample
+        rumble += sample * high_pass
         samples = words(samples, 1)
     unit[Unit.STATE] = smooth
     unit[Unit.STATE + 1] = rumble
@@ -59,7 +59,7 @@ def _all_pass(samples: ptr32, delayed: ptr16, line: ptr16, gain: int) -> None:
     for frame in range(HALF_FRAMES):
         echo = signed16(delayed[frame])
         sample = samples[frame] + ((echo * gain) >> SHARE_BITS) - (echo >> 31)  # toward 0, so that it dies out
-        if (sample + SAMPLE_MAX + 1) >> 16:
+        if signed16(sample & 0xFFFF) != sample:
             sample = (sample >> 31) ^ SAMPLE_MAX
         line[frame] = sample
         samples[frame] = echo - ((sample * gain) >> SHARE_BITS)
@@ -77,7 +77,7 @@ def _diffuse(unit: ptr32, samples: ptr32) -> int:
     line = halves(unit, int(write_at(unit, start)))
     for _ in range(HALF_FRAMES):
         sample = samples[0]
-        if (sample + SAMPLE_MAX + 1) >> 16:
+        if signed16(sample & 0xFFFF) != sample:
             sample = (sample >> 31) ^ SAMPLE_MAX
         line[0] = sample
         line = halves(line, 1)
@@ -90,22 +90,23 @@ def _turn(unit: ptr32, sine_table: ptr16, work: ptr32, pair: int, phase: int) ->
     """Rotate the outputs of two lines into a bus of `work`, interleaved, and damp one of them."""
     line = 2 * pair
     first = halves(unit, int(read_at(unit, work[_STARTS + line] + unit[Reverb.TANK_LENGTHS + line])))
-    damped = halves(unit, int(read_at(unit, work[_STARTS + 1 + line] + unit[Reverb.TANK_LENGTHS + 1 + line] + 1)))
+    second = halves(unit, int(read_at(unit, work[_STARTS + 1 + line] + unit[Reverb.TANK_LENGTHS + 1 + line])))
     angle = phase >> (CYCLE_BITS - WAVE_BITS)
-    shift = _SINE_BITS + UNITY_BITS - DECAY_BITS
-    sine = (signed16(sine_table[angle & _WAVE_MASK]) * unit[Reverb.DECAY]) >> shift
-    cosine = (signed16(sine_table[(angle + (1 << WAVE_BITS - 2)) & _WAVE_MASK]) * unit[Reverb.DECAY]) >> shift
+    decay = unit[Reverb.DECAY]
+    if unit[Unit.LEVEL] < _FAINT:
+        decay = (decay * 5) >> 3
+    sine = (signed16(sine_table[angle & _WAVE_MASK]) * decay) >> _SINE_SHIFT
+    cosine = (signed16(sine_table[(angle + (1 << WAVE_BITS - 2)) & _WAVE_MASK]) * decay) >> _SINE_SHIFT
     damping = unit[Reverb.DAMPING]
     turned = words(work, pair * FRAMES)
-    before = signed16(damped[0])
-    second = halves(damped, 1)
+    y = unit[Unit.STATE + 2 + pair]
     for frame in range(HALF_FRAMES):
         sample = signed16(second[frame])
-        y = sample + (((before - sample) * damping + (WHOLE >> 1)) >> SHARE_BITS)
-        before = sample
+        y = sample + (((y - sample) * damping + (WHOLE >> 1)) >> SHARE_BITS)
         x = signed16(first[frame])
         turned[2 * frame] = x * cosine + y * sine
         turned[2 * frame + 1] = y * cosine - x * sine
+    unit[Unit.STATE + 2 + pair] = y
 
 
 @micropython.viper
@@ -120,26 +121,28 @@ def _join(unit: ptr32, work: ptr32, side: int, lead: ptr16) -> None:
         x = first[2 * frame] + signed16(lead[frame]) * gain + (1 << DECAY_BITS - 1)
         y = second[2 * frame]
         sample = (x + y) >> DECAY_BITS
-        if (sample + SAMPLE_MAX + 1) >> 16:
+        if signed16(sample & 0xFFFF) != sample:
             sample = (sample >> 31) ^ SAMPLE_MAX
         sums[frame] = sample
         sample = (x - y) >> DECAY_BITS
-        if (sample + SAMPLE_MAX + 1) >> 16:
+        if signed16(sample & 0xFFFF) != sample:
             sample = (sample >> 31) ^ SAMPLE_MAX
         differences[frame] = sample
 
 
 @micropython.viper
-def _gather(unit: ptr32, work: ptr32, side: int, gain: int) -> None:
-    """Add four taps to one side's half of the first bus of `work`."""
+def _gather(unit: ptr32, work: ptr32, gain: int) -> None:
+    """Add four taps to each half of the first bus of `work`, with signs that make the two sides unlike."""
     a = halves(unit, int(read_at(unit, work[_TAPS])))
     b = halves(unit, int(read_at(unit, work[_TAPS + 1])))
     c = halves(unit, int(read_at(unit, work[_TAPS + 2])))
     d = halves(unit, int(read_at(unit, work[_TAPS + 3])))
-    output = words(work, side * HALF_FRAMES)
+    right = words(work, HALF_FRAMES)
     for frame in range(HALF_FRAMES):
-        total = signed16(a[frame]) - signed16(b[frame]) + signed16(c[frame]) - signed16(d[frame])
-        output[frame] += (total * gain) >> SHARE_BITS
+        middle = ((signed16(a[frame]) - signed16(d[frame])) * gain) >> SHARE_BITS
+        side = ((signed16(b[frame]) - signed16(c[frame])) * gain) >> SHARE_BITS
+        work[frame] += middle + side
+        right[frame] += middle - side
 
 
 @micropython.viper
@@ -149,34 +152,30 @@ def _run_tank(unit: ptr32, tables: ptr32, work: ptr32, lead_start: int) -> None:
     for line in range(TANK_LINES):
         start = (end + LINE_GAP) & _WHOLE_BLOCKS
         work[_STARTS + line] = start
-        end = start + unit[Reverb.TANK_LENGTHS + line]
+        length = unit[Reverb.TANK_LENGTHS + line]
+        work[_TAPS + line] = start + ((length * (line * line + line + 1)) >> 4)  # 1, 3, 7 and 13 sixteenths along
+        end = start + length
     _turn(unit, halves(tables, WAVES), work, 0, unit[Unit.LFO_PHASE] * 3)
     _turn(unit, halves(tables, WAVES), work, 1, unit[Unit.LFO_PHASE] * -5)
     for side in range(2):
         _join(unit, work, side, halves(unit, int(read_at(unit, lead_end))))
     clear(work)
-    for side in range(2):
-        for line in range(TANK_LINES):  # each side taps the lines at 1, 5, 9 and 13 sixteenths, in its own order
-            sixteenths = ((line + 2 * side) * 4 + 1) & 15
-            work[_TAPS + line] = work[_STARTS + line] + ((unit[Reverb.TANK_LENGTHS + line] * sixteenths) >> 4)
-        _gather(unit, work, side, WHOLE >> 1)
+    _gather(unit, work, (WHOLE >> 1) << FINE_BITS)
 
 
 @micropython.viper
-def _run_gate(unit: ptr32, work: ptr32, lead_start: int) -> None:
+def _run_gate(unit: ptr32, work: ptr32, start: int) -> None:
     """Each tap has an equal stretch of the lead line, and a fixed but irregular place in it."""
     clear(work)
     stretch = (unit[Reverb.LEAD_LENGTH] * (0x10000 // (4 * GATE_STEPS))) >> 16
     scatter = 1
-    for side in range(2):
-        start = lead_start
-        for step in range(GATE_STEPS):
-            for tap in range(4):
-                scatter = (scatter * 77 + 45) & 0xFF
-                work[_TAPS + tap] = start + ((stretch * scatter) >> 8)
-                start += stretch
-            _gather(unit, work, side, unit[Reverb.GATE_GAINS + step])
-    saturate(work, FRAMES)
+    for step in range(GATE_STEPS):
+        for tap in range(4):
+            scatter = (scatter * 77 + 45) & 0xFF
+            work[_TAPS + ((tap + step) & 3)] = start + ((stretch * scatter) >> 8)
+            start += stretch
+        _gather(unit, work, unit[Reverb.GATE_GAINS + step])
+    to_fine(work, FRAMES)
 
 
 @micropython.viper
@@ -189,6 +188,6 @@ def run_reverb(unit: ptr32, tables: ptr32, source: ptr32, work: ptr32, output: p
     else:
         _run_tank(unit, tables, work, lead_start)
     for side in range(2):
-        gain = gains[side] >> (UNITY_BITS - SAMPLE_SHIFT)
+        gain = gains[side] >> FINE_GAIN_SHIFT
         state = words(unit, Unit.DOUBLERS + side * 8)
         double_rate(words(work, side * HALF_FRAMES), words(output, side * FRAMES), state, HALF_FRAMES, gain)

@@ -4,8 +4,8 @@ The ring follows GUARD samples that stand in for its end, so a run of samples ne
 halfwords from the unit, and a distance is at most the ring's size less a block.
 """
 
-from picoreed.dsp.effects.layout import GUARD, SAMPLE_MAX, Setting, Unit
-from picoreed.portable import micropython, ptr32, words
+from picoreed.dsp.effects.layout import FINE_BITS, GUARD, SAMPLE_MAX, Setting, Unit
+from picoreed.portable import micropython, ptr32, signed16, words
 
 
 @micropython.viper
@@ -39,8 +39,10 @@ def advance_head(unit: ptr32) -> None:
 
 
 @micropython.viper
-def saturate(samples: ptr32, count: int) -> None:
+def to_fine(samples: ptr32, count: int) -> None:
+    """Clip to 16 bits, and add FINE_BITS."""
     for index in range(count):
         sample = samples[index]
-        if (sample + SAMPLE_MAX + 1) >> 16:
-            samples[index] = (sample >> 31) ^ SAMPLE_MAX
+        if signed16(sample & 0xFFFF) != sample:
+            sample = (sample >> 31) ^ SAMPLE_MAX
+        samples[index] = sample << FINE_BITS

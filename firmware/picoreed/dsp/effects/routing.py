@@ -13,15 +13,15 @@ _VARIATION = const(Slot.VARIATION * Unit.WORDS)
 @micropython.viper
 def prepare_effects(core: ptr32) -> int:
     """Begin a block. Returns a bit for each part that has a unit inserted."""
-    advance_settings(core)
-    inserted = 0
-    for offset in range(_VARIATION, Effects.UNITS_END, Unit.WORDS):
-        unit = words(core, core[Core.END] + offset)
-        part = unit[Setting.PART]
-        if unit[Unit.FADE] | unit[Unit.LAST_FADE] and part != SYSTEM:
-            inserted |= 1 << part
-            if unit[Unit.LIFE]:  # a tail outlasts the part's voices
-                core[Core.PARTS + Part.NEEDED + part * Part.WORDS] = 1
+    effects = words(core, core[Core.END])
+    if effects[Effects.UNSETTLED]:
+        advance_settings(core, effects)
+    inserted = effects[Effects.INSERTED]
+    if inserted:
+        for offset in range(_VARIATION, Effects.UNITS_END, Unit.WORDS):
+            unit = words(effects, offset)
+            if unit[Unit.LIFE] and unit[Unit.PLACE] < SYSTEM:  # a tail outlasts the part's voices
+                core[Core.PARTS + Part.NEEDED + unit[Unit.PLACE] * Part.WORDS] = 1
     return inserted
 
 
@@ -52,7 +52,7 @@ def run_insertions(core: ptr32, tables: ptr32, part: ptr32, number: int) -> None
         if slot == Slot.COUNT:
             slot = Slot.VARIATION
         unit = words(effects, slot * Unit.WORDS)
-        if unit[Unit.FADE] | unit[Unit.LAST_FADE] and unit[Setting.PART] == number:
+        if unit[Unit.PLACE] == number:
             _insert(core, tables, unit, pair)
     gains = words(part, Part.SMOOTH + Control.MIX_GAINS)
     add_stereo(pair, words(core, Core.MIX), words(part, Part.LAST_GAINS), gains)
@@ -63,6 +63,6 @@ def run_system_effects(core: ptr32, tables: ptr32) -> None:
     """Variation, chorus, then reverb, so that each can send to those after it."""
     for turn in range(3):
         unit = words(core, core[Core.END] + _VARIATION - turn * Unit.WORDS)
-        if unit[Unit.FADE] | unit[Unit.LAST_FADE] and unit[Setting.PART] == SYSTEM:
+        if unit[Unit.PLACE] == SYSTEM:
             mix = words(core, Core.MIX)
             run_unit(core, tables, unit, words(mix, unit[Setting.SOURCE] * FRAMES), mix)

@@ -4,19 +4,21 @@ Where only gains and the like have changed, the unit glides to them. Otherwise i
 settings, clears its region a slice a block, and fades in.
 """
 
-from picoreed.dsp.effects.layout import GUARD, SWITCH_BLOCKS, Effects, Setting, Unit
+from picoreed.dsp.effects.layout import GUARD, NOWHERE, SWITCH_BLOCKS, SYSTEM, Effects, Setting, Unit
 from picoreed.dsp.layout import HUSH_BLOCKS, Core
 from picoreed.dsp.mixer import clear
 from picoreed.portable import allow_interrupts, const, hold_interrupts, micropython, ptr32, words
 
 _SLICE = const(16 * GUARD)  # samples; clearing them costs less than any unit with a ring does when it runs
 _GLIDE_SHIFT = const(4)  # 21 ms
+_VALUE_SHIFT = const(6)  # 85 ms: these move in steps, which have to be small
 
 
 @micropython.viper
-def publish_settings(core: ptr32, offset: int, settings: ptr32) -> None:
-    """Hand a Setting to the unit at `offset`, in one step. For the control plane."""
-    unit = words(core, offset)
+def publish_settings(core: ptr32, slot: int, settings: ptr32) -> None:
+    """Hand a Setting to a unit, in one step. For the control plane."""
+    effects = words(core, core[Core.END])
+    unit = words(effects, slot * Unit.WORDS)
     wanted = words(unit, Unit.WANTED)
     hold_interrupts()
     for word in range(Setting.WORDS):
@@ -24,6 +26,7 @@ def publish_settings(core: ptr32, offset: int, settings: ptr32) -> None:
             unit[Unit.RESTART] = 1
         wanted[word] = settings[word]
     unit[Unit.GLIDING] = 1
+    effects[Effects.UNSETTLED] = 1
     allow_interrupts()
 
 
@@ -45,9 +48,12 @@ def _glide(unit: ptr32) -> None:
         gap = unit[Unit.WANTED + word] - unit[word]
         moving |= gap
         if unit[Unit.LIFE]:
+            shift = _GLIDE_SHIFT
+            if word >= Setting.VALUES:
+                shift = _VALUE_SHIFT
             if gap > 0:
-                gap += (1 << _GLIDE_SHIFT) - 1
-            gap >>= _GLIDE_SHIFT
+                gap += (1 << shift) - 1
+            gap >>= shift
         unit[word] += gap
     unit[Unit.GLIDING] = moving
 
@@ -61,25 +67,38 @@ def _clear_slice(unit: ptr32) -> None:
 
 
 @micropython.viper
-def advance_settings(core: ptr32) -> None:
-    effects = words(core, core[Core.END])
+def advance_settings(core: ptr32, effects: ptr32) -> None:
     fading = 0
     for offset in range(Effects.UNITS, Effects.UNITS_END, Unit.WORDS):
         unit = words(effects, offset)
-        unit[Unit.LAST_FADE] = unit[Unit.FADE]
-        if unit[Unit.RESTART]:
-            if unit[Unit.FADE] and unit[Unit.LIFE] and core[Core.HUSH_DEPTH] != HUSH_BLOCKS:
-                unit[Unit.FADE] -= 1
-                fading = 1
-            else:
-                _restart(unit)
-        elif unit[Unit.GLIDING]:
-            _glide(unit)
-    if fading:  # that unit may still be using memory that has gone to another
-        return
+        fade = unit[Unit.FADE]
+        unit[Unit.LAST_FADE] = fade
+        if not unit[Unit.RESTART]:
+            if unit[Unit.GLIDING]:
+                _glide(unit)
+        elif fade and unit[Unit.LIFE] and core[Core.HUSH_DEPTH] != HUSH_BLOCKS:
+            unit[Unit.FADE] = fade - 1
+            fading = 1
+        else:
+            _restart(unit)
+
+    unsettled = fading
+    inserted = 0
     for offset in range(Effects.UNITS, Effects.UNITS_END, Unit.WORDS):
         unit = words(effects, offset)
-        if unit[Unit.UNCLEARED]:
-            _clear_slice(unit)
-        elif unit[Unit.FADE] < SWITCH_BLOCKS and unit[Setting.KIND]:
-            unit[Unit.FADE] += 1
+        unsettled |= unit[Unit.GLIDING]
+        fade = unit[Unit.FADE]
+        if not fading and unit[Setting.KIND] and fade < SWITCH_BLOCKS:  # a fading unit's memory may be this one's now
+            unsettled = 1
+            if unit[Unit.UNCLEARED]:
+                _clear_slice(unit)
+            else:
+                unit[Unit.FADE] = fade + 1
+        unit[Unit.PLACE] = NOWHERE
+        if unit[Unit.FADE] | unit[Unit.LAST_FADE]:
+            part = unit[Setting.PART]
+            unit[Unit.PLACE] = part
+            if part != SYSTEM:
+                inserted |= 1 << part
+    effects[Effects.UNSETTLED] = unsettled
+    effects[Effects.INSERTED] = inserted

@@ -22,7 +22,7 @@ def _tap(line: ptr16, position: int, step: int, output: ptr32, gain: int) -> Non
     for frame in range(FRAMES):
         index = position >> SWEEP_BITS
         sample = signed16(line[index])
-        sample += ((signed16(following[index]) - sample) * (position & (_ONE - 1))) >> SWEEP_BITS
+        sample += ((signed16(following[index]) - sample) * ((position >> (SWEEP_BITS - 8)) & 0xFF)) >> 8
         output[frame] += sample * gain
         position += step
 
@@ -31,16 +31,15 @@ def _tap(line: ptr16, position: int, step: int, output: ptr32, gain: int) -> Non
 def _tap_and_write(
     line: ptr16, position: int, step: int, output: ptr32, gain: int, source: ptr32, head: ptr16, feedback: int
 ) -> None:
-    following = halves(line, 1)
     for frame in range(FRAMES):
-        index = position >> SWEEP_BITS
-        sample = signed16(line[index])
-        sample += ((signed16(following[index]) - sample) * (position & (_ONE - 1))) >> SWEEP_BITS
+        pair = halves(line, position >> SWEEP_BITS)
+        sample = signed16(pair[0])
+        sample += ((signed16(pair[1]) - sample) * ((position >> (SWEEP_BITS - 8)) & 0xFF)) >> 8
+        echo = sample * feedback
         output[frame] += sample * gain
         position += step
-        sample *= feedback
-        sample = (source[frame] >> SAMPLE_SHIFT) + (sample >> SHARE_BITS) - (sample >> 31)
-        if (sample + SAMPLE_MAX + 1) >> 16:
+        sample = (echo >> SHARE_BITS) - (echo >> 31) + (source[frame] >> SAMPLE_SHIFT)  # toward 0, so that it dies out
+        if signed16(sample & 0xFFFF) != sample:
             sample = (sample >> 31) ^ SAMPLE_MAX
         head[frame] = sample
 

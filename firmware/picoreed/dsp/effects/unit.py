@@ -2,7 +2,16 @@
 
 from picoreed.dsp.effects.delay import run_delay
 from picoreed.dsp.effects.drive import run_drive
-from picoreed.dsp.effects.layout import SAMPLE_SHIFT, SWITCH_BITS, SWITCH_BLOCKS, Effects, Kind, Setting, Unit
+from picoreed.dsp.effects.layout import (
+    HALF_FRAMES,
+    SAMPLE_SHIFT,
+    SWITCH_BITS,
+    SWITCH_BLOCKS,
+    Effects,
+    Kind,
+    Setting,
+    Unit,
+)
 from picoreed.dsp.effects.reverb import run_reverb
 from picoreed.dsp.effects.ring import advance_head
 from picoreed.dsp.effects.sweep import lfo_level, run_sweep
@@ -12,8 +21,7 @@ from picoreed.portable import const, micropython, ptr32, words
 
 _FADE_SHIFT = const(UNITY_BITS - SWITCH_BITS)
 _LOUDEST = const(1 << 16)  # a Unit.LEVEL that no sample in memory can pass
-_RESONANCE_BITS = const(2)  # by which a unit's contents may outgrow its input
-_LEVEL_PIECE = const(16)
+_LEVEL_SHIFT = const(SAMPLE_SHIFT - 2)  # two bits spare, as a unit's contents may outgrow its input
 # Words of Core.BUSES. The first bus may be the source, and the kinds have two more and a little to work in.
 _WORK = const(FRAMES)
 _GAINS = const(4 * FRAMES - Mix.COUNT)
@@ -21,14 +29,12 @@ _GAINS = const(4 * FRAMES - Mix.COUNT)
 
 @micropython.viper
 def _level(bus: ptr32) -> int:
-    """At least the peak and less than twice it, in samples."""
+    """Of every other frame: at least the peak and less than twice it, as a Unit.LEVEL."""
     bits = 0
-    for start in range(0, FRAMES, _LEVEL_PIECE):
-        piece = words(bus, start)
-        for frame in range(_LEVEL_PIECE):
-            sample = piece[frame]
-            bits |= sample ^ (sample >> 31)
-    return bits >> SAMPLE_SHIFT
+    for frame in range(HALF_FRAMES):
+        sample = bus[2 * frame]
+        bits |= sample ^ (sample >> 31)
+    return bits >> _LEVEL_SHIFT
 
 
 @micropython.viper
@@ -36,9 +42,11 @@ def _stays_awake(unit: ptr32, source: ptr32) -> int:
     """Follow the decay by reckoning, which also knows of echoes that are yet to be heard."""
     level = unit[Unit.LEVEL]
     if level < _LOUDEST:
-        heard = int(_level(source)) << _RESONANCE_BITS
+        heard = int(_level(source))
+        if not heard:
+            heard = int(_level(words(source, 1)))
         if heard and unit[Setting.KIND] == Kind.SWEEP:
-            heard = _LOUDEST << 1  # its tail is short anyway, and this saves looking in most blocks
+            heard = _LOUDEST << 2  # its tail is short anyway, and this saves looking in most blocks
         level |= heard
     if level:
         unit[Unit.LIFE] = unit[Setting.SPAN]

@@ -17,15 +17,11 @@ def new_settings(slot: int = 0, start: int = 0, size: int = 0) -> "array[int]":
     return settings
 
 
-def publish(core: "array[int]", slot: int, settings: "array[int]") -> None:
-    publish_settings(core, core[Core.END] + slot * Unit.WORDS, settings)
-
-
 def silence(core: "array[int]") -> None:
     """Turn every unit off and forget its type. Tails fade out in 11 ms, or end at once if the output is hushed."""
     off = new_settings()
     for slot in range(Slot.COUNT):
-        publish(core, slot, off)
+        publish_settings(core, slot, off)
         core[core[Core.END] + Effects.REQUESTS + Request.FAMILY + slot * Request.WORDS] = 0
 
 

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
 _GAPS = const((DIFFUSERS + 1 + TANK_LINES) * LINE_GAP)
-_BLOCKS_PER_6_DB = const(10_000 // BLOCK_MICROS + 1)  # for each tenth of a second of reverb time
-_RESAMPLING_DELAY = const(2)  # samples, at either rate
+_RESAMPLING_DELAY = const(1)  # samples, at either rate
+_GATE_BLUR = const(256)  # samples that the diffusers add to a gate
 _SETTLING_BLOCKS = const(40)  # for filters and diffusers to empty
 
 
@@ -68,17 +68,18 @@ def reverb(settings: "array[int]", space: int, tenths: int, tone: "Sequence[int]
     mean = sum(settings[Reverb.TANK_LENGTHS : Reverb.TANK_LENGTHS + TANK_LINES]) // TANK_LINES
     loss = (mean << DECAY_BITS + 1) // (2 * neper + mean)  # 1 - exp(-mean / neper), nearly
     gain = (1 << DECAY_BITS) - loss
-    damping = min(WHOLE >> 1, 4 * WHOLE * mean * (10 - tone[2]) // (neper * tone[2]))
+    treble_loss = 4 * WHOLE * mean * (10 - tone[2]) // (neper * tone[2])  # shortens the time at 4 kHz to tone[2] tenths
+    damping = treble_loss * WHOLE // (WHOLE + treble_loss * 4 // 3)
     _put(settings, Reverb.DAMPING, (damping, _root((1 << 2 * DECAY_BITS) - gain * gain), LOSSLESS * gain >> DECAY_BITS))
     settings[Setting.KIND] = Kind.REVERB
     settings[Setting.LFO_STEP] = TURN_STEP
-    settings[Setting.HALF_LIFE] = tenths * _BLOCKS_PER_6_DB
+    settings[Setting.HALF_LIFE] = tenths * 10_000 // BLOCK_MICROS  # a tenth of the reverb time
 
 
 def gate(settings: "array[int]", time: int, reverse: int, tone: "Sequence[int]") -> None:
     length = min(_samples(time), settings[Setting.RING_SIZE] - _GAPS - sum(SPACES[Space.GATE]))
     size = min(WHOLE, WHOLE // 3 + length // 8)
-    _diffused(settings, Space.GATE, size, length - size // 4, tone)  # the diffusers make up the rest
+    _diffused(settings, Space.GATE, size, length - _GATE_BLUR, tone)
     _put(settings, Reverb.GATE_GAINS, GATES[reverse])
     settings[Setting.KIND] = Kind.GATE
 

@@ -25,7 +25,7 @@ class Space(Record):
 
 # For each Space, the lengths of the four diffusers and the four tank lines, in samples at half rate.
 SPACES = (
-    (127, 181, 277, 409, 2311, 3469, 2879, 4157),
+    (127, 181, 277, 409, 1709, 2557, 2129, 3079),
     (47, 73, 113, 167, 587, 883, 727, 1063),
     (59, 97, 199, 307, 1129, 1697, 1399, 2027),
     (43, 67, 101, 149),

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.effects.layout import GUARD, MEMORY_SAMPLES, Effects, Request, Setting, Slot
+from picoreed.dsp.effects.layout import FINE_GAIN_SHIFT, GUARD, MEMORY_SAMPLES, Effects, Request, Setting, Slot
 from picoreed.dsp.layout import MAX_PARTS, UNITY, Core, Mix
+from picoreed.kernels import publish_settings
 from picoreed.portable import const
-from picoreed.synth.effects import new_settings, publish
+from picoreed.synth.effects import new_settings
 from picoreed.synth.effects.xg_designs import design
 from picoreed.synth.effects.xg_types import (
     DRY_WET,
@@ -32,10 +33,11 @@ SLOT_CHORUS = const(Slot.CHORUS)
 SLOT_VARIATION = const(Slot.VARIATION)
 SLOT_INSERTION1 = const(Slot.INSERTION1)
 SLOT_INSERTION2 = const(Slot.INSERTION2)
-SYSTEM = const(-1)
+SYSTEM = const(MAX_PARTS)
 OFF = const(127)
 
-_PLACE_BIAS = const(2)  # see Request.PLACE
+_EXACT_GAIN = const(-1 << FINE_GAIN_SHIFT)  # the bits of a gain that count whether it is steady or ramping
+_LEVEL_STEP = const(UNITY // 64)
 
 
 def _row(slot: int, type_msb: int, type_lsb: int) -> int:
@@ -87,7 +89,7 @@ def set_routing(core: "array[int]", slot: int, part: int, level: int, pan: int, 
     """`part` is 0-15 or SYSTEM, and any other value is OFF. The rest count for a SYSTEM effect only."""
     allowed = slot <= Slot.VARIATION if part == SYSTEM else slot >= Slot.VARIATION and 0 <= part < MAX_PARTS
     word = _request(core, slot) + Request.PLACE
-    for value in (part + _PLACE_BIAS if allowed else 0, level, pan, to_reverb, to_chorus):
+    for value in (part + 1 if allowed else 0, level, pan, to_reverb, to_chorus):
         core[word] = value & 0x7F
         word += 1
     _update(core, slot)
@@ -116,7 +118,7 @@ def _update(core: "array[int]", changed: int) -> None:
         word = _request(core, slot) + Request.REGION
         region = size and start * MEMORY_SAMPLES + size
         if core[word] != region:  # all leave their old memory before any enters its new
-            publish(core, slot, new_settings())
+            publish_settings(core, slot, new_settings())
         if core[word] != region or slot == changed:
             due.append((slot, start, size))
         core[word] = region
@@ -133,18 +135,19 @@ def _set_up(core: "array[int]", slot: int, start: int, size: int) -> None:
         place, level, pan, to_reverb, to_chorus = core[request + Request.PLACE : request + Request.REGION]
         parameters = list(core[request + Request.PARAMETERS : request + Request.WORDS])
         design(settings, family, parameters)
-        settings[Setting.PART] = part = place - _PLACE_BIAS
+        settings[Setting.PART] = part = place - 1
         if part == SYSTEM:
             settings[Setting.SOURCE] = Mix.REVERB + slot
-            left, right = min(63, 127 - pan) * level * 512 // 63, min(63, max(0, pan - 1)) * level * 512 // 63
-            settings[Setting.GAINS + Mix.REVERB] = to_reverb * 512 * (slot > Slot.REVERB)
-            settings[Setting.GAINS + Mix.CHORUS] = to_chorus * 512 * (slot > Slot.CHORUS)
+            left = min(63, 127 - pan) * level * _LEVEL_STEP // 63
+            right = min(63, max(0, pan - 1)) * level * _LEVEL_STEP // 63
+            settings[Setting.GAINS + Mix.REVERB] = to_reverb * _LEVEL_STEP * (slot > Slot.REVERB)
+            settings[Setting.GAINS + Mix.CHORUS] = to_chorus * _LEVEL_STEP * (slot > Slot.CHORUS)
         else:
-            wet = 126 if family == Family.THRU else min(max(parameters[DRY_WET] - 1, 0), 126)
+            wet = 0 if family == Family.THRU else min(max(parameters[DRY_WET] - 1, 0), 126)
             if Family.SYMPHONIC <= family <= Family.CHORUS:
                 wet = min(wet, 63)  # these have one tap a side, which needs the dry sound to beat against
             left = right = min(63, wet) * UNITY // 63
             settings[Setting.DRY] = min(63, 126 - wet) * UNITY // 63
-        settings[Setting.GAINS + Mix.LEFT] = left
-        settings[Setting.GAINS + Mix.RIGHT] = right
-    publish(core, slot, settings)
+        settings[Setting.GAINS + Mix.LEFT] = left & _EXACT_GAIN
+        settings[Setting.GAINS + Mix.RIGHT] = right & _EXACT_GAIN
+    publish_settings(core, slot, settings)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _QUARTER_TURN = const(1 << CYCLE_BITS - 2)
 _SHORTEST_SWEEP = const(3)  # samples
+_SWEEP_MARGIN = const(2 * FRAMES)  # the block being written, and room for offset and depth to glide apart
 _MOST_FEEDBACK = const(63)
 
 
@@ -57,7 +58,7 @@ def _delay(settings: "array[int]", family: int, p: "list[int]") -> None:
 def _sweep(settings: "array[int]", offset: int, depth: int, feedback: int) -> None:
     """`offset` is on XG's scale, and gives way if the line is too short. `depth` is in samples."""
     time = offset + max(0, offset - 100) * 10 + max(0, offset - 105) * 14 // 3  # tenths of a millisecond
-    shortest = min(_SHORTEST_SWEEP + time * 24 // 5, settings[Setting.RING_SIZE] - FRAMES - _SHORTEST_SWEEP - depth)
+    shortest = min(_SHORTEST_SWEEP + time * 24 // 5, settings[Setting.RING_SIZE] - _SWEEP_MARGIN - depth)
     settings[Setting.KIND] = Kind.SWEEP
     settings[Setting.BLOCK_SIZE] = FRAMES
     settings[Sweep.SHORTEST] = shortest << SWEEP_BITS
@@ -69,6 +70,7 @@ def _sweep(settings: "array[int]", offset: int, depth: int, feedback: int) -> No
 def _modulation(settings: "array[int]", family: int, p: "list[int]") -> None:
     rate, depth = 2 * p[0], p[1]
     settings[Setting.LFO_STEP] = (LFO_STEPS[rate] | LFO_STEPS[rate + 1] << 8) << LFO_STEP_SHIFT
+    settings[Sweep.STYLE] = family
     spread = 2
     if family <= Family.AUTO_PAN:
         settings[Setting.SWAY] = depth * UNITY // 127

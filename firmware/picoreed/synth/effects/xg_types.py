@@ -72,7 +72,7 @@ def _reverb(name: str, family: Family, rows: dict[int, tuple[int, ...]]) -> Type
 def _chorus(name: str, family: Family, rows: dict[int, tuple[int, ...]]) -> Type:
     """A row is parameters 1-4 and 10."""
     defaults = {lsb: (*row[:4], 0, *_FLAT_EQ, row[4]) for lsb, row in rows.items()}
-    return Type(name, family, defaults, {1: "rate", 3: "feedback"} | _MIX, {2: "depth", 4: "delay offset"})
+    return Type(name, family, defaults, {1: "rate", 3: "feedback"}, {2: "depth", 4: "delay offset"} | _MIX)
 
 
 def _single(
@@ -82,6 +82,8 @@ def _single(
         defaults = (*first, *(0,) * (DRY_WET - len(first)), mix, 0, 0, *_FLAT_EQ)
     else:
         defaults = (*first, *(0, 0, 0, 0, 0, *_FLAT_EQ)[len(first) :], mix)
+    if Family.SYMPHONIC <= family <= Family.CHORUS:
+        return Type(name, family, {0: defaults}, heard, approximated | _MIX)
     return Type(name, family, {0: defaults}, heard | _MIX, approximated)
 
 
