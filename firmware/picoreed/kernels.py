@@ -7,9 +7,17 @@ from picoreed.dsp.pwm import shape_pwm
 from picoreed.memory.packing import clamp_fields, copy_bytes, pack_fields, unpack_fields
 from picoreed.midi.checksum import checksum
 from picoreed.midi.parser import next_message
-from picoreed.synth.allocation import add_hold, claim_voice, drop_holds, fade_voices, find_voice, start_voice
+from picoreed.synth.allocation import (
+    add_hold,
+    claim_voice,
+    drop_holds,
+    fade_voices,
+    find_voice,
+    next_voice,
+    start_voice,
+)
 from picoreed.synth.lfo_loading import load_lfo
-from picoreed.synth.loading import load_voice, reload_voices, slide_voice
+from picoreed.synth.loading import load_voice, slide_voice
 from picoreed.synth.wt11.routing import route_wt11
 from picoreed.synth.xg.routing import load_xg_lfo, press_key, route_xg
 from picoreed.synth.xg.shaping import pan_voice, shape_drum, shape_note
@@ -28,11 +36,11 @@ __all__ = [
     "load_voice",
     "load_xg_lfo",
     "next_message",
+    "next_voice",
     "pack_fields",
     "pan_voice",
     "press_key",
     "publish_settings",
-    "reload_voices",
     "render_block",
     "route_wt11",
     "route_xg",

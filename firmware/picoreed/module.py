@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from picoreed import faults
+from picoreed import faults, overlay
 from picoreed.clock import since
 from picoreed.dialects.router import Router
 from picoreed.dsp.layout import Core
@@ -22,10 +22,9 @@ from picoreed.memory.store import Store
 from picoreed.memory.wt11 import Wt11Memory
 from picoreed.midi.breath_input import BreathInput
 from picoreed.midi.codes import CHANNELS, Status
-from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, WHOLE, Parser
+from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
 from picoreed.midi.port import Port
 from picoreed.portable import const
-from picoreed.synth.wt11.mode import Wt11Mode
 
 if TYPE_CHECKING:
     from array import array
@@ -45,6 +44,7 @@ class Module:
         self.ports: list[Port] = []  # DIN first
         self.played = False  # set by each message but the real-time ones, for whoever shows activity to clear
         self.ignored = 0  # SysEx messages for other instruments
+        self._sysex_buffer = bytearray(SYSEX_OWNER + 1)
         self.store = Store(state_folder, problems)
         self.presets = Presets(presets_folder)
         self.settings = bytearray(SETTINGS_SIZE)
@@ -62,11 +62,14 @@ class Module:
 
     def add_port(self, port: Port) -> None:
         self.ports.append(port)
+        port.connect(len(self.ports), self._sysex_buffer)
 
     def get_mode(self, number: int) -> Any:
-        """A mode's memory is there to be read and changed even while the other mode plays."""
+        """XG's parameters are there to be read and changed even while the other mode plays."""
         if not self._modes[number]:
             if number == WT11_MODE:
+                from picoreed.synth.wt11.mode import Wt11Mode
+
                 self._modes[number] = Wt11Mode(self.core, self.wt11, self.settings)
             else:
                 from picoreed.synth.xg.mode import XgMode
@@ -81,6 +84,9 @@ class Module:
                 self.mode.leave()
             self.mode, self.mode_number = mode, number
             mode.enter()
+            if number != WT11_MODE:  # all that it knows is in `self.wt11`
+                self._modes[WT11_MODE] = None
+                overlay.drop("picoreed.synth.wt11.mode")
 
     def refresh(self) -> None:
         """Make a change to the WT11's memories or to the settings heard."""
@@ -169,6 +175,13 @@ class Module:
         for message in port.hang_up():
             self._play(message)
 
+    def _free_sysex_buffer(self) -> None:
+        """A sender that has stopped in the middle of a message must not keep another waiting."""
+        for port in self.ports:
+            if port.is_in_sysex() and not port.is_receiving_sysex(self.now):
+                self._system(port, Status.SYSEX << 16 | CUT_SHORT)
+                port.drop_message()
+
     def tick(self, now: int) -> None:
         """Call every few milliseconds, once the ports have been read."""
         self.now = now
@@ -180,7 +193,10 @@ class Module:
                 for channel in range(CHANNELS):
                     if used >> channel & 1:
                         self.mode.lose_channel(channel)
-            busy = busy or port.outbox.busy or port.is_receiving_sysex(now)
+            if port.is_receiving_sysex(now) or port.outbox.busy:
+                busy = True
+            if port.state[Parser.WAITING]:
+                self._free_sysex_buffer()
         if busy:
             self._busy_at = now
         elif self.store.unsaved and since(self._busy_at, now) >= _QUIET_MS:

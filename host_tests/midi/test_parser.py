@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from picoreed.midi.parser import next_message
-from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, TOO_LONG, WHOLE, Parser
+from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_OWNER, TOO_LONG, WHOLE, Parser
 from picoreed.midi.port import Port
 from support import corpus
 
@@ -15,6 +15,7 @@ class Listener:
 
     def __init__(self, position=0):
         self.port = Port("test", bytearray(64))
+        self.port.connect(1, bytearray(SYSEX_OWNER + 1))
         self.end = self.port.state[Parser.POSITION] = position
 
     def hear(self, data):

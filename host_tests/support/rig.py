@@ -104,7 +104,7 @@ class Live(Host):
         self.faults = []
         problems = Faults()
         problems.listeners.append(self.faults.append)
-        module = Module(new_engine(voices), str(self.state), scratch + "/presets", problems)
+        module = Module(new_engine(voices), str(self.state), scratch + "/picoreed", problems)
         module.set_mode(mode)
         self._heard, self._replies = io.BytesIO(), io.BytesIO()
         super().__init__(module, self._heard, self._replies)

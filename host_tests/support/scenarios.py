@@ -38,7 +38,9 @@ def wild_performance(rng):
     effect = bytes(16) + bytes(
         [rng.randint(0, 10), rng.randint(0, 99), 0, 0, rng.randint(0, 36), 0, 0, rng.randint(0, 2)]
     )
-    return wt11_dump("PCED2", effect) + wt11_dump("PCED", b"".join(map(bytes, instruments)) + bytes([0, rng.random() < 0.2]))
+    return wt11_dump("PCED2", effect) + wt11_dump(
+        "PCED", b"".join(map(bytes, instruments)) + bytes([0, rng.random() < 0.2])
+    )
 
 
 def wild_xg_change(rng, channels):

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from picoreed import overlay
 from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME
 from picoreed.midi.codes import NON_COMMERCIAL, ROLAND, UNIVERSAL, UNIVERSAL_REAL_TIME, YAMAHA, Yamaha
 from picoreed.portable import const
@@ -11,6 +12,10 @@ if TYPE_CHECKING:
     from picoreed.module import Module
 
 # A dialect is a module of this package with a class `Dialect(module)` that has `receive(message, port) -> bool`.
+# Of those that are not resident, one is in RAM at a time. They also have `close() -> bool`, which either puts away all
+# that must last and returns True, or returns False to stay a while longer.
+_PACKAGE = "picoreed.dialects."
+_RESIDENT = ("xg", "universal", "own")
 _BY_MAKER = {NON_COMMERCIAL: "own", UNIVERSAL: "universal", UNIVERSAL_REAL_TIME: "universal", ROLAND: "universal"}
 _BY_YAMAHA_MODEL = {Yamaha.XG_MODEL: "xg", 0x27: "xg", 0x3E: "mixer_01v"}
 _BY_YAMAHA_NAME = {b"LM  8C93": "mixer_01v96", b"LM  8A20": "fx770"}
@@ -31,12 +36,21 @@ def _dialect_name(message: memoryview) -> str | None:
 class Router:
     def __init__(self, module: "Module") -> None:
         self._module = module
-        self.loaded: dict[str, Any] = {}
+        self._loaded: dict[str, Any] = {}
 
     def dialect(self, name: str) -> Any:
-        if name not in self.loaded:
-            self.loaded[name] = __import__("picoreed.dialects." + name, None, None, ("Dialect",)).Dialect(self._module)
-        return self.loaded[name]
+        """Do not keep it: it may be dropped to make room for another."""
+        if name not in self._loaded:
+            if name not in _RESIDENT:
+                self._make_room()
+            self._loaded[name] = overlay.load(_PACKAGE + name, "Dialect")(self._module)
+        return self._loaded[name]
+
+    def _make_room(self) -> None:
+        for name in list(self._loaded):
+            if name not in _RESIDENT and self._loaded[name].close():
+                del self._loaded[name]
+                overlay.drop(_PACKAGE + name)
 
     def route(self, message: memoryview, port: "Port") -> bool:
         """False for a message that is meant for some other instrument. Raises Refused for a faulty one of ours."""

@@ -165,7 +165,7 @@ class Dialect:
         elif parameter == Gm2Chorus.RATE:
             slot.set_parameter(Chorus.RATE, CHORUS_RATES[value])
         elif parameter == Gm2Chorus.DEPTH:
-            slot.set_parameter(Chorus.DEPTH, min(127, 3 * value))
+            slot.set_parameter(Chorus.DEPTH, min(127, (value + 1) * 5 // 2))
         elif parameter == Gm2Chorus.FEEDBACK:
             slot.set_parameter(Chorus.FEEDBACK, CENTRE + value * 61 // 127)
         elif parameter == Gm2Chorus.TO_REVERB:

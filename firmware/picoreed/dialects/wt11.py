@@ -77,6 +77,9 @@ class Dialect:
                 return True
         return False
 
+    def close(self) -> bool:
+        return not self._leading or since(self._leading_at, self._module.now) >= _SET_MS
+
     def send(self, port: "Port", dumps: tuple[int, ...], device: int) -> None:
         self._module.send(port, self._dumps(dumps, device))
 
@@ -121,7 +124,9 @@ class Dialect:
             self._take_performance(number, data, leading)
         else:
             self._take_memory(number, data, leading)
-        self._leading = (ACED2, ACED) if number == ACED and leading == (ACED2,) else (number,)
+        self._leading = (number,) if number in (ACED2, ACED, PCED2, PMEM2) else ()
+        if number == ACED and leading == (ACED2,):
+            self._leading = (ACED2, ACED)
         self._leading_at = self._module.now
         return True
 

@@ -48,7 +48,7 @@ RANDOM_FACTOR = 1664525
 OPERATORS = 4
 MAX_PARTS = 16
 MAX_VOICES = 48
-SPARE_SLOTS = 8  # where stolen voices fade out while their successors start
+SPARE_SLOTS = 5  # where stolen voices fade out while their successors start
 FADE_BLOCKS = 3
 BIAS_LEVELS = 8
 HUSH_BITS = 3
@@ -138,7 +138,7 @@ class Op(Record):
     FAMILY = auto()  # Q14 factor on the note's frequency; 0 for a fixed frequency
     DETUNE = auto()  # sixteenths of a phase step, added after FAMILY
     MULTIPLE = auto()  # sixteenths, applied last
-    WAVE = auto()  # halfword offset in TABLES
+    WAVE = auto()  # twice its halfword offset in TABLES, plus 1 if it is stored from its middle
     SOURCE = auto()  # Bus
     TARGET = auto()  # Bus
     RATES = auto()  # one a Stage: loss a block, but for ATTACK the Q16 share of the loss that a block removes

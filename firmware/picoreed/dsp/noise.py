@@ -30,7 +30,6 @@ def run_noise(op: ptr32, core: ptr32, voice: ptr32, target: ptr32, new_gain: int
     elif tuning < _LOWEST:
         tuning = _LOWEST
     damping = 8 - voice[Voice.FEEDBACK]  # eighths
-    kind = voice[Voice.NOISE]
     modulator = op[Op.TARGET]
     gain = op[Op.GAIN]
     slope = (new_gain - gain) >> FRAME_BITS
@@ -42,6 +41,7 @@ def run_noise(op: ptr32, core: ptr32, voice: ptr32, target: ptr32, new_gain: int
         low += (band * tuning) >> _TUNING_BITS
         high = (random >> (RANDOM_BITS - _NOISE_BITS)) - (1 << (_NOISE_BITS - 1)) - low - ((band * damping) >> 3)
         band += (high * tuning) >> _TUNING_BITS
+        kind = voice[Voice.NOISE]  # read here, or the compiler would make a copy of the loop for each kind
         if kind == Noise.LOW_PASS:
             sample = low
         elif kind == Noise.BAND_PASS:

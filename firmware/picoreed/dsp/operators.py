@@ -4,6 +4,7 @@ from picoreed.dsp.layout import CARRIER_SHIFT, CYCLE_BITS, FRAME_BITS, FRAMES, W
 from picoreed.portable import const, micropython, ptr16, ptr32, signed16
 
 _INDEX_SHIFT = const(CYCLE_BITS - WAVE_BITS)
+_HALF_CYCLE_BIT = const(CYCLE_BITS - 1)  # anything above it is whole cycles
 _INDEX_MASK = const((1 << WAVE_BITS) - 1)
 _FEEDBACK_SHIFT = const(9)  # less the feedback level; at 7 a full-level operator swings itself by two cycles
 
@@ -13,7 +14,7 @@ def run_operator(
     op: ptr32, wave: ptr16, source: ptr32, target: ptr32, new_gain: int, modulated: int, adds: int
 ) -> None:
     """Ramp to `new_gain`. A carrier adds to `target`; so does a modulator if `adds`, else it overwrites."""
-    phase = op[Op.PHASE]
+    phase = op[Op.PHASE] + (op[Op.WAVE] << _HALF_CYCLE_BIT)
     step = op[Op.STEP]
     gain = op[Op.GAIN]
     slope = (new_gain - gain) >> FRAME_BITS
@@ -37,7 +38,7 @@ def run_operator(
 @micropython.viper
 def run_feedback_operator(op: ptr32, wave: ptr16, voice: ptr32, target: ptr32, new_gain: int) -> None:
     """OP4, modulated by its own last two samples. It runs first, so a modulation bus has nothing to keep."""
-    phase = op[Op.PHASE]
+    phase = op[Op.PHASE] + (op[Op.WAVE] << _HALF_CYCLE_BIT)
     step = op[Op.STEP]
     gain = op[Op.GAIN]
     slope = (new_gain - gain) >> FRAME_BITS

@@ -60,6 +60,21 @@ def _buses(modulators: dict[int, tuple[int, ...]]) -> list[int]:
     return buses
 
 
+def _add_waves() -> list[int]:
+    """Returns each wave's Op.WAVE. Neighbours share a half wherever they can, which saves 5 KB."""
+    half = 1 << WAVE_BITS - 1
+    samples: list[int] = []
+    starts = {}
+    for wave, turned in ((0, True), (2, False), (3, True), (1, False), (4, False), (5, True), (6, False), (7, True)):
+        cycle = [round(WAVE_PEAK * chip.waveform(wave, step, 2 * half)) for step in range(2 * half)]
+        if turned:
+            cycle = cycle[half:] + cycle[:half]
+        samples += cycle[half:] if samples[-half:] == cycle[:half] else cycle
+        starts[wave] = (len(samples) - 2 * half, turned)
+    first = _add("h", samples)
+    return [(first + start) << 1 | turned for _, (start, turned) in sorted(starts.items())]
+
+
 EXP_SHIFT = OCTAVE_BITS - 8  # EXP has 256 steps an octave
 INSTANT_ATTACK = 1 << 16
 QUICK_ATTACK = round(_attack_share(44))  # reaches -6 dB within about 4 ms
@@ -82,14 +97,9 @@ DECAY_STEP = _add("i", (chip.decay_speed(rate) / 6 * OCTAVE * _BLOCK_SECONDS for
 ATTACK_SHARE = _add("i", (_attack_share(rate) for rate in range(64)))
 
 # Halfwords.
-WAVES = _add(
-    "h",
-    (
-        WAVE_PEAK * chip.waveform(wave, index, 1 << WAVE_BITS)
-        for wave in range(8)
-        for index in range(1 << WAVE_BITS)
-    ),
-)
+_wave_places = _add_waves()
+WAVE_PLACES = _add("H", _wave_places)
+NEGATIVE_SINE = _wave_places[0] >> 1
 FAMILY = _add("H", (family * (1 << 14) for _, family in chip.COARSE_RATIOS))
 DETUNE = _add("H", (step * chip.DETUNE_HZ * STEPS_PER_HZ for row in chip.DETUNE_STEPS for step in row))
 VIBRATO_SPAN = _add("H", (cents / 1200 * BEND_OCTAVE for cents in chip.VIBRATO_CENTS))

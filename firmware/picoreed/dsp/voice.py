@@ -95,7 +95,7 @@ def render_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32) -> None:
                 finished = 0
 
         if gain | op[Op.GAIN]:
-            wave = halves(tables, op[Op.WAVE])
+            wave = halves(tables, op[Op.WAVE] >> 1)
             output = words(core, Core.BUSES + target * FRAMES)
             if not special:
                 source = op[Op.SOURCE]

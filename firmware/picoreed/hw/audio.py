@@ -14,7 +14,7 @@ import utime
 from picoreed.dsp.layout import BLOCK_MICROS, FRAMES, HUSH_BLOCKS, Core
 from picoreed.dsp.tables import TABLES
 from picoreed.hw import registers
-from picoreed.hw.rings import aligned, size_bits
+from picoreed.hw.rings import size_bits
 from picoreed.kernels import govern, render_block, shape_pwm
 from picoreed.portable import const, micropython, ptr32
 
@@ -31,12 +31,12 @@ _MICROS_MASK = const(0xFFFFF)
 
 
 class Audio:
-    def __init__(self, core: "array[int]", output: "I2s | Pwm", enable_pins: list[int]) -> None:
-        """`enable_pins` are high while the output runs."""
+    def __init__(self, core: "array[int]", rings: memoryview, output: "I2s | Pwm", enable_pins: list[int]) -> None:
+        """`rings` is aligned, with room for two blocks. `enable_pins` are high while the output runs."""
         self._core = core
         self._output = output
         self._enables = [machine.Pin(pin, machine.Pin.OUT, value=0) for pin in enable_pins]
-        self._block, self._rings = aligned(output.block_bytes, 2)
+        self._rings = [rings[half * output.block_bytes :][: output.block_bytes] for half in range(2)]
         self._pcm = bytearray(FRAMES * 4) if output.block_bytes > FRAMES * 4 else None  # I2S takes it as it is
         self._state = array("I", [0, registers.MICROSECONDS, 0, 0])
         self._channels: list[Any] = []

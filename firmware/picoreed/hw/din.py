@@ -6,13 +6,12 @@ import machine
 import rp2
 
 from picoreed.hw import registers
-from picoreed.hw.rings import aligned, size_bits
+from picoreed.hw.rings import size_bits
 from picoreed.midi.parser_layout import POSITION_MASK
 from picoreed.midi.port import Port
 from picoreed.portable import const, micropython, ptr8, ptr32
 
 _BAUD = const(31250)
-_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
 _DATA = const(0)  # the UART's registers, by word
 _FLAGS = const(6)
 _TRANSMIT_FULL = const(1 << 5)
@@ -27,8 +26,7 @@ def _fill_fifo(uart: ptr32, chunk: ptr8, index: int, end: int) -> int:
 
 
 class Din:
-    def __init__(self, uart: int, in_pin: int, out_pin: int) -> None:
-        self._block, (ring,) = aligned(_RING_SIZE)
+    def __init__(self, ring: bytearray | memoryview, uart: int, in_pin: int, out_pin: int) -> None:
         self.port = Port("DIN", ring)
         self._number, self._pins = uart, (in_pin, out_pin)
         self._registers = registers.UARTS[uart]

@@ -2,12 +2,22 @@
 
 import uctypes
 
+from picoreed.portable import const
 
-def aligned(size: int, count: int = 1) -> tuple[bytearray, list[memoryview]]:
-    """`count` rings, and the block that they lie in. Keep the block: DMA alone does not stop it being collected."""
-    block = bytearray(size * (count + 1))
-    start = -uctypes.addressof(block) % size
-    return block, [memoryview(block)[start + index * size :][:size] for index in range(count)]
+_ATTEMPTS = const(6)
+
+
+def aligned(size: int, boundary: int) -> memoryview:
+    """The heap gives out the first space that fits. So pad it up to a boundary, allocate, and let the padding go."""
+    padding = []
+    for _ in range(_ATTEMPTS):
+        block = bytearray(size)
+        if not uctypes.addressof(block) % boundary:
+            return memoryview(block)
+        gap = -(uctypes.addressof(block) + size) % boundary
+        padding += [block, bytearray(gap + boundary)]  # too large to fall into some earlier hole
+    block = bytearray(size + boundary)  # always works, but wastes the slack
+    return memoryview(block)[-uctypes.addressof(block) % boundary :][:size]
 
 
 def size_bits(ring: bytearray | memoryview) -> int:

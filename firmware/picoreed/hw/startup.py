@@ -1,4 +1,4 @@
-"""Putting the module together as a board file describes it. The build has checked that file."""
+"""The first steps after power-up. `board` is a board file, which the build has checked."""
 
 import gc
 from typing import TYPE_CHECKING, Any
@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING, Any
 import machine
 import utime
 
+from picoreed.dsp.layout import FRAMES, PWM_OVERSAMPLING
 from picoreed.hw import registers
+from picoreed.hw.rings import aligned
 from picoreed.portable import const
+from picoreed.synth.engine import new_engine
 
 if TYPE_CHECKING:
     from picoreed.hw.app import App
-    from picoreed.hw.i2s import I2s
-    from picoreed.hw.pwm import Pwm
 
-_STATE_FOLDER = "/state"
-_PRESETS_FOLDER = "/presets"
+_DIN_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
+_AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
 _FASTEST_AT_RESET_VOLTAGE = const(133)  # MHz
 _VOLTAGE_MASK = const(0xF0)
 _VOLTAGE_1_15 = const(12 << 4)
@@ -37,41 +38,12 @@ def _set_clock(megahertz: int) -> None:
     machine.freq(megahertz * 1_000_000)
 
 
-def _output(audio: dict[str, Any]) -> "I2s | Pwm":
-    if audio["output"] == "i2s":
-        from picoreed.hw.i2s import I2s
-
-        return I2s(audio["data"], audio["bit_clock"])
-    from picoreed.hw.pwm import Pwm
-
-    return Pwm(audio["left"])
-
-
 def assemble(board: dict[str, Any]) -> "App":
-    """The large blocks come first and the imports after, so that the heap is not left in pieces."""
+    """The large blocks come first and the code after, so that the heap is not left in pieces."""
     _set_clock(board["clock_mhz"])
-    from picoreed.synth.engine import new_engine
-
     gc.collect()
     core = new_engine(board["voices"])
+    rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
+    from picoreed.hw.assembly import connect
 
-    from picoreed.faults import Faults
-    from picoreed.hw.app import App
-    from picoreed.hw.audio import Audio
-    from picoreed.hw.din import Din
-    from picoreed.hw.led import Led
-    from picoreed.memory.settings_format import Setting
-    from picoreed.module import Module
-
-    midi = board["midi"]
-    din = Din(midi["uart"], midi["in"], midi["out"])
-    audio = Audio(core, _output(board["audio"]), board["audio"]["enable"])
-    led = Led(board["led"])
-    faults = Faults()
-    module = Module(core, _STATE_FOLDER, _PRESETS_FOLDER, faults)
-    module.set_mode(module.settings[Setting.POWER_UP_MODE])
-    app = App(module, audio, led)
-    app.add_driver(din)
-    if faults.last:
-        led.show_fault(faults.last)
-    return app
+    return connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])

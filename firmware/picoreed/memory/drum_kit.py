@@ -1,4 +1,4 @@
-"""The built-in drums. They are held in RAM, because a note cannot wait for flash."""
+"""The built-in drums. Those in use are kept in RAM, because reading flash would double the cost of a note."""
 
 from typing import TYPE_CHECKING
 
@@ -7,7 +7,7 @@ from picoreed.memory.preset_format import (
     DRUM_KEYS,
     DRUM_SIZE,
     DRUM_VOICE_SIZE,
-    DRUMS_FILE,
+    DRUMS_START,
     FIRST_DRUM_KEY,
     NO_DRUM,
     Drum,
@@ -20,21 +20,30 @@ if TYPE_CHECKING:
 
 XG_KEYS = const(0)  # where each key map starts
 GM2_KEYS = const(DRUM_KEYS)
-_DRUMS = const(2 * DRUM_KEYS)
+_CACHED = const(16)  # drums; a song seldom uses more
 
 
 class DrumKit:
     def __init__(self, presets: "Presets") -> None:
-        self._data = bytearray(presets.size(DRUMS_FILE))
-        presets.read(DRUMS_FILE, 0, self._data)
-        self.drum = bytearray(DRUM_SIZE)  # the one last fetched
+        self._presets = presets
+        self._key_maps = bytearray(2 * DRUM_KEYS)
+        presets.read(DRUMS_START, self._key_maps)
+        self._cache = [bytearray(DRUM_SIZE) for _ in range(_CACHED)]
+        self._cached = [NO_DRUM] * _CACHED  # the number of each
+        self._oldest = 0
+        self.drum = self._cache[0]  # the one last fetched
 
     def fetch(self, key_map: int, key: int) -> bool:
-        """False if there is no drum on this key."""
+        """False if there is no drum on this key. Allocates nothing."""
         key -= FIRST_DRUM_KEY
-        if not 0 <= key < DRUM_KEYS or self._data[key_map + key] == NO_DRUM:
+        number = self._key_maps[key_map + key] if 0 <= key < DRUM_KEYS else NO_DRUM
+        if number == NO_DRUM:
             return False
-        copy_bytes(self._data, _DRUMS + self._data[key_map + key] * DRUM_SIZE, self.drum, DRUM_SIZE)
+        if number not in self._cached:
+            self._presets.read(DRUMS_START + 2 * DRUM_KEYS + number * DRUM_SIZE, self._cache[self._oldest])
+            self._cached[self._oldest] = number
+            self._oldest = (self._oldest + 1) % _CACHED
+        self.drum = self._cache[self._cached.index(number)]
         return True
 
     def note(self) -> int:

@@ -1,7 +1,8 @@
 """The files that the build makes of the preset texts. They stay in flash, and are read a record at a time."""
 
 from picoreed.memory.fields import Field, Offsets
-from picoreed.memory.voice_format import PACKED_NOISE
+from picoreed.memory.performance_format import PACKED_PERFORMANCE_SIZE
+from picoreed.memory.voice_format import PACKED_NOISE, PACKED_VOICE_SIZE
 
 __baked__ = True
 
@@ -41,3 +42,11 @@ DRUM_FIELDS = [
 ]
 Drum = Offsets(DRUM_FIELDS)
 DRUM_SIZE = DRUM_VOICE_SIZE + len(DRUM_FIELDS)
+
+# On the board the four are joined in this order, so that one open file serves for all.
+JOINED_FILE = "presets.bin"
+JOINED_ORDER = (VOICES_FILE, PERFORMANCES_FILE, PROGRAMS_FILE, DRUMS_FILE)
+VOICES_START = 0
+PERFORMANCES_START = VOICES_START + PRESET_VOICES * PACKED_VOICE_SIZE
+PROGRAMS_START = PERFORMANCES_START + PRESET_PERFORMANCES * PACKED_PERFORMANCE_SIZE
+DRUMS_START = PROGRAMS_START + (128 + len(PANEL_VOICES)) * PACKED_VOICE_SIZE

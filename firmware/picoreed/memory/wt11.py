@@ -24,7 +24,7 @@ from picoreed.memory.performance_format import (
     Performance,
 )
 from picoreed.memory.performances import pack_performance, safe_performance, unpack_performance
-from picoreed.memory.preset_format import PERFORMANCES_FILE, PRESET_VOICES, VOICES_FILE
+from picoreed.memory.preset_format import PERFORMANCES_START, PRESET_VOICES, VOICES_START
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, PATCH_SIZE, VOICE_SIZE, Patch
 from picoreed.memory.voices import make_playable, unpack_built_in, unpack_voice
 from picoreed.portable import const
@@ -60,7 +60,7 @@ class Wt11Memory:
         self.performance = memoryview(self._current)[_PERFORMANCE:]  # PCED and PCED2
         self.muted_operators = 0  # of the voice edit buffer
         self.effect_bypassed = False
-        store.keep("voices", self.voices, lambda: presets.read(VOICES_FILE, 0, self.voices))
+        store.keep("voices", self.voices, lambda: presets.read(VOICES_START, self.voices))
         store.keep("performances", self.performances, self._factory_performances)
         store.keep("programs", self.programs, self._factory_programs)
         store.keep("setup", self.setup, self._factory_setup)
@@ -153,7 +153,7 @@ class Wt11Memory:
             unpack_voice(memoryview(self.voices)[start : start + PACKED_VOICE_SIZE], patch)
         else:
             packed = bytearray(PACKED_VOICE_SIZE)
-            self._presets.read(VOICES_FILE, start, packed)
+            self._presets.read(VOICES_START + start, packed)
             unpack_built_in(packed, patch)
 
     def _lead_voice_number(self) -> int:
@@ -183,7 +183,7 @@ class Wt11Memory:
         if number < BANK_PERFORMANCES:
             packed[:PMEM_SIZE], packed[PMEM_SIZE:] = self._halves(number)
         else:
-            self._presets.read(PERFORMANCES_FILE, (number - BANK_PERFORMANCES) * PACKED_PERFORMANCE_SIZE, packed)
+            self._presets.read(PERFORMANCES_START + (number - BANK_PERFORMANCES) * PACKED_PERFORMANCE_SIZE, packed)
         return packed
 
     def _put_performance(self, number: int, packed: bytearray) -> None:

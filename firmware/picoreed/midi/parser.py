@@ -1,7 +1,7 @@
 """MIDI 1.0 bytes to messages."""
 
 from picoreed.midi.codes import CHANNELS, Controller, Status
-from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, TOO_LONG, WHOLE, Parser
+from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, SYSEX_OWNER, TOO_LONG, WHOLE, Parser
 from picoreed.portable import halves, micropython, ptr8, ptr16, ptr32, words
 
 
@@ -52,6 +52,7 @@ def _take_status(state: ptr32, sysex: ptr8, byte: int) -> int:
     state[Parser.FIRST] = 0
     state[Parser.STATUS] = byte
     if byte == Status.SYSEX:
+        sysex[SYSEX_OWNER] = state[Parser.NUMBER]
         sysex[0] = byte
         state[Parser.LENGTH] = 1
     elif byte > Status.SONG_SELECT:
@@ -62,12 +63,23 @@ def _take_status(state: ptr32, sysex: ptr8, byte: int) -> int:
 
 
 @micropython.viper
+def _end_sysex(state: ptr32, sysex: ptr8, how: int) -> int:
+    state[Parser.STATUS] = 0
+    sysex[SYSEX_OWNER] = 0
+    return (Status.SYSEX << 16) | how
+
+
+@micropython.viper
 def next_message(state: ptr32, ring: ptr8, sysex: ptr8, end: int) -> int:
     """Read the ring up to position `end` or the end of a message. Returns that message, or 0."""
     message = 0
     while not message and state[Parser.POSITION] != end:
         position = state[Parser.POSITION]
         byte = ring[position & state[Parser.RING_MASK]]
+        state[Parser.WAITING] = 0
+        if byte == Status.SYSEX and state[Parser.STATUS] != Status.SYSEX and sysex[SYSEX_OWNER]:
+            state[Parser.WAITING] = 1
+            return 0
         state[Parser.POSITION] = (position + 1) & POSITION_MASK
         if byte >= Status.FIRST_REAL_TIME:
             return byte << 16
@@ -81,15 +93,11 @@ def next_message(state: ptr32, ring: ptr8, sysex: ptr8, end: int) -> int:
         length = state[Parser.LENGTH]
         if byte & 0x80 and byte != Status.END_OF_SYSEX:
             state[Parser.POSITION] = position  # this byte starts the next message
-            state[Parser.STATUS] = 0
-            return (Status.SYSEX << 16) | CUT_SHORT
-        if length < SYSEX_CAPACITY:
-            sysex[length] = byte
-        if length <= SYSEX_CAPACITY:
-            state[Parser.LENGTH] = length + 1
+            return int(_end_sysex(state, sysex, CUT_SHORT))
+        if length == SYSEX_CAPACITY:  # with no status in force, the rest will be dropped
+            return int(_end_sysex(state, sysex, TOO_LONG))
+        sysex[length] = byte
+        state[Parser.LENGTH] = length + 1
         if byte == Status.END_OF_SYSEX:
-            state[Parser.STATUS] = 0
-            if length < SYSEX_CAPACITY:
-                return (Status.SYSEX << 16) | WHOLE
-            return (Status.SYSEX << 16) | TOO_LONG
+            return int(_end_sysex(state, sysex, WHOLE))
     return message

@@ -6,6 +6,8 @@ from picoreed.midi.codes import CHANNELS
 __baked__ = True
 
 SYSEX_CAPACITY = 4104  # a bank of 32 voices, F0 and F7 included
+# The ports share one buffer, to save RAM. This byte after its end is the NUMBER of the port that is filling it, or 0.
+SYSEX_OWNER = SYSEX_CAPACITY
 POSITION_MASK = 0xFFFF  # ring positions count bytes ever received, and wrap here
 
 # A message is `status << 16 | first << 8 | second`. A SysEx has Status.SYSEX, and one of these as `second`.
@@ -15,9 +17,11 @@ WHOLE, CUT_SHORT, TOO_LONG = range(3)
 class Parser(Record):
     POSITION = auto()  # of the next byte to read
     RING_MASK = auto()
+    NUMBER = auto()  # of the port, from 1
+    WAITING = auto()  # at an F0, for another port to finish with the buffer
     STATUS = auto()  # in force; 0 is none
     FIRST = auto()  # data byte with bit 7 set, while a second is awaited; else 0
-    LENGTH = auto()  # of the SysEx in the buffer, or one more than fits
+    LENGTH = auto()  # of the SysEx in the buffer
     CHANNELS_USED = auto()  # a bit each
     PEDALS_DOWN = auto()  # a bit for each channel's sustain, then for each channel's sostenuto
     KEYS_DOWN = auto()  # a bit for each key of each channel

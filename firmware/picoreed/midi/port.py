@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from picoreed.clock import since
 from picoreed.midi.codes import CHANNELS, Controller, Status
 from picoreed.midi.outbox import Outbox
-from picoreed.midi.parser_layout import SYSEX_CAPACITY, Parser
+from picoreed.midi.parser_layout import SYSEX_OWNER, Parser
 from picoreed.portable import const
 
 _SENSING_MS = const(300)
@@ -19,7 +19,7 @@ class Port:
         self.name = name
         self.ring = ring
         self.safe_backlog = len(ring) - _OVERRUN_MARGIN  # more unread bytes than this may have been overwritten
-        self.sysex = bytearray(SYSEX_CAPACITY)
+        self.sysex = bytearray()
         self.state = array("i", bytes(4 * Parser.WORDS))
         self.state[Parser.RING_MASK] = len(ring) - 1
         self.outbox = Outbox()
@@ -28,13 +28,18 @@ class Port:
         self._seen_position = 0
         self._heard_at = 0
 
+    def connect(self, number: int, sysex: bytearray) -> None:
+        """`sysex` is the buffer that the ports share, with room for SYSEX_OWNER."""
+        self.state[Parser.NUMBER] = number
+        self.sysex = sysex
+
     def rewind(self) -> None:
         """The driver starts again at the beginning of the ring."""
         self.state[Parser.POSITION] = self._seen_position = 0
         self.sensing = False
 
     def last_sysex(self) -> memoryview:
-        """From F0 to F7. It lasts until the port is next read."""
+        """From F0 to F7. It lasts until any port is next read."""
         return memoryview(self.sysex)[: self.state[Parser.LENGTH]]
 
     def is_in_sysex(self) -> bool:
@@ -53,10 +58,16 @@ class Port:
             return True
         return False
 
+    def drop_message(self) -> None:
+        if self.is_in_sysex():
+            self.sysex[SYSEX_OWNER] = 0
+        self.state[Parser.STATUS] = 0
+
     def hang_up(self) -> Iterator[int]:
         """Forget any half-received message, and give the messages that let go of this port's keys and pedals."""
         state = self.state
-        state[Parser.STATUS] = state[Parser.CHANNELS_USED] = 0
+        self.drop_message()
+        state[Parser.CHANNELS_USED] = 0
         for word in range(Parser.PEDALS_DOWN, Parser.WORDS):
             bits, state[word] = state[word], 0
             for bit in range(32 if bits else 0):

@@ -188,6 +188,16 @@ def find_voice(core: ptr32, part_offset: int, key: int) -> int:
 
 
 @micropython.viper
+def next_voice(core: ptr32, part_offset: int, after: int) -> int:
+    """The offset of the part's next sounding voice, or 0. To start, `after` is 0."""
+    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
+        voice = words(core, slot)
+        if slot > after and voice[Voice.ACTIVE] and voice[Voice.PART] == part_offset and not voice[Voice.FADING]:
+            return slot
+    return 0
+
+
+@micropython.viper
 def add_hold(core: ptr32, part_offset: int, having: int, hold: int) -> None:
     """A pedal catches the part's voices that have any of the holds `having`."""
     for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):

@@ -4,6 +4,13 @@ from array import array
 
 from picoreed.dsp.effects.layout import Effects
 from picoreed.dsp.layout import LIMITER_UNITY, MAX_VOICES, SPARE_SLOTS, Core, Voice
+from picoreed.portable import micropython, ptr32
+
+
+@micropython.viper
+def _zero(core: ptr32, count: int) -> None:
+    for word in range(count):
+        core[word] = 0
 
 
 def new_engine(polyphony: int) -> "array[int]":
@@ -12,8 +19,7 @@ def new_engine(polyphony: int) -> "array[int]":
         raise ValueError("polyphony out of range")
     end = Core.VOICES + (polyphony + SPARE_SLOTS) * Voice.WORDS
     core = array("i", range(end + Effects.WORDS))  # a range has a length, so nothing is built twice or grown
-    for word in range(len(core)):
-        core[word] = 0
+    _zero(core, len(core))
     core[Core.END] = end
     core[Core.POLYPHONY] = core[Core.VOICE_LIMIT] = polyphony
     core[Core.LIMITER_GAIN] = LIMITER_UNITY

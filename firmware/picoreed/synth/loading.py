@@ -6,9 +6,7 @@ from picoreed.dsp.layout import (
     OCTAVE,
     OPERATORS,
     SEMITONE,
-    WAVE_BITS,
     Bus,
-    Core,
     Op,
     Part,
     Stage,
@@ -31,7 +29,7 @@ from picoreed.dsp.tables import (
     SWEEP_LEVEL,
     SWEEP_UNIT,
     VELOCITY_CURVE,
-    WAVES,
+    WAVE_PLACES,
 )
 from picoreed.memory.voice_format import ACED_START, PATCH_EXTRA_SIZE, PATCH_OP_SIZE, Patch, PatchExtra, PatchOp
 from picoreed.portable import (
@@ -149,6 +147,7 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
         key_group = 0
     scaling = table_bytes[SCALING_CURVE + key_group]
     softness = table_bytes[VELOCITY_CURVE + voice[Voice.VELOCITY]]
+    wave_places = halves(tables, WAVE_PLACES)
     routes = octets(tables, ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS)
     op = words(voice, Voice.OPS)
     for index in range(OPERATORS):
@@ -157,7 +156,7 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
         extra = octets(patch, ACED_START + place * PATCH_EXTRA_SIZE)
         op[Op.SOURCE] = routes[2 * index]
         op[Op.TARGET] = routes[2 * index + 1]
-        op[Op.WAVE] = WAVES + (extra[PatchExtra.WAVE] << WAVE_BITS)
+        op[Op.WAVE] = wave_places[extra[PatchExtra.WAVE]]
         op[Op.BIAS] = stored[PatchOp.EG_BIAS]
         op[Op.TREMOLO] = stored[PatchOp.TREMOLO]
         op[Op.ENVELOPE_SHIFT] = extra[PatchExtra.EG_SHIFT]
@@ -194,25 +193,16 @@ def _aim(voice: ptr32, part: ptr32, patch: ptr8) -> None:
 
 @micropython.viper
 def load_voice(core: ptr32, tables: ptr32, patch: ptr8, slot: int) -> None:
-    """Write all that the patch decides, and nothing that the audio plane owns."""
+    """Write all that the patch decides, and nothing that the audio plane owns. A sounding voice changes in one step."""
     voice = words(core, slot)
     part = words(core, voice[Voice.PART])
+    hold_interrupts()
     voice[Voice.FEEDBACK] = patch[Patch.FEEDBACK]
     voice[Voice.NOISE] = patch[Patch.NOISE]
     _aim(voice, part, patch)
     _load_sweep(voice, octets(tables, 0), patch)
     _load_operators(voice, tables, patch, int(_chip_note(int(_sounding_note(part, patch, voice[Voice.FIRST_NOTE])))))
-
-
-@micropython.viper
-def reload_voices(core: ptr32, tables: ptr32, patch: ptr8, part_offset: int) -> None:
-    """Make an edit heard on the part's sounding notes. The audio plane sees each voice change in one step."""
-    for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
-        voice = words(core, slot)
-        if voice[Voice.ACTIVE] and voice[Voice.PART] == part_offset and not voice[Voice.FADING]:
-            hold_interrupts()
-            load_voice(core, tables, patch, slot)
-            allow_interrupts()
+    allow_interrupts()
 
 
 @micropython.viper

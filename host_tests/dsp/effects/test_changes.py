@@ -77,9 +77,9 @@ def test_tails_end_in_zeros_and_ringing_lasts_as_long(setup):
 
 
 def test_ringing_holds_through_the_silence_before_an_echo():
-    heard = hear(slot(VARIATION, 6, p1=7150, p2=7150, p5=64), tick(), 1, SENDS)
-    assert not (np.abs(heard.left[: RATE * 7 // 10]) > STEP).any()
-    assert np.abs(heard.left).max() > 0.3 and 0.715 < heard.rang_for < 0.9
+    heard = hear(slot(VARIATION, 6, p1=5150, p2=5150, p5=64), tick(), 1, SENDS)
+    assert not (np.abs(heard.left[: RATE // 2]) > STEP).any()
+    assert np.abs(heard.left).max() > 0.3 and 0.515 < heard.rang_for < 0.7
 
 
 @pytest.mark.parametrize(

@@ -87,10 +87,10 @@ def test_reverb_initial_delay_filters_and_damping():
     [
         (0x05, {}, {333.3: 1, 500: 100 / 127, 833.3: 10 / 64}, {166.7: 1, 500: 100 / 127, 666.7: 10 / 64}),
         (0x06, {"p3": 3000, "p4": 3000}, {250: 1, 550: 23 / 64}, {375: 1, 675: 23 / 64}),
-        (0x06, {"p1": 7150, "p2": 100, "p5": 64}, {715: 1}, {10: 1}),
+        (0x06, {"p1": 5150, "p2": 100, "p5": 64}, {515: 1}, {10: 1}),
         (0x07, {"p4": 32}, {170: 1, 340: 0.25}, {178: 1, 356: -0.5}),
         (0x08, {}, {175: 1, 520: (47 / 64) ** 2}, {345: 47 / 64, 690: (47 / 64) ** 3}),
-        (0x06, {"p1": 16000, "p2": 4000, "p5": 64}, {800: 1}, {200: 1}),  # too long, so halved
+        (0x06, {"p1": 10000, "p2": 4000, "p5": 64}, {500: 1}, {200: 1}),  # too long, so halved
     ],
 )
 def test_delay_taps_beside_reverb_and_chorus(msb, changes, left, right):
@@ -103,10 +103,10 @@ def test_delay_taps_beside_reverb_and_chorus(msb, changes, left, right):
 
 
 def test_two_delays_share_the_pool():
-    setup = slot(VARIATION, 6, p1=6000, p5=64) + slot(FIRST, 6, part=1)
-    assert echoes(hear(setup, tick(), 0.7, SENDS).left, 0.1)[0] == pytest.approx([0.3], rel=0.01)
+    setup = slot(VARIATION, 6, p1=4000, p5=64) + slot(FIRST, 6, part=1)
+    assert echoes(hear(setup, tick(), 0.7, SENDS).left, 0.1)[0] == pytest.approx([0.2], rel=0.01)
     freed = hear(setup + slot(FIRST, 6, part=xg.OFF), tick(), 0.7, SENDS)
-    assert echoes(freed.left, 0.1)[0] == pytest.approx([0.6], rel=0.01)
+    assert echoes(freed.left, 0.1)[0] == pytest.approx([0.4], rel=0.01)
 
 
 @given(

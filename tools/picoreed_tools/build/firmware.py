@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
+from picoreed.memory.preset_format import JOINED_FILE, JOINED_ORDER
 from picoreed_tools import paths
 from picoreed_tools.boards import Board
 from picoreed_tools.build.modules import chip_sources, compile_mpy
@@ -11,7 +12,8 @@ from picoreed_tools.presets import compile_presets
 
 
 def preset_files() -> dict[str, bytes]:
-    return {f"presets/{name}": data for name, data in compile_presets(paths.PRESETS).items()}
+    compiled = compile_presets(paths.PRESETS)
+    return {f"picoreed/{JOINED_FILE}": b"".join(compiled[name] for name in JOINED_ORDER)}
 
 
 def firmware_files(board: Board) -> dict[str, bytes]:

@@ -10,6 +10,7 @@ from pathlib import Path
 import mpy_cross
 
 from picoreed_tools import paths
+from picoreed_tools.build.linker import link
 from picoreed_tools.build.translate import is_baked, translate
 
 KERNELS = "picoreed/kernels.py"
@@ -42,20 +43,20 @@ def package_sources(word_bits: int, also_wanted: frozenset[tuple[str, str]] = fr
 
 @cache
 def chip_sources() -> dict[str, str]:
-    """As `package_sources`, with assembler in place of the twins that `picoreed.kernels` lists."""
+    """As `package_sources`, with assembler in place of the twins that `picoreed.kernels` lists, and linked."""
     from picoreed import kernels
     from picoreed_tools.thumb import assembler_module  # slow to import, and rendering does without
 
-    return package_sources(32) | {KERNELS: assembler_module(kernels)}
+    return link(package_sources(32) | {KERNELS: assembler_module(kernels)})
 
 
 @cache
 def compile_mpy(name: str, text: str) -> bytes:
-    """For the Cortex-M0+. `name` is what tracebacks will show."""
+    """For the Cortex-M0+, without line numbers. `name` is what tracebacks will show."""
     with tempfile.TemporaryDirectory() as folder:
         source, compiled = Path(folder, "module.py"), Path(folder, "module.mpy")
         source.write_text(text, encoding="utf-8")
-        options = ["-march=armv6m", "-X", "heapsize=16M", "-s", name, "-o", str(compiled), str(source)]
+        options = ["-march=armv6m", "-O3", "-X", "heapsize=16M", "-s", name, "-o", str(compiled), str(source)]
         process = mpy_cross.run(*options, stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
         if process.returncode:

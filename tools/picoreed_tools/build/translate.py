@@ -99,6 +99,10 @@ class _Stripper(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         if isinstance(node.returns, ast.Constant):
             node.returns = None  # viper has no name for "returns nothing"
+        if not node.decorator_list:  # only viper reads annotations
+            node.returns = None
+            for argument in node.args.args:
+                argument.annotation = None
         return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.expr:

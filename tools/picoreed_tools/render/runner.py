@@ -1,6 +1,6 @@
 """Stands in for the board's hardware. Runs on unix MicroPython where there is one, else on CPython.
 
-Arguments: work folder, state folder, mode, voices. The work folder has `presets/` and `events`, which is records of
+Arguments: work folder, state folder, mode, voices. The work folder has the presets and `events`, which is records of
 block number and length followed by that many wire bytes. Samples go to standard output, and to the work folder go
 `midi_out` and `faults`.
 """
@@ -92,7 +92,7 @@ def main(work: str, state: str, mode: str, voices: str) -> None:
             log.write(f"{host.block if host else 0} {text}\n")
 
         faults.listeners.append(note)
-        module = Module(new_engine(int(voices)), state, work + "/presets", faults)
+        module = Module(new_engine(int(voices)), state, work + "/picoreed", faults)
         module.set_mode(int(mode))
         host = Host(module, sys.stdout.buffer, midi_out)
         while header := events.read(struct.calcsize(EVENT_HEADER)):

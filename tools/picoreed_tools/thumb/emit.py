@@ -1,5 +1,6 @@
 """From allocated instructions to the text of an `asm_thumb` function."""
 
+import re
 from dataclasses import dataclass
 
 from picoreed_tools.thumb.expressions import OPPOSITE_BRANCHES
@@ -163,16 +164,17 @@ def subroutine(name: str, code: list[Instruction], stack_words: int, source: lis
 
 def entry_point(name: str, argument_count: int, returns: bool, subroutines: list[str]) -> str:
     """MicroPython's wrapper saves r4-r7, and its caller expects r8-r11 to survive too."""
-    saved = [(4 + index, 8 + index) for index in range(4)]
+    uses_them = any(re.search(r"\br(8|9|10|11)\b", line) for line in subroutines)
+    saved = [(4 + index, 8 + index) for index in range(4) if uses_them]
     body = [
         *(f"mov(r{low}, r{high})" for low, high in saved),
-        "push({r4, r5, r6, r7})",
+        *(["push({r4, r5, r6, r7})"] if saved else []),
         "bl(leave)",
         *subroutines,
         "label(leave)",
         f"bl({name})",
         *([] if returns else ["mov(r0, 0)  # a large result would be allocated on the heap"]),
-        "pop({r4, r5, r6, r7})",
+        *(["pop({r4, r5, r6, r7})"] if saved else []),
         *(f"mov(r{high}, r{low})" for low, high in saved),
     ]
     arguments = ", ".join(f"r{index}" for index in range(argument_count))

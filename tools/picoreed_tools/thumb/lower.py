@@ -8,7 +8,7 @@ from picoreed_tools.thumb.expressions import ITEM_SIZES, MAX_ITEM_OFFSET, Expres
 from picoreed_tools.thumb.ir import Instruction
 from picoreed_tools.thumb.loops import Unswitcher, assigned_names, names_in, streams
 
-_UNROLLED_INSTRUCTIONS = 200  # more costs RAM and saves next to nothing
+_UNROLLED_INSTRUCTIONS = 56  # enough to bring the cost of looping down to about 5 %; more would cost scarce RAM
 _LOOP_WEIGHT = 4  # the guess at how often a loop of unknown length runs
 
 
@@ -156,13 +156,9 @@ class _Statements(Expressions):
         with self._weighted(passes):
             self.run(node.body)
             size = sum(not step.is_copy for step in self.code[start:])
-            unroll = max(
-                times
-                for times in range(1, passes + 1)
-                if passes % times == 0
-                and (times == 1 or times * size <= _UNROLLED_INSTRUCTIONS)
-                and (times == 1 or times * max(strides.values()) <= MAX_ITEM_OFFSET + 1)
-            )
+            reach = (MAX_ITEM_OFFSET + 1) // max(strides.values())
+            choices = [times for times in range(1, max(1, reach) + 1) if passes % times == 0]
+            unroll = next((times for times in choices if times * size >= _UNROLLED_INSTRUCTIONS), choices[-1])
             for stream.index in range(1, unroll):
                 self.run(node.body)
             self.line = node.lineno

@@ -19,7 +19,7 @@ SYSTEM = MAX_PARTS  # in place of a part
 NOWHERE = SYSTEM + 1
 
 # The delay memory, in samples. A unit's region is a multiple of GUARD, and its ring is GUARD shorter.
-MEMORY_SAMPLES = 20 * 1024
+MEMORY_SAMPLES = 16 * 1024
 GUARD = 2 * FRAMES
 LINE_GAP = 2 * HALF_FRAMES  # the most that a line takes from its ring beyond its length
 

@@ -25,7 +25,7 @@ from picoreed.dsp.effects.rates import double_rate, halve_rate
 from picoreed.dsp.effects.ring import read_at, to_fine, write_at
 from picoreed.dsp.layout import CYCLE_BITS, FRAMES, UNITY_BITS, WAVE_BITS
 from picoreed.dsp.mixer import clear
-from picoreed.dsp.tables import WAVES
+from picoreed.dsp.tables import NEGATIVE_SINE
 from picoreed.portable import const, halves, micropython, ptr16, ptr32, signed16, words
 
 _WAVE_MASK = const((1 << WAVE_BITS) - 1)
@@ -155,8 +155,8 @@ def _run_tank(unit: ptr32, tables: ptr32, work: ptr32, lead_start: int) -> None:
         length = unit[Reverb.TANK_LENGTHS + line]
         work[_TAPS + line] = start + ((length * (line * line + line + 1)) >> 4)  # 1, 3, 7 and 13 sixteenths along
         end = start + length
-    _turn(unit, halves(tables, WAVES), work, 0, unit[Unit.LFO_PHASE] * 3)
-    _turn(unit, halves(tables, WAVES), work, 1, unit[Unit.LFO_PHASE] * -5)
+    _turn(unit, halves(tables, NEGATIVE_SINE), work, 0, unit[Unit.LFO_PHASE] * 3)
+    _turn(unit, halves(tables, NEGATIVE_SINE), work, 1, unit[Unit.LFO_PHASE] * -5)
     for side in range(2):
         _join(unit, work, side, halves(unit, int(read_at(unit, lead_end))))
     clear(work)

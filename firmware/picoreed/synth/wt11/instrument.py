@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from picoreed.dsp.layout import MAX_VOICES, UNITY, Control, Input, Mix, Part
 from picoreed.dsp.tables import TABLES
-from picoreed.kernels import load_lfo, reload_voices, route_wt11
+from picoreed.kernels import load_lfo, load_voice, next_voice, route_wt11
 from picoreed.memory.performance_format import INSTRUMENT_SIZE, NOTES, Inst
 from picoreed.memory.voice_format import Patch
 from picoreed.portable import const
@@ -68,7 +68,9 @@ class Instrument(Player):
         self.part[Part.LFO_PART] = lfo_owner.offset
         load_lfo(self.part, TABLES, patch, lfo_choice)
         route_wt11(self.part, TABLES, patch)
-        reload_voices(self.core, TABLES, patch, self.offset)
+        slot = 0
+        while slot := next_voice(self.core, self.offset, slot):
+            load_voice(self.core, TABLES, patch, slot)
 
     def voice_number(self) -> int:
         return self.settings[Inst.VOICE_HIGH] << 7 | self.settings[Inst.VOICE_LOW]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.layout import BEND_OCTAVE, MAX_VOICES, SEMITONE, Core, Input, Part, Voice
+from picoreed.dsp.layout import BEND_OCTAVE, MAX_VOICES, SEMITONE, Input, Part, Voice
 from picoreed.dsp.tables import CENT, NOTE_ZERO_PITCH, TABLES
 from picoreed.kernels import (
     claim_voice,
@@ -10,6 +10,7 @@ from picoreed.kernels import (
     find_voice,
     load_voice,
     load_xg_lfo,
+    next_voice,
     pan_voice,
     press_key,
     route_xg,
@@ -202,11 +203,9 @@ class XgPart(Player):
         return self._random >> 7
 
     def lift_pressure(self) -> None:
-        core = self.core
-        self.part[Part.INPUTS + Input.KEY_PRESSURE] = 0
-        for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
-            if core[slot + Voice.PART] == self.offset:
-                press_key(core, TABLES, self.values, slot)
+        self.part[Part.INPUTS + Input.KEY_PRESSURE] = slot = 0
+        while slot := next_voice(self.core, self.offset, slot):
+            press_key(self.core, TABLES, self.values, slot)
 
     def press(self, key: int, pressure: int) -> None:
         slot = find_voice(self.core, self.offset, key)

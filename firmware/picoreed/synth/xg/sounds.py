@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.memory.preset_format import PANEL_BANK, PANEL_VOICES, PROGRAMS_FILE
+from picoreed.memory.preset_format import PANEL_BANK, PANEL_VOICES, PROGRAMS_START
 from picoreed.memory.settings_format import Setting
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 from picoreed.memory.voices import follow_breath, unpack_built_in
@@ -40,6 +40,6 @@ class Sounds:
 
     def _read_built_in(self, record: int, patch: bytearray) -> None:
         if record != self._record:
-            self._presets.read(PROGRAMS_FILE, record * PACKED_VOICE_SIZE, self._packed)
+            self._presets.read(PROGRAMS_START + record * PACKED_VOICE_SIZE, self._packed)
             self._record = record
         unpack_built_in(self._packed, patch)

@@ -1,0 +1,46 @@
+"""Putting the module and its hardware together as the board file describes them."""
+
+from typing import TYPE_CHECKING, Any
+
+from picoreed.faults import Faults
+from picoreed.hw.app import App
+from picoreed.hw.audio import Audio
+from picoreed.hw.din import Din
+from picoreed.hw.led import Led
+from picoreed.memory.settings_format import XG_MODE, Setting
+from picoreed.module import Module
+
+if TYPE_CHECKING:
+    from array import array
+
+    from picoreed.hw.i2s import I2s
+    from picoreed.hw.pwm import Pwm
+
+_STATE_FOLDER = "/state"
+_PRESETS_FOLDER = "/picoreed"
+
+
+def _output(audio: dict[str, Any]) -> "I2s | Pwm":
+    if audio["output"] == "i2s":
+        from picoreed.hw.i2s import I2s
+
+        return I2s(audio["data"], audio["bit_clock"])
+    from picoreed.hw.pwm import Pwm
+
+    return Pwm(audio["left"])
+
+
+def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, audio_rings: memoryview) -> App:
+    midi = board["midi"]
+    din = Din(din_ring, midi["uart"], midi["in"], midi["out"])
+    audio = Audio(core, audio_rings, _output(board["audio"]), board["audio"]["enable"])
+    led = Led(board["led"])
+    faults = Faults()
+    module = Module(core, _STATE_FOLDER, _PRESETS_FOLDER, faults)
+    module.get_mode(XG_MODE)  # now, because a song allows its reset only 50 ms
+    module.set_mode(module.settings[Setting.POWER_UP_MODE])
+    app = App(module, audio, led)
+    app.add_driver(din)
+    if faults.last:
+        led.show_fault(faults.last)
+    return app

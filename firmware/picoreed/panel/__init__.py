@@ -1,0 +1,1 @@
+"""The front panel: eleven switches and two lines of text."""

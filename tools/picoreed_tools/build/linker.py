@@ -1,0 +1,176 @@
+"""Joining modules into a few bundles for the chip.
+
+A module costs about 500 bytes of heap and 10 ms of start-up, however small it is. So the firmware is written as many
+small modules and shipped as one for each thing that is loaded on its own: the core, XG mode, the panel, each dialect.
+A bundle has the name of the module that it is loaded by, and holds the modules that only this one needs.
+"""
+
+import ast
+import builtins
+from collections import defaultdict
+
+# Loaded at start-up. Whatever these import belongs to them, even if something loaded later needs it too.
+_RESIDENT = ("picoreed.hw.startup", "picoreed.hw.assembly")
+_ALONE = ("picoreed.kernels",)
+# The XG dialects cannot do without XG mode, so what they have in common with it goes in its bundle.
+_XG = ("picoreed.synth.xg.mode", "picoreed.dialects.xg", "picoreed.dialects.universal")
+
+
+def link(sources: dict[str, str]) -> dict[str, str]:
+    """From and to source texts by path. Line numbers are lost; a traceback still names the function."""
+    trees = {_module_name(path): ast.parse(text) for path, text in sources.items()}
+    bundles = _Bundles(trees)
+    linked = {}
+    for root, members in bundles.members.items():
+        body = [statement for member in members for statement in _Relinker(bundles, member).visit(trees[member]).body]
+        linked[root.replace(".", "/")] = ast.unparse(ast.Module(_without_repeated_imports(body), [])) + "\n"
+    folders = {path.rsplit("/", depth)[0] for path in linked for depth in range(1, path.count("/") + 1)}
+    return {path + ("/__init__.py" if path in folders else ".py"): text for path, text in linked.items()}
+
+
+def _module_name(path: str) -> str:
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+
+
+def _without_repeated_imports(body: list[ast.stmt]) -> list[ast.stmt]:
+    seen = set()
+    kept = []
+    for statement in body:
+        if isinstance(statement, ast.Import | ast.ImportFrom):
+            if ast.unparse(statement) in seen:
+                continue
+            seen.add(ast.unparse(statement))
+        if not (isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)):
+            kept.append(statement)
+    return kept
+
+
+def _defined_names(tree: ast.Module) -> set[str]:
+    names = set()
+    for statement in tree.body:
+        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            names.add(statement.name)
+        elif isinstance(statement, ast.Assign | ast.AnnAssign):
+            stores = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+            names |= {node.id for node in stores if isinstance(node.ctx, ast.Store)}
+    return names
+
+
+class _Bundles:
+    def __init__(self, trees: dict[str, ast.Module]) -> None:
+        self.trees = trees
+        self.members: dict[str, list[str]] = defaultdict(list)  # in the order they must run
+        self.home: dict[str, str] = {}
+        roots = self._roots()
+        reach = {root: self._reach(root, roots, []) for root in roots}
+        for root in roots:
+            for module in reach[root]:
+                if module not in self.home:
+                    users = {user for user in roots if module in reach[user]}
+                    is_own = root in _RESIDENT or users == {root} or (root == _XG[0] and users <= set(_XG))
+                    self.home[module] = root if is_own else module
+                    self.members[self.home[module]].append(module)
+        self.names = self._unique_names()
+
+    def imported(self, node: ast.AST) -> list[str]:
+        """The firmware's modules that a statement imports."""
+        if not (isinstance(node, ast.ImportFrom) and node.module in self.trees):
+            return []
+        paths = [f"{node.module}.{alias.name}" for alias in node.names]
+        return [path if path in self.trees else node.module for path in paths]
+
+    def _roots(self) -> list[str]:
+        """The modules that are imported inside a function, or by name as the dialects are."""
+        roots = [*_RESIDENT, *_ALONE, *_XG]
+        for name, tree in self.trees.items():
+            if name.startswith("picoreed.dialects.") and "Dialect" in _defined_names(tree):
+                roots.append(name)
+            roots += [module for node in ast.walk(tree) if node not in tree.body for module in self.imported(node)]
+        eager = {module for root in _RESIDENT for module in self._reach(root, [], [])} - {*_RESIDENT, *_ALONE}
+        return [root for root in dict.fromkeys(roots) if root not in eager]
+
+    def _reach(self, module: str, roots: list[str], found: list[str]) -> list[str]:
+        for statement in self.trees[module].body:
+            for other in self.imported(statement):
+                if other not in found and other not in roots:
+                    self._reach(other, roots, found)
+        found.append(module)
+        return found
+
+    def _unique_names(self) -> dict[tuple[str, str], str]:
+        """What each module's globals are called once they share a namespace. A root's keep their names."""
+        names = {}
+        taken = set(vars(builtins))
+        for module in sorted(self.home, key=lambda module: self.home[module] != module):
+            for name in sorted(_defined_names(self.trees[module])):
+                unique = name
+                while unique in taken and not (self.home[module] == module and name == "Dialect"):
+                    unique += "_"
+                taken.add(unique)
+                names[module, name] = unique
+        return names
+
+
+class _Relinker(ast.NodeTransformer):
+    """Points one module's imports and global names at the bundles."""
+
+    def __init__(self, bundles: _Bundles, module: str) -> None:
+        self._bundles = bundles
+        self._home = bundles.home[module]
+        self._renames = {name: unique for (owner, name), unique in bundles.names.items() if owner == module}
+        self._module_aliases: dict[str, str] = {}
+        self._through_aliases: set[tuple[str, str]] = set()
+        self._locals: set[str] = set()
+        self._depth = 0
+
+    def visit_Module(self, node: ast.Module) -> ast.Module:
+        self.generic_visit(node)
+        node.body[:0] = [statement for pair in sorted(self._through_aliases) for statement in self._import(*pair)]
+        return node
+
+    def _import(self, module: str, name: str) -> list[ast.stmt]:
+        home = self._bundles.home[module]
+        return [] if home == self._home else [ast.ImportFrom(home, [ast.alias(self._bundles.names[module, name])], 0)]
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt | list[ast.stmt]:
+        modules = self._bundles.imported(node)
+        if not modules:
+            return node
+        statements = []
+        for module, alias in zip(modules, node.names, strict=True):
+            if module != node.module:
+                self._module_aliases[alias.asname or alias.name] = module
+            else:
+                self._renames[alias.asname or alias.name] = self._bundles.names[module, alias.name]
+                statements += self._import(module, alias.name)
+        return statements or ([ast.Pass()] if self._depth else [])
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        if isinstance(node.value, ast.Name) and node.value.id in self._module_aliases.keys() - self._locals:
+            pair = (self._module_aliases[node.value.id], node.attr)
+            self._through_aliases.add(pair)
+            return ast.Name(self._bundles.names[pair], node.ctx)
+        return self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.Name:
+        return node if node.id in self._locals else ast.Name(self._renames.get(node.id, node.id), node.ctx)
+
+    def _visit_scope(self, node: ast.FunctionDef | ast.ClassDef, bound: set[str]) -> ast.AST:
+        if not self._depth:
+            node.name = self._renames[node.name]
+        outer = self._locals
+        self._locals, self._depth = outer | bound, self._depth + 1
+        self.generic_visit(node)
+        self._locals, self._depth = outer, self._depth - 1
+        return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        bound = {child.arg for child in ast.walk(node) if isinstance(child, ast.arg)}
+        bound |= {
+            child.id for child in ast.walk(node) if isinstance(child, ast.Name) and isinstance(child.ctx, ast.Store)
+        }
+        return self._visit_scope(node, bound)
+
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        assigned = [statement for statement in node.body if isinstance(statement, ast.Assign)]
+        return self._visit_scope(node, _defined_names(ast.Module(list(assigned), [])))
