@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from picoreed import faults, overlay
 from picoreed.clock import since
-from picoreed.dialects.router import Router
+from picoreed.dialects.router import NO_XG, Router
 from picoreed.dsp.layout import Core
 from picoreed.faults import Faults, Refused
 from picoreed.kernels import clamp_fields, next_message
@@ -50,6 +50,7 @@ class Module:
         self.settings = bytearray(SETTINGS_SIZE)
         self.wt11 = Wt11Memory(self.store, self.presets)
         self.router = Router(self)
+        self.has_xg = True  # False on a board with too little RAM for it
         self.mode_number = -1
         self.mode: Any = None
         self._modes: list[Any] = [None, None]
@@ -78,6 +79,9 @@ class Module:
         return self._modes[number]
 
     def set_mode(self, number: int) -> None:
+        if number != WT11_MODE and not self.has_xg:
+            self.faults.report(faults.REFUSED, NO_XG)
+            number = WT11_MODE
         if number != self.mode_number:
             mode = self.get_mode(number)
             if self.mode:

@@ -79,6 +79,12 @@ class _Table:
             return default
         return self._one_of(key, self._values[key], choices, rule)
 
+    def switch(self, key: str, default: bool) -> bool:
+        value = self._values.get(key, default)
+        if not isinstance(value, bool):
+            raise UserError(f"{self._prefix}{key} is {value!r}, but must be true or false")
+        return value
+
     def _one_of(self, key: str, value: Any, choices: Collection[Any], rule: str) -> Any:
         if type(value) not in (int, str) or value not in choices:
             rule = rule or f"one of {', '.join(map(repr, sorted(choices)))}"
@@ -104,7 +110,7 @@ class _Table:
 
 def _check(values: dict[str, Any], stem: str) -> Board:
     top = _Table(values, "", {})
-    top.allow("name", "target", "clock_mhz", "voices", "led", "repl_pin", "midi", "audio", "display", "buttons")
+    top.allow("name", "target", "clock_mhz", "voices", "xg", "led", "repl_pin", "midi", "audio", "display", "buttons")
     target_name = top.choice("target", TARGETS, "RPI_PICO")
     target = TARGETS[target_name]
     if not isinstance(name := values.get("name", stem), str):
@@ -116,6 +122,7 @@ def _check(values: dict[str, Any], stem: str) -> Board:
         "target": target_name,
         "clock_mhz": top.choice("clock_mhz", target.clocks_mhz, target.clocks_mhz[0]),
         "voices": top.choice("voices", range(1, MAX_VOICES + 1), 16, f"1 to {MAX_VOICES}"),
+        "xg": top.switch("xg", True),
         "led": top.pin("led", target.pins, 25 if 25 in target.pins else "LED"),
         "midi": _midi(top.table("midi")),
         "audio": _audio(top.table("audio"), target.pins),

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from picoreed import overlay
 from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME
+from picoreed.faults import Refused
 from picoreed.midi.codes import NON_COMMERCIAL, ROLAND, UNIVERSAL, UNIVERSAL_REAL_TIME, YAMAHA, Yamaha
 from picoreed.portable import const
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 # that must last and returns True, or returns False to stay a while longer.
 _PACKAGE = "picoreed.dialects."
 _RESIDENT = ("xg", "universal", "own")
+_OF_XG = ("xg", "universal")
+NO_XG = "no XG mode: this board has too little RAM"
 _BY_MAKER = {NON_COMMERCIAL: "own", UNIVERSAL: "universal", UNIVERSAL_REAL_TIME: "universal", ROLAND: "universal"}
 _BY_YAMAHA_MODEL = {Yamaha.XG_MODEL: "xg", 0x27: "xg", 0x3E: "mixer_01v"}
 _BY_YAMAHA_NAME = {b"LM  8C93": "mixer_01v96", b"LM  8A20": "fx770"}
@@ -55,4 +58,6 @@ class Router:
     def route(self, message: memoryview, port: "Port") -> bool:
         """False for a message that is meant for some other instrument. Raises Refused for a faulty one of ours."""
         name = _dialect_name(message) if len(message) >= _SHORTEST else None
+        if name in _OF_XG and not self._module.has_xg:
+            raise Refused(NO_XG)
         return name is not None and bool(self.dialect(name).receive(message, port))

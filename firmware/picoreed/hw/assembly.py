@@ -7,7 +7,7 @@ from picoreed.hw.app import App
 from picoreed.hw.audio import Audio
 from picoreed.hw.din import Din
 from picoreed.hw.led import Led
-from picoreed.memory.settings_format import XG_MODE, Setting
+from picoreed.memory.settings_format import Setting
 from picoreed.module import Module
 
 if TYPE_CHECKING:
@@ -37,7 +37,10 @@ def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, aud
     led = Led(board["led"])
     faults = Faults()
     module = Module(core, _STATE_FOLDER, _PRESETS_FOLDER, faults)
-    module.get_mode(XG_MODE)  # now, because a song allows its reset only 50 ms
+    module.has_xg = board["xg"]
+    if module.has_xg:  # loaded now, because a song allows its reset only 50 ms
+        module.router.dialect("xg")
+        module.router.dialect("universal")
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     app = App(module, audio, led)
     app.add_driver(din)
