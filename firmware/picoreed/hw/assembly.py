@@ -44,6 +44,10 @@ def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, aud
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     app = App(module, audio, led)
     app.add_driver(din)
+    if board["display"] or board["buttons"]:
+        from picoreed.hw.front import attach_panel
+
+        attach_panel(app, board)
     if faults.last:
         led.show_fault(faults.last)
     return app

@@ -1,0 +1,20 @@
+"""Connecting the panel to whichever of its buttons and display a board has."""
+
+from typing import TYPE_CHECKING, Any
+
+import utime
+
+from picoreed.hw.buttons import Buttons
+from picoreed.hw.display import Display
+
+if TYPE_CHECKING:
+    from picoreed.hw.app import App
+
+
+def attach_panel(app: "App", board: dict[str, Any]) -> None:
+    app.module.now = utime.ticks_ms()  # a fault from start-up is shown for a few seconds from now
+    panel = app.module.panel()
+    if board["display"]:
+        app.chores.append(Display(panel.screen, board["display"]).update)
+    if board["buttons"]:
+        app.chores.append(Buttons(panel, board["buttons"]).poll)
