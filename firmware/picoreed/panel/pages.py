@@ -1,4 +1,4 @@
-"""The panel's pages, packed into a few byte strings at build time. Their ranges come from the field tables."""
+"""The pages of EDIT, STORE and UTIL, packed into a few byte strings at build time from the field tables."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,6 @@ from picoreed.memory.performance_format import (
 )
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.settings_format import SETTING_FIELDS, XG_MODE
-from picoreed.midi.codes import CHANNELS
 
 __baked__ = True
 
@@ -38,11 +37,10 @@ class Switch:
 class Heading:
     """What the top line says, and which of several things BANK steps through there."""
 
-    PLAY, STORE, EDIT, UTIL, RESTORE, INSTRUMENT, LETTER, PROGRAM, PART = range(9)
+    STORE, EDIT, UTIL, RESTORE, INSTRUMENT, LETTER, PROGRAM = range(7)
 
 
 _HEADINGS = [  # text, how many things, and the bytes from one to the next
-    ("", 1, 0),
     ("STORE to", 1, 0),
     ("EDIT", 1, 0),
     ("UTIL", 1, 0),
@@ -50,27 +48,21 @@ _HEADINGS = [  # text, how many things, and the bytes from one to the next
     ("EDIT    inst", INSTRUMENTS, INSTRUMENT_SIZE),
     ("EDIT  letter", NAME_LENGTH, 1),
     ("UTIL program", PROGRAMS, 2),
-    ("XG      part", CHANNELS, 0),
 ]
 HEADINGS = "".join(text.ljust(HEADING_WIDTH) for text, _, _ in _HEADINGS).encode()
 CHOICES = bytes(count for _, count, _ in _HEADINGS)
 STRIDES = bytes(stride for _, _, stride in _HEADINGS)
-
-
-class Cursor:
-    """The bytes of the panel's own state. Before these come the choices made with BANK, by Heading."""
-
-    PAGE, SLOT, SIZE = range(len(_HEADINGS), len(_HEADINGS) + 3)
+SLOT_CHOICE = len(_HEADINGS)  # the choices made are kept by Heading, and then comes the slot to store to
 
 
 class Source:
     """Where a page's value is. The first five are buffers; the last two have no value, and act on INC."""
 
-    PERFORMANCE, SETUP, SETTINGS, PROGRAMS, CURSOR, SELECTED, MODE, PART, SEND, RESTORE = range(10)
+    PERFORMANCE, SETUP, SETTINGS, PROGRAMS, CHOSEN, MODE, SEND, RESTORE = range(8)
 
 
 class Style:
-    """VOICE and ASSIGNMENT take two bytes: the top bit, then the low seven."""
+    """SLOT is in bank I. VOICE and ASSIGNMENT take two bytes: the top bit, then the low seven."""
 
     NUMBER, FROM_ONE, SIGNED, LETTER, SLOT, VOICE, ASSIGNMENT = range(7)
 
@@ -135,23 +127,20 @@ def _performance_pages(heading: int, names: str) -> list[bytes]:
     return [_field_page(heading, Source.PERFORMANCE, PERFORMANCE_FIELDS, offset) for offset in offsets]
 
 
-_PLAY = _page(Heading.PLAY, "", Source.SELECTED, 0, ALL_PERFORMANCES - 1, Style.SLOT)
-_STORE = _page(Heading.STORE, "", Source.CURSOR, Cursor.SLOT, BANK_PERFORMANCES - 1, Style.SLOT)
+_STORE = _page(Heading.STORE, "", Source.CHOSEN, SLOT_CHOICE, BANK_PERFORMANCES - 1, Style.SLOT)
 _EDIT = [
     _page(Heading.INSTRUMENT, "", Source.PERFORMANCE, Performance.INST1_VOICE_HIGH, PRESET_VOICES - 1, Style.VOICE),
     *_performance_pages(Heading.INSTRUMENT, "inst1_notes inst1_channel inst1_volume inst1_output inst1_note_shift"),
     *_performance_pages(Heading.INSTRUMENT, "inst1_detune inst1_low_key inst1_high_key inst1_lfo"),
-    *_performance_pages(Heading.EDIT, "alternate lfo_control effect effect_time"),
-    _BALANCE := _performance_pages(Heading.EDIT, "effect_balance")[0],
+    *_performance_pages(Heading.EDIT, "alternate lfo_control effect effect_time effect_balance"),
     _page(Heading.LETTER, "Name", Source.PERFORMANCE, Performance.NAME0, ord("~"), Style.LETTER),
 ]
-_XG = _page(Heading.PART, "", Source.PART, 0, PROGRAMS - 1, Style.FROM_ONE)
 _UTIL = [
     *(
         _field_page(Heading.UTIL, Source.SETUP, SETUP_FIELDS, offset)
         for offset in (Setup.TUNE, Setup.TRANSPOSE, Setup.DEVICE, Setup.PROTECT)
     ),
-    _page(Heading.UTIL, "Program", Source.CURSOR, Heading.PROGRAM, PROGRAMS - 1, Style.FROM_ONE),
+    _page(Heading.UTIL, "Program", Source.CHOSEN, Heading.PROGRAM, PROGRAMS - 1, Style.FROM_ONE),
     _page(Heading.PROGRAM, "Selects", Source.PROGRAMS, 0, ALL_PERFORMANCES, Style.ASSIGNMENT, ["off"]),
     _page(Heading.UTIL, "Mode", Source.MODE, 0, XG_MODE, words=_MODE_WORDS),
     *(_field_page(Heading.UTIL, Source.SETTINGS, SETTING_FIELDS, offset) for offset in range(len(SETTING_FIELDS))),
@@ -167,13 +156,9 @@ _UTIL = [
 DUMP_SETS = (SEND_ALL, SEND_32_PERFORMANCES, SEND_1_PERFORMANCE)  # of the send pages
 UNITS = ("mixer_01v", "mixer_01v96", "fx770")  # the dialects of the restore pages
 
-# Those before XG_PAGE are for WT11 mode alone.
-_PAGES = [_PLAY, _STORE, *_EDIT, _XG, *_UTIL]
-PLAY_PAGE, STORE_PAGE, FIRST_EDIT_PAGE = range(3)
-BALANCE_PAGE = _PAGES.index(_BALANCE)
-XG_PAGE = _PAGES.index(_XG)
-FIRST_UTIL_PAGE = XG_PAGE + 1
+_PAGES = [_STORE, *_EDIT, *_UTIL]
+STORE_PAGE, FIRST_EDIT_PAGE = range(2)
+FIRST_UTIL_PAGE = FIRST_EDIT_PAGE + len(_EDIT)
 PAGE_COUNT = len(_PAGES)
 PAGES = b"".join(_PAGES)
 WORDS = "".join(word.rjust(WORD_WIDTH) for word in _words).encode()
-BLANK = b" " * CELLS
