@@ -6,21 +6,25 @@ A file is a header, then the data as it was received. docs/storage.md describes 
 import os
 import struct
 from binascii import crc32
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from picoreed.faults import STORAGE, Faults
 from picoreed.portable import const
 
 _HEADER = "<3sBII"  # magic, version, length and CRC-32 of the data
-_HEADER_SIZE = const(12)
+HEADER_SIZE = const(12)
 _MAGIC = b"PRD"
 _VERSION = const(1)
 _ENOENT = const(2)
 _ENOSPC = const(28)
 
 
+def make_header(length: int, crc: int) -> bytes:
+    return struct.pack(_HEADER, _MAGIC, _VERSION, length, crc)
+
+
 def _header(data: bytes | bytearray | memoryview) -> bytes:
-    return struct.pack(_HEADER, _MAGIC, _VERSION, len(data), crc32(data))
+    return make_header(len(data), crc32(data))
 
 
 class Store:
@@ -43,7 +47,7 @@ class Store:
         path = self.folder + "/" + name
         try:
             with open(path, "rb") as file:
-                header = file.read(_HEADER_SIZE)
+                header = file.read(HEADER_SIZE)
                 length = file.readinto(buffer)
                 fits = not file.read(1) and not (exact and length < len(buffer))
             if fits and header == _header(memoryview(buffer)[:length]):
@@ -61,38 +65,58 @@ class Store:
             self.hush(False)
         return None
 
+    def forget(self, name: str) -> None:
+        """Save a kept memory if it has changed, and let go of its buffer."""
+        self.unsaved.discard(name)
+        self._save_if_changed(name)
+        del self._kept[name]
+
     def flush(self) -> bool:
         """Save each unsaved memory that has really changed. False if any could not be saved."""
         saved = True
         while self.unsaved:
-            name = self.unsaved.pop()
-            buffer, header = self._kept[name]
-            if _header(buffer) == header:
-                continue
-            if self.save(name, buffer):
-                self._kept[name] = (buffer, _header(buffer))
-            else:
-                saved = False
+            saved = self._save_if_changed(self.unsaved.pop()) and saved
         return saved
 
+    def _save_if_changed(self, name: str) -> bool:
+        buffer, header = self._kept[name]
+        if _header(buffer) != header:
+            if not self.save(name, buffer):
+                return False
+            self._kept[name] = (buffer, _header(buffer))
+        return True
+
     def save(self, name: str, data: bytes | bytearray | memoryview) -> bool:
-        """Write now. A failure is reported, and leaves what was there."""
-        path = self.folder + "/" + name
+        """Write now. A failure is reported, and leaves what was there. A name may begin with one folder."""
+        return self.write(name, (_header(data), data), name + ".new")
+
+    def write(
+        self,
+        name: str,
+        chunks: "Iterable[bytes | bytearray | memoryview]",
+        draft: str,
+        first: bool = True,
+        last: bool = True,
+    ) -> bool:
+        """Save a file in instalments, headers and all. They gather in `draft`, which takes the name with the last."""
+        draft = self.folder + "/" + draft
         self.hush(True)
         try:
-            try:
-                os.mkdir(self.folder)
-            except OSError:
-                pass  # it exists, or `open` will say what is wrong
-            with open(path + ".new", "wb") as file:
-                file.write(_header(data))
-                file.write(data)
-            os.rename(path + ".new", path)
+            for folder in (self.folder, draft.rpartition("/")[0]):
+                try:
+                    os.mkdir(folder)
+                except OSError:
+                    pass  # it exists, or `open` will say what is wrong
+            with open(draft, "wb" if first else "ab") as file:
+                for chunk in chunks:
+                    file.write(chunk)
+            if last:
+                os.rename(draft, self.folder + "/" + name)
             return True
         except OSError as error:
             self._faults.report(STORAGE, ("flash full" if error.errno == _ENOSPC else "cannot save") + ": " + name)
             try:
-                os.remove(path + ".new")
+                os.remove(draft)
             except OSError:
                 pass
             return False
