@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from picoreed.dsp.layout import FRAMES, MIX_SHIFT, UNITY, Control, Core, Mix, Part
+from picoreed.dsp.layout import FRAMES, FULL, MIX_SHIFT, UNITY, Control, Core, Mix, Part
 from picoreed.synth.effects import xg
 from picoreed.synth.engine import new_engine
 from picoreed_tools.render.interpreter import has_micropython, micropython_command
@@ -37,6 +37,7 @@ def engine(gains):
     """With the first part sounding, at a gain for each Mix bus named."""
     core = new_engine(1)
     core[Core.PARTS + Part.WAS_NEEDED] = 1
+    core[Core.PARTS + Part.LAST_VOLUME] = core[Core.PARTS + Part.SMOOTH + Control.VOLUME] = FULL
     for bus, gain in gains.items():
         for field in (Part.LAST_GAINS, Part.SMOOTH + Control.MIX_GAINS):
             core[Core.PARTS + field + bus] = round(gain * UNITY)

@@ -75,14 +75,18 @@ def read_wav(file):
         return np.frombuffer(wav.readframes(wav.getnframes()), "<i2").reshape(-1, 2) / 32768
 
 
-def play(*events, mode=WT11, state=None, **options):
-    """Each event is (seconds, data), a list of those, or just data for time 0. A render costs 0.3 s to start."""
+def _timed(events):
     timed = []
     for event in events:
         is_many = isinstance(event, list) and (not event or isinstance(event[0], tuple))
         timed += event if is_many else [event] if isinstance(event, tuple) else [(0, event)]
+    return timed
+
+
+def play(*events, mode=WT11, state=None, **options):
+    """Each event is (seconds, data), a list of those, or just data for time 0. A render costs 0.3 s to start."""
     file = io.BytesIO()
-    ordered = sorted(((seconds, wire(data)) for seconds, data in timed), key=lambda event: event[0])
+    ordered = sorted(((seconds, wire(data)) for seconds, data in _timed(events)), key=lambda event: event[0])
     outcome = render(ordered, file, mode, state, **options)
     file.seek(0)
     return Take(read_wav(file), outcome.midi_out, [text for _, text in outcome.faults])
@@ -125,6 +129,10 @@ class Live(Host):
             self.keep_time()
         return _drain(self._replies)
 
+    def sent(self):
+        """What MIDI OUT has sent since the last `ask`."""
+        return self._replies.getvalue()
+
     def listen(self, blocks):
         for _ in range(blocks):
             self.advance()
@@ -147,3 +155,16 @@ def _drain(stream):
     stream.seek(0)
     stream.truncate()
     return data
+
+
+def each(cases, seconds, mode=WT11):
+    """Many short experiments in one render. A case is a list of events, timed from its own start; gives a Take each."""
+    spacing = (round(seconds * 750) + 150) / 750  # whole blocks, and time for the DC filter to settle
+    clean = "F0 7E 7F 09 01 F7 F0 7E 7F 09 02 F7 C0 00" if mode == WT11 else "F0 43 10 4C 00 00 7F 00 F7"
+    events = []
+    for index, case in enumerate(cases):
+        events += [(index * spacing + at, data) for at, data in _timed(case)] + [(index * spacing + seconds, clean)]
+    whole = play(events, mode=mode)
+    assert whole.faults == []
+    starts = [round(index * spacing * RATE) for index in range(len(cases))]
+    return [Take(whole.stereo[start : start + round(seconds * RATE)], b"", []) for start in starts]

@@ -132,7 +132,7 @@ class Dialect:
 
     def _take_voice(self, number: int, data: memoryview, leading: tuple[int, ...]) -> None:
         memory = self._memory
-        memory.begin_voice_edit()
+        memory.begin_voice_edit(is_dump=True)
         self._view(number)[:] = data
         if number == VCED:
             memory.muted_operators = 0
@@ -141,7 +141,7 @@ class Dialect:
         if number != ACED2 and not (leading == (ACED2,) or (number == VCED and ACED2 in leading)):
             memory.voice[ACED2_START:] = INIT_VOICE[ACED2_START:]
         self._module.set_mode(WT11_MODE)
-        self._module.refresh_edited_voice()
+        self._module.refresh()
 
     def _take_performance(self, number: int, data: memoryview, leading: tuple[int, ...]) -> None:
         self._view(number)[:] = data
@@ -198,7 +198,7 @@ class Dialect:
         start, end = (0, VCED_SIZE) if group == Group.VOICE else (ACED_START, VOICE_SIZE)
         if start + number >= end and not is_switches:
             return False
-        self._memory.begin_voice_edit()
+        self._memory.begin_voice_edit(is_dump=False)
         if is_switches:
             self._memory.muted_operators = ~value & 0x0F
         else:

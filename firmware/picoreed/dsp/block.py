@@ -1,9 +1,9 @@
 """One block of audio, from the voice table to 16-bit samples."""
 
-from picoreed.dsp.controls import advance_controls
+from picoreed.dsp.controls import advance_controls, square_loss
 from picoreed.dsp.effects.layout import Effects
 from picoreed.dsp.effects.routing import prepare_effects, run_insertions, run_system_effects
-from picoreed.dsp.layout import FRAMES, MAX_PARTS, Core, Mix, Part, Voice
+from picoreed.dsp.layout import FRAMES, MAX_PARTS, Control, Core, Mix, Part, Voice
 from picoreed.dsp.lfo import advance_lfo
 from picoreed.dsp.master import write_pcm
 from picoreed.dsp.mixer import clear, divert_part, mix_part, remember_gains
@@ -82,7 +82,10 @@ def render_block(core: ptr32, tables: ptr32, pcm: ptr16) -> None:
         part = words(core, Core.PARTS + number * Part.WORDS)
         if part[Part.WAS_NEEDED]:
             inserted = (inserted_parts >> number) & 1
-            if inserted:
+            part[Part.CARRIER_LOSS] = 0  # volume comes after an insertion, or it would set the drive
+            if not inserted:
+                part[Part.CARRIER_LOSS] = int(square_loss(tables, part[Part.SMOOTH + Control.VOLUME]))
+            else:
                 clear(words(core, core[Core.END] + Effects.INSERT))
             _render_voices(core, tables, part, 0, inserted)
             _render_voices(core, tables, part, 1, inserted)

@@ -58,7 +58,6 @@ def advance_controls(part: ptr32, tables: ptr32, jump: int) -> None:
     old_lack = part[Part.SMOOTH + Control.BREATH_LACK]
     _smooth(words(part, Part.SMOOTH), words(part, Part.TARGETS), jump)
 
-    part[Part.CARRIER_LOSS] = int(square_loss(tables, part[Part.SMOOTH + Control.VOLUME]))
     lack = part[Part.SMOOTH + Control.BREATH_LACK]
     if lack != old_lack:
         sensitivities = octets(tables, BIAS_SENSITIVITY)

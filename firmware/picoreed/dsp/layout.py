@@ -261,6 +261,7 @@ class Part(Record):
     NEEDED = auto()  # in this block, for its voices or its LFO
     WAS_NEEDED = auto()
     CARRIER_LOSS = auto()
+    LAST_VOLUME = auto()
     LAST_GAINS = auto()  # one a Mix bus, at the end of the last block
     BIAS_LOSS = LAST_GAINS + Mix.COUNT  # one for each EG bias sensitivity
     SMOOTH = BIAS_LOSS + BIAS_LEVELS  # one a Control

@@ -74,6 +74,7 @@ def mix_part(core: ptr32, part: ptr32, voice: ptr32, alone: int) -> None:
 @micropython.viper
 def remember_gains(part: ptr32) -> None:
     """The next ramp starts from here."""
+    part[Part.LAST_VOLUME] = part[Part.SMOOTH + Control.VOLUME]
     last = words(part, Part.LAST_GAINS)
     current = words(part, Part.SMOOTH + Control.MIX_GAINS)
     for bus in range(Mix.COUNT):

@@ -121,11 +121,16 @@ class Wt11Memory:
         self._current[_EDITED] |= _PERFORMANCE_EDITED
         self._reload_unedited()
 
-    def begin_voice_edit(self) -> None:
-        """Call before writing to `voice`, which then stands in for the voice of the first active instrument."""
-        if not self.is_editing(self._lead_voice_number()):
+    def begin_voice_edit(self, is_dump: bool) -> None:
+        """Call before writing to `voice`, which then stands in for the voice of the first active instrument.
+
+        If that has become another voice since the last edit, a parameter change starts from it, and a dump does not.
+        """
+        lead = self._lead_voice_number()
+        if not (is_dump or self.is_editing(lead)):
             self._current[_EDITED] &= ~_VOICE_EDITED
             self._reload_unedited()
+        self._current[_VOICE_NUMBER] = lead
         self._current[_EDITED] |= _VOICE_EDITED
         self._store.unsaved.add("current")
 

@@ -2,6 +2,7 @@
 
 import io
 import struct
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -65,6 +66,7 @@ class Routine:
 
     def __init__(self, twin: Callable[..., Any]) -> None:
         self.code = machine_code(compile_mpy("routine.py", assembler_function(twin)))
+        self.cycles_at: Counter[int] = Counter()  # by byte offset in `code`, over all calls
         self._chip: Any = RP2040()
         cache_methods(self._chip, "read_uint16", "read_uint32", "write_uint32")
         self._chip.sram[: len(self.code)] = self.code
@@ -117,9 +119,12 @@ class Routine:
 
     def _run(self, done: int) -> int:
         registers, step = self._chip.core.registers, self._chip.core.execute_instruction
-        cycles = 0
+        cycles, cycles_at = 0, self.cycles_at
         for _ in range(_MAX_INSTRUCTIONS):
-            if registers[_PC] & ~1 == done:
+            address = registers[_PC] & ~1
+            if address == done:
                 return cycles
-            cycles += step()
+            spent = step()
+            cycles += spent
+            cycles_at[address - RAM_START_ADDRESS] += spent
         raise Fault("never returned")

@@ -24,16 +24,26 @@ def assembler_module(module: ModuleType) -> str:
     return "\n\n".join([header, *(assembler_function(getattr(module, name)) for name in module.__all__)])
 
 
+def reached_from(twin: Twin) -> list[Twin]:
+    """The twin and all that it calls, in the order of their code."""
+    reached = [inspect.unwrap(twin)]
+    for function in reached:  # grows as we go
+        reached += [callee for callee in _compile(function)[1] if callee not in reached]
+    return reached
+
+
+def code_size(twin: Twin) -> int:
+    """In bytes, of this twin's own subroutine."""
+    lines = [line for line in _compile(twin)[0] if not line.startswith(("#", "label("))]
+    return sum(4 if line.startswith("bl(") else 2 for line in lines)
+
+
 def assembler_function(twin: Twin) -> str:
     twin = inspect.unwrap(twin)
     if twin.__code__.co_argcount > _MAX_ENTRY_ARGUMENTS:
         raise CompileError(f"{twin.__name__}: asm_thumb takes at most {_MAX_ENTRY_ARGUMENTS} arguments")
-    reached = [twin]
-    lines: list[str] = []
-    for function in reached:  # grows as we go
-        text, callees = _compile(function)
-        lines += text
-        reached += [callee for callee in callees if callee not in reached]
+    reached = reached_from(twin)
+    lines = [line for function in reached for line in _compile(function)[0]]
     names = [function.__name__ for function in reached]
     if clashes := {name for name in names if names.count(name) > 1}:
         raise CompileError(f"{twin.__name__} reaches two twins named {clashes.pop()}")

@@ -40,6 +40,13 @@ def _insert(core: ptr32, tables: ptr32, unit: ptr32, pair: ptr32) -> None:
 
 
 @micropython.viper
+def _volume_gain(volume: int) -> int:
+    """(volume / FULL) squared, where UNITY is 1."""
+    root = (volume * 257 + 256) >> 9
+    return (root * root) >> 15
+
+
+@micropython.viper
 def run_insertions(core: ptr32, tables: ptr32, part: ptr32, number: int) -> None:
     """Take the part's sound from the left bus of Effects.INSERT, through its units, to the mix."""
     effects = words(core, core[Core.END])
@@ -54,6 +61,10 @@ def run_insertions(core: ptr32, tables: ptr32, part: ptr32, number: int) -> None
         unit = words(effects, slot * Unit.WORDS)
         if unit[Unit.PLACE] == number:
             _insert(core, tables, unit, pair)
+    last_volume = int(_volume_gain(part[Part.LAST_VOLUME]))
+    volume = int(_volume_gain(part[Part.SMOOTH + Control.VOLUME]))
+    for side in range(2):
+        scale(words(pair, side * FRAMES), last_volume, volume)
     gains = words(part, Part.SMOOTH + Control.MIX_GAINS)
     add_stereo(pair, words(core, Core.MIX), words(part, Part.LAST_GAINS), gains)
 

@@ -13,10 +13,10 @@ _TREMOLO_AFTER_VIBRATO = const(Patch.WHEEL_TREMOLO - Patch.WHEEL_VIBRATO)  # for
 
 @micropython.viper
 def _pitch_bias(table_bytes: ptr8, setting: int, controller: int) -> int:
-    scale = controller * 683  # 1/512 semitone is 683/256 of a Control.BEND
+    scale = controller * 10923  # 1/512 semitone is this many 4096ths of a Control.BEND
     if setting < _NO_PITCH_BIAS:
-        return 0 - ((table_bytes[PITCH_BIAS + _NO_PITCH_BIAS - setting] * scale) >> 8)
-    return (table_bytes[PITCH_BIAS + setting - _NO_PITCH_BIAS] * scale) >> 8
+        return 0 - ((table_bytes[PITCH_BIAS + _NO_PITCH_BIAS - setting] * scale) >> 12)
+    return (table_bytes[PITCH_BIAS + setting - _NO_PITCH_BIAS] * scale) >> 12
 
 
 @micropython.viper

@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from picoreed.synth.xg.sounds import Sounds
 
 NO_KEY = const(-1)
+_QUICKEST_GLIDE = const(10)  # on the TX81Z's scale, 0.11 s for an octave: songs switch portamento on and set no time
 _DRUM_BANKS = (Bank.DRUMS, Bank.GM2_DRUMS, Bank.SFX_KIT)
 _drum_patch = bytearray(PATCH_SIZE)  # of the drum being struck, for every part
 _drum_setup = bytearray(DRUM_SETUP_SIZE)
@@ -122,7 +123,11 @@ class XgPart(Player):
         route_xg(self.part, TABLES, self.patch, self.values)
 
     def set_glide(self, on: bool) -> None:
-        rate = glide_rate((self.values[Multi.PORTAMENTO_TIME] * 99 + 126) // 127) if on else 0
+        rate = (
+            glide_rate(_QUICKEST_GLIDE + self.values[Multi.PORTAMENTO_TIME] * (99 - _QUICKEST_GLIDE) // 127)
+            if on
+            else 0
+        )
         self.part[Part.GLIDE_RATE] = self.part[Part.LEGATO_GLIDE_RATE] = rate
 
     def play(self, key: int, velocity: int) -> None:

@@ -108,7 +108,9 @@ def _route_mix(gains: ptr32, tables: ptr32, values: ptr8, amplitude: int) -> Non
         right = (right * curve[pan - 1]) >> (UNITY_BITS - 1)
     gains[Mix.LEFT] = left
     gains[Mix.RIGHT] = right
-    gains[Mix.REVERB] = (int(fraction(values[Multi.REVERB])) * amplitude) >> (UNITY_BITS - 1)
+    gains[Mix.REVERB] = (
+        int(fraction(values[Multi.REVERB])) * amplitude
+    ) >> UNITY_BITS  # -6 dB: a hall returns as much as it gets
     gains[Mix.CHORUS] = (int(fraction(values[Multi.CHORUS])) * amplitude) >> (UNITY_BITS - 1)
     gains[Mix.VARIATION] = (int(fraction(values[Multi.VARIATION])) * amplitude) >> (UNITY_BITS - 1)
 

@@ -14,12 +14,13 @@ from picoreed.dsp.layout import (
     Hold,
     Input,
     Mix,
+    Noise,
     Op,
     Part,
     Stage,
     Voice,
 )
-from picoreed.dsp.tables import CENT, EXP, INSTANT_ATTACK, PAN_GAIN, TENTH_OF_HERTZ
+from picoreed.dsp.tables import CENT, EXP, HERTZ_Q4, INSTANT_ATTACK, PAN_GAIN, TENTH_OF_HERTZ
 from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
 from picoreed.portable import const, halves, micropython, ptr8, ptr32, words
 from picoreed.synth.xg.routing import darkness_of, fraction, within
@@ -34,6 +35,7 @@ _SWEEP_STEP = const(OCTAVE // 64)
 _SWEEP_RATE = const(OCTAVE // 75)  # an octave in 0.1 s, where the patch has no pitch envelope of its own
 _SOFT_STEP = const(4 * DECIBEL // 64)
 _EQ_STEP = const(12 * DECIBEL // 64)
+_SIZZLE = const(3000 * HERTZ_Q4 >> 4)  # as a phase step
 _NO_DETUNE = const(0x80)
 
 
@@ -177,16 +179,20 @@ def pan_voice(core: ptr32, tables: ptr32, slot: int, pan: int) -> None:
 
 
 @micropython.viper
-def _retune_drum(voice: ptr32, tables: ptr32, tune: int, noise_exponent: int) -> None:
-    """Fixed frequencies move too: for a drum they are its pitch."""
+def _retune_drum(voice: ptr32, tables: ptr32, tune: int, cutoff_exponent: int) -> None:
+    """Fixed frequencies move too: for a drum they are its pitch. Cutoff moves a noise's filter, and lowers sizzle."""
     voice[Voice.TARGET_PITCH] += tune
+    is_noise = voice[Voice.NOISE]
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
         if not op[Op.FAMILY]:
-            op[Op.DETUNE] = int(_scaled(tables, op[Op.DETUNE], (tune >> 12) + noise_exponent))
-        elif noise_exponent:
-            op[Op.MULTIPLE] = int(_scaled(tables, op[Op.MULTIPLE], noise_exponent))
-        noise_exponent = 0
+            exponent = tune >> 12
+            if is_noise or (cutoff_exponent < 0 and op[Op.DETUNE] > _SIZZLE):
+                exponent += cutoff_exponent
+            op[Op.DETUNE] = int(_scaled(tables, op[Op.DETUNE], exponent))
+        elif is_noise:
+            op[Op.MULTIPLE] = int(_scaled(tables, op[Op.MULTIPLE], cutoff_exponent))
+        is_noise = 0
         op = words(op, Op.WORDS)
 
 
@@ -206,8 +212,8 @@ def shape_drum(core: ptr32, tables: ptr32, setup: ptr8, slot: int) -> None:
     cutoff = setup[DrumSetup.CUTOFF] - CENTRE
     darkness = int(darkness_of(cutoff * (DARKNESS_OCTAVE * 3 // 64))) * (OCTAVE // DARKNESS_OCTAVE)
     _add_losses(voice, int(square_loss(tables, setup[DrumSetup.LEVEL] * 514)), darkness)
-    if not voice[Voice.NOISE]:
-        cutoff = 0
+    if cutoff < 0 and voice[Voice.NOISE] == Noise.HIGH_PASS:
+        voice[Voice.NOISE] = Noise.BAND_PASS  # or closing the filter would let more through
     tune = (setup[DrumSetup.COARSE] - CENTRE) * SEMITONE + (setup[DrumSetup.FINE] - CENTRE) * CENT
     if tune | cutoff:
         _retune_drum(voice, tables, tune, cutoff * _NOISE_CUTOFF_STEP)

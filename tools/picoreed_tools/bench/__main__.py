@@ -1,0 +1,94 @@
+"""Runs the benchmark, prints its tables and writes them as JSON to the path given."""
+
+import json
+import sys
+from concurrent.futures import Future, ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from picoreed_tools.bench import host, on_core, on_pico, peer, twin
+from picoreed_tools.errors import UserError
+from picoreed_tools.micropython_image import find_uf2
+
+# Key, whether more is better, target.
+_TARGETS = [
+    ("cycles_per_operator_sample", False, 20),
+    ("voices", True, 32),
+    ("load", False, 0.75),
+    ("missed_blocks", False, 0),
+    ("note_on_cycles", False, 30_000),
+    ("controller_cycles", False, 10_000),
+    ("latency_ms", False, 4),
+    ("free_heap_bytes", True, 24 * 1024),
+]
+
+
+def _or_why_not(job: "Future[float]") -> float | str:
+    try:
+        return job.result()
+    except UserError as error:
+        return f"not measured: {error}"
+
+
+def measure() -> dict[str, Any]:
+    find_uf2()
+    speeds = host.times_real_time()  # first, while the computer is otherwise idle
+    with ProcessPoolExecutor() as pool:
+        control = pool.submit(on_pico.control_plane, 200, 32)
+        fast = pool.submit(on_pico.audio_plane, 200, 32, True)
+        slow = pool.submit(on_pico.audio_plane, 125, 16, False)
+        viper, cplusplus = pool.submit(twin.cycles_per_operator_sample), pool.submit(peer.cycles_per_operator_sample)
+        details = {
+            "cycles_by_voices": pool.submit(on_core.by_voice_count),
+            "cycles_a_frame_by_parts": pool.submit(on_core.by_part_count),
+            "effect_cycles_a_frame": pool.submit(on_core.effects),
+            "cycles_a_frame_by_source_file": pool.submit(on_core.profile),
+        }
+        costs = control.result()
+        return fast.result() | {
+            "note_on_cycles": max(costs["notes"].values()),
+            "controller_cycles": max(costs["controllers"].values()),
+            "free_heap_bytes": min(costs["free_heap"].values()),
+            "viper_cycles_per_operator_sample": viper.result(),
+            "peer_cycles_per_operator_sample": _or_why_not(cplusplus),
+            "at_125_mhz": slow.result(),
+            **costs,
+            **{name: job.result() for name, job in details.items()},
+            "render_times_real_time": speeds,
+        }
+
+
+def table(figures: dict[str, Any]) -> str:
+    verdicts = {
+        key: f"{'meets' if (figures[key] >= target if more else figures[key] <= target) else 'MISSES'} {target:,}"
+        for key, more, target in _TARGETS
+    }
+    lines = []
+    for key, value in figures.items():
+        if isinstance(value, dict):
+            lines += ["", key, *(f"  {name:<36}{_cell(item)}" for name, item in value.items())]
+        else:
+            lines.append(f"{key:<38}{_cell(value)}  {verdicts.get(key, '')}".rstrip())
+    return "\n".join(lines)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, dict):
+        return "".join(f"{_cell(item)} {name.replace('_', ' ')}" for name, item in value.items())
+    return f"{value:>12}" if isinstance(value, str) else f"{value:>12,}"
+
+
+def main() -> None:
+    output = Path(sys.argv[1])
+    print("Measuring on the emulated RP2040; this takes a few minutes.", file=sys.stderr)
+    try:
+        figures = measure()
+    except UserError as error:
+        sys.exit(f"bench: {error}")
+    output.parent.mkdir(parents=True, exist_ok=True)
+    output.write_text(json.dumps(figures, indent=2) + "\n")
+    print(table(figures))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""The benchmark's main.py: the shipped firmware, with a mark before and after each turn of its main loop.
+
+The second mark of a turn is the DIN parser's position. While GP14 is grounded, it marks the free heap instead.
+"""
+
+import gc
+import json
+
+import machine
+
+from picoreed.hw import startup
+from picoreed.midi.parser_layout import Parser
+from picoreed.portable import const
+
+_MARK = const(0x4005800C)
+_HEAP_PIN = const(14)
+_BEGIN = const(1 << 20)
+_HEAP = const(2 << 20)
+
+
+def main() -> None:
+    with open("board.json") as file:
+        app = startup.assemble(json.load(file))
+    state, memory, wanted = (
+        app.module.ports[0].state,
+        machine.mem32,
+        machine.Pin(_HEAP_PIN, machine.Pin.IN, machine.Pin.PULL_UP),
+    )
+    app.start()
+    memory[_MARK] = _BEGIN  # an empty turn, to show what the marks themselves cost
+    memory[_MARK] = state[Parser.POSITION]
+    while True:
+        memory[_MARK] = _BEGIN
+        app.turn()
+        memory[_MARK] = state[Parser.POSITION]
+        if not wanted.value():
+            gc.collect()
+            memory[_MARK] = _HEAP + gc.mem_free()  # type: ignore[attr-defined]
+
+
+main()
