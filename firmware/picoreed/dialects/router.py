@@ -20,9 +20,11 @@ _RESIDENT = ("xg", "universal", "own")
 _OF_XG = ("xg", "universal")
 NO_XG = "no XG mode: this board has too little RAM"
 _BY_MAKER = {NON_COMMERCIAL: "own", UNIVERSAL: "universal", UNIVERSAL_REAL_TIME: "universal", ROLAND: "universal"}
-_BY_YAMAHA_MODEL = {Yamaha.XG_MODEL: "xg", 0x27: "xg", 0x3E: "mixer_01v"}
-_BY_YAMAHA_NAME = {b"LM  8C93": "mixer_01v96", b"LM  8A20": "fx770"}
+_BY_YAMAHA_MODEL = {Yamaha.XG_MODEL: "xg", 0x27: "xg"}
+_BY_YAMAHA_NAME = {b"LM  8B34": "mixer_01v_bulk", b"LM  8C93": "mixer_01v96", b"LM  8A20": "fx770"}
 _CLAVINOVA = const(0x73)  # stands where the device number would
+_MIXER_GROUP = const(0x3E)  # stands where the model would, and the model follows
+_01V_MODEL = const(0x04)
 _NAME_LENGTH = const(8)
 _SHORTEST = const(5)  # bytes, F0 and F7 included, of any message that a dialect knows
 
@@ -32,6 +34,8 @@ def _dialect_name(message: memoryview) -> str | None:
         return _BY_MAKER.get(message[1])
     if message[2] == _CLAVINOVA:
         return "xg"
+    if message[3] == _MIXER_GROUP:
+        return "mixer_01v" if message[4] == _01V_MODEL else None
     start = DUMP_BODY if message[2] & 0xF0 == Yamaha.DUMP else REQUEST_NAME
     return _BY_YAMAHA_MODEL.get(message[3]) or _BY_YAMAHA_NAME.get(bytes(message[start : start + _NAME_LENGTH]), "wt11")
 
@@ -45,11 +49,12 @@ class Router:
         """Do not keep it: it may be dropped to make room for another."""
         if name not in self._loaded:
             if name not in _RESIDENT:
-                self._make_room()
+                self.make_room()
             self._loaded[name] = overlay.load(_PACKAGE + name, "Dialect")(self._module)
         return self._loaded[name]
 
-    def _make_room(self) -> None:
+    def make_room(self) -> None:
+        """Drop each dialect that is not resident and is willing to go."""
         for name in list(self._loaded):
             if name not in _RESIDENT and self._loaded[name].close():
                 del self._loaded[name]

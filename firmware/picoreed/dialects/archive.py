@@ -1,0 +1,245 @@
+"""A unit's bulk dumps, kept in flash as they came and sent back on request. docs/desks.md describes the files.
+
+A record is what one request asks for. Its key is its letter << 16 | its number. Saving a file takes longer than a short
+message lasts on the wire, so short records share a page, which gathers them in RAM. Any other has a file of its own.
+"""
+
+from binascii import crc32
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, BinaryIO
+
+from picoreed import overlay
+from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, checked_body, listens
+from picoreed.faults import STORAGE, UNSENT, Refused
+from picoreed.memory.store import HEADER_SIZE, make_header
+from picoreed.midi.codes import Status, Yamaha
+from picoreed.portable import const
+
+if TYPE_CHECKING:
+    from picoreed.dialects.archive_folder import Folder
+    from picoreed.midi.port import Port
+    from picoreed.module import Module
+
+_MODEL_LENGTH = const(8)  # "LM  8A20", before the letter
+_FRAME = const(8)  # bytes of a dump that its count leaves out
+_FX770_BANK_CHANGE = b"\x7c\x00\x0dLM  8A20U"  # from the format number, which its manual also gives as 7C
+PAGE_SIZE = const(1064)  # seven FX770 programs
+_EMPTY = const(0)  # as the first byte of a slot, in place of a message's F0
+_ELSEWHERE = const(1)
+_CHUNK = const(128)
+_GAP_MS = const(110)  # after each message, and 1 more for every 32 bytes; 10 pass while the UART's FIFO empties
+_MOST_REQUESTS = const(256)
+_BLOCK_BITS = const(12)  # of flash
+
+
+class Archive:
+    """A dialect inherits from this, and sets these."""
+
+    unit: str  # as people write it
+    folder: str
+    setting: int  # the number of its channel setting
+    order: bytes  # of the letters, in a restore
+    slots: dict[int, int]  # by letter, for the records that go in pages: the bytes that a page has for each
+
+    def __init__(self, module: "Module") -> None:
+        self.module = module
+        self._path = module.store.folder + "/"
+        self._page = bytearray(PAGE_SIZE)
+        self._page_name = ""
+        self._is_kept = False  # whether the store is watching the page
+        self._room = -1  # blocks that new records may take, once that has been worked out
+        self._port: Port | None = None
+        self._requests: list[int] = []  # from that port, each a key << 4 | device number
+
+    if TYPE_CHECKING:
+
+        def key(self, name: memoryview) -> int:
+            """`name` is what a request has between the model and F7. Raises Refused if the unit has no such record."""
+
+        def take(self, message: memoryview, rest: memoryview) -> None:
+            """Keep a sound dump. `rest` runs from its letter to its last data byte."""
+
+    def receive(self, message: memoryview, port: "Port") -> bool:
+        if not listens(self.module.settings[self.setting], message):
+            return False
+        if message[3] != Yamaha.BULK_FORMAT and bytes(message[3 : DUMP_BODY + _MODEL_LENGTH + 1]) != _FX770_BANK_CHANGE:
+            return False
+        action = message[2] & 0xF0
+        if action == Yamaha.DUMP:
+            body = checked_body(message, self.unit + " dump")
+            if len(message) != _length(message):  # the checksum is blind to a lost zero
+                raise Refused(f"wrong length: {self.unit} dump does not match its byte count")
+            self.take(message, body[_MODEL_LENGTH:])
+        elif action == Yamaha.DUMP_REQUEST:
+            request = self.key(message[REQUEST_NAME + _MODEL_LENGTH : -1]) << 4 | message[2] & 0x0F
+            if not (self._requests and port is self._port and port.outbox.busy):
+                self._port, self._requests = port, []  # one job for many, as an outbox holds fewer jobs than this
+                self.module.send(port, self._answers(self._requests))
+            if len(self._requests) < _MOST_REQUESTS:
+                self._requests.append(request)
+            else:
+                self.module.faults.report(UNSENT, "queue full: a dump request was dropped")
+        else:
+            return False
+        return True
+
+    def close(self) -> bool:
+        self._put_page_away()
+        overlay.drop("picoreed.dialects.archive")
+        return True
+
+    def restore(self, port: "Port") -> bool:
+        """Queue every record. False if there is none."""
+        return self._folder().restore(port)
+
+    def backup(self) -> Iterator[bytes]:
+        return self._folder().backup()
+
+    def _folder(self) -> "Folder":
+        from picoreed.dialects.archive_folder import Folder
+
+        overlay.drop("picoreed.dialects.archive_folder")
+        self._put_page_away()
+        return Folder(self)
+
+    def keep(self, key: int, message: memoryview) -> None:
+        """Store a record of one message."""
+        if len(message) <= self.slots.get(key >> 16, 0):
+            self._fill_slot(key, message)
+        else:
+            self.write(key, message, 0, False, True)
+
+    def write(self, key: int, message: memoryview, start: int, is_drafted: bool, is_last: bool) -> bool | None:
+        """Put a message at `start` in a record's own file. Nothing is written while they are the same as before.
+
+        Returns whether there is now a draft to carry on with, or None after a failure, which has been reported.
+        """
+        name, header = self._own_name(key), make_header(len(message), crc32(message))
+        size = 0
+        try:
+            with open(self._path + name, "rb") as file:
+                size = file.seek(0, 2)
+                file.seek(start)
+                is_same = not is_drafted and _checked_header(file) == header and (file.tell() == size) == is_last
+        except OSError:
+            is_same = False
+        if not is_same:
+            self._claim(flash_blocks(start + HEADER_SIZE + len(message)) - flash_blocks(max(size, start)))
+            chunks = self._after(name, 0 if is_drafted else start, header, message)
+            if not self.module.store.write(name, chunks, self.folder + "/draft", not is_drafted, is_last):
+                return None
+        if is_last and key >> 16 in self.slots:
+            self._fill_slot(key, bytes((_ELSEWHERE,)))
+        return not is_same
+
+    def _after(self, name: str, count: int, header: bytes, message: memoryview) -> Iterator[bytes | memoryview]:
+        """The message, after the first `count` bytes of the old file."""
+        if count:
+            with open(self._path + name, "rb") as file:
+                yield from _chunks(file, count)
+        yield header
+        yield message
+
+    def _own_name(self, key: int) -> str:
+        return f"{self.folder}/{key:06x}" + (".long" if key >> 16 in self.slots else "")
+
+    def _slot(self, key: int, to_change: bool) -> memoryview:
+        size = self.slots[key >> 16]
+        place = (key & 0xFFFF) % (PAGE_SIZE // size)
+        name, store = f"{self.folder}/{key - place:06x}", self.module.store
+        if name != self._page_name or (to_change and not self._is_kept):
+            self._put_page_away()
+            if to_change:
+                store.keep(name, self._page, lambda: self._blank_page(1))
+            elif store.load(name, self._page, True) is None:
+                self._blank_page(0)
+            self._page_name, self._is_kept = name, to_change
+        return memoryview(self._page)[place * size :][:size]
+
+    def _fill_slot(self, key: int, data: bytes | memoryview) -> None:
+        self._slot(key, True)[: len(data)] = data
+        self.module.store.unsaved.add(self._page_name)
+
+    def _blank_page(self, blocks: int) -> None:
+        self._claim(blocks)
+        self._page[:] = bytes(PAGE_SIZE)
+
+    def _put_page_away(self) -> None:
+        if self._is_kept:
+            self.module.store.forget(self._page_name)
+        self._page_name, self._is_kept = "", False
+
+    def _claim(self, blocks: int) -> None:
+        if blocks > 0:
+            if self._room < 0:
+                self._room = self._folder().room()
+            if blocks > self._room:
+                raise Refused(f"flash full: no room for more {self.unit} records")
+            self._room -= blocks
+
+    def _answers(self, requests: list[int]) -> Iterator[bytes | int]:
+        while requests:
+            yield from self.record(requests[0] >> 4, requests[0] & 0x0F)
+            requests.pop(0)
+
+    def record(self, key: int, device: int | None) -> Iterator[bytes | int]:
+        """All of it or nothing, with the device number that it came with unless another is given."""
+        yield 1  # notes get their turn between one look at the flash and the next
+        if key >> 16 in self.slots:
+            slot = self._slot(key, False)
+            if slot[0] == Status.SYSEX:
+                yield _addressed(bytes(slot[: _length(slot)]), device)
+                yield _GAP_MS + _length(slot) // 32
+                return
+            if slot[0] == _EMPTY:
+                return
+        name = self._own_name(key)
+        try:
+            file = open(self._path + name, "rb")  # noqa: SIM115
+        except OSError:
+            return
+        with file:
+            size = file.seek(0, 2)
+            file.seek(0)
+            while _checked_header(file):
+                yield 1
+                if file.tell() == size:
+                    break
+            else:
+                self.module.faults.report(STORAGE, "damaged memory: " + name)
+                return
+            file.seek(0)
+            while file.read(HEADER_SIZE):
+                start = file.read(DUMP_BODY)
+                yield _addressed(start, device)
+                yield from _chunks(file, _length(start) - DUMP_BODY)
+                yield _GAP_MS + _length(start) // 32
+
+
+def _length(message: bytes | memoryview) -> int:
+    """Of a whole dump, going by its byte count."""
+    return (message[4] << 7 | message[5]) + _FRAME
+
+
+def flash_blocks(size: int) -> int:
+    return -(-size >> _BLOCK_BITS)
+
+
+def _addressed(start: bytes, device: int | None) -> bytes:
+    return start if device is None else start[:2] + bytes((device,)) + start[3:]
+
+
+def _chunks(file: BinaryIO, count: int) -> Iterator[bytes]:
+    for left in range(count, 0, -_CHUNK):
+        yield file.read(min(left, _CHUNK))
+
+
+def _checked_header(file: BinaryIO) -> bytes | None:
+    """Reads past the next header and its message. None if they do not agree."""
+    header, start = file.read(HEADER_SIZE), file.read(DUMP_BODY)
+    if len(start) < DUMP_BODY:
+        return None
+    crc = crc32(start)
+    for chunk in _chunks(file, _length(start) - DUMP_BODY):
+        crc = crc32(chunk, crc)
+    return header if header == make_header(_length(start), crc) else None
