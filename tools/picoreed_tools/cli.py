@@ -9,7 +9,8 @@ from importlib.metadata import version
 
 from picoreed_tools.errors import UserError, printable
 
-COMMANDS = ("render", "inspect", "convert")  # modules of picoreed_tools.commands
+# Modules of picoreed_tools.commands. All are imported at every start, so each imports what is slow inside its `run`.
+COMMANDS = ("boards", "build", "flash", "load", "backup", "status", "render", "inspect", "convert")
 _INTERRUPTED = 130
 
 

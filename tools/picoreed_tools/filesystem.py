@@ -2,6 +2,7 @@
 
 import posixpath
 from collections.abc import Mapping
+from typing import Any
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
@@ -18,7 +19,7 @@ _NEWEST_VERSION = 0  # For reading: a board upgrades the format when it first wr
 def build_image(files: Mapping[str, bytes], blocks: int = PICO_BLOCKS) -> bytes:
     """An image holding `files`, whose keys are paths such as "lib/voice.mpy". Folders are made as needed."""
     image = bytearray(b"\xff" * (blocks * BLOCK_SIZE))
-    filesystem = _open(image, _OLDEST_VERSION)
+    filesystem = _open(_Flash(image), _OLDEST_VERSION)
     filesystem.format()
     filesystem.mount()
     for path, content in sorted(files.items()):
@@ -34,7 +35,31 @@ def build_image(files: Mapping[str, bytes], blocks: int = PICO_BLOCKS) -> bytes:
 
 def read_image(image: bytes) -> dict[str, bytes]:
     """Every file in an image, by path."""
-    filesystem = _open(bytearray(image), _NEWEST_VERSION)
+    return _read_files(_Flash(bytearray(image)))
+
+
+def used_blocks(image: bytes) -> dict[int, bytes]:
+    """By offset, each block that littlefs consults, so that whatever the others hold cannot matter.
+
+    Blank ones are among them: a folder has two blocks, and an older filesystem's in place of the spare could win.
+    """
+    flash = _Flash(bytearray(image))
+    _read_files(flash)
+    return {block * BLOCK_SIZE: image[block * BLOCK_SIZE : (block + 1) * BLOCK_SIZE] for block in flash.blocks_read}
+
+
+class _Flash(UserContext):
+    def __init__(self, image: bytearray) -> None:
+        super().__init__(buffer=image)
+        self.blocks_read: set[int] = set()
+
+    def read(self, cfg: Any, block: int, off: int, size: int) -> bytearray:
+        self.blocks_read.add(block)
+        return super().read(cfg, block, off, size)
+
+
+def _read_files(flash: _Flash) -> dict[str, bytes]:
+    filesystem = _open(flash, _NEWEST_VERSION)
     files = {}
     try:
         filesystem.mount()
@@ -48,12 +73,12 @@ def read_image(image: bytes) -> dict[str, bytes]:
     return files
 
 
-def _open(image: bytearray, disk_version: int) -> LittleFS:
+def _open(flash: _Flash, disk_version: int) -> LittleFS:
     return LittleFS(
-        UserContext(buffer=image),
+        flash,
         mount=False,
         block_size=BLOCK_SIZE,
-        block_count=len(image) // BLOCK_SIZE,
+        block_count=len(flash.buffer) // BLOCK_SIZE,
         read_size=32,
         prog_size=256,
         cache_size=1024,

@@ -1,24 +1,23 @@
-"""Finds the stock MicroPython UF2, which no Python package carries."""
+"""Finds the stock MicroPython UF2, which no Python package carries, and tells one build from another."""
 
 import http.client
 import os
-import struct
+import re
 import tempfile
 import urllib.request
 from pathlib import Path
 
 import platformdirs
 
+from picoreed_tools import uf2
 from picoreed_tools.errors import UserError
 
-RELEASE = "20260406-v1.28.0"
+VERSION = "1.28.0"  # the one that picoreed is tested on
+RELEASE = f"20260406-v{VERSION}"
 DOWNLOADS = "https://micropython.org/resources/firmware"
 TIMEOUT_SECONDS = 10
-MAX_UF2_BYTES = 8 << 20  # Twice the largest board's flash: a UF2 is half padding.
 
-# Two magic words, flags, address, payload size, block number, block total, family, data, closing magic word.
-_BLOCK = struct.Struct("<8I476sI")
-_MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
+_MACHINE = re.compile(r"Raspberry Pi Pico ?(2)? ?(W)? with RP2\d+")
 
 
 def find_uf2(target: str = "RPI_PICO") -> Path:
@@ -26,55 +25,57 @@ def find_uf2(target: str = "RPI_PICO") -> Path:
     if chosen := os.environ.get("MICROPYTHON_UF2"):
         path = Path(chosen).expanduser()
         try:
-            read_uf2(path)
+            read_image(path)
         except UserError as error:
             raise UserError(f"MICROPYTHON_UF2: {error}") from None
         return path
 
-    cached = Path(platformdirs.user_cache_dir("picoreed")) / f"{target}-{RELEASE}.uf2"
+    cached = Path(platformdirs.user_cache_dir("picoreed")) / _file_name(target)
     try:
-        read_uf2(cached)
+        read_image(cached)
     except UserError:
-        _download(f"{DOWNLOADS}/{cached.name}", cached)
+        _download(download_url(target), cached)
     return cached
+
+
+def download_url(target: str) -> str:
+    return f"{DOWNLOADS}/{_file_name(target)}"
+
+
+def target_named_in(text: str) -> str | None:
+    """Such as "RPI_PICO_W", from MicroPython's name for the machine that it runs on."""
+    match = _MACHINE.search(text)
+    return match and "RPI_PICO" + (match[1] or "") + ("_W" if match[2] else "")
 
 
 def read_uf2(path: Path) -> dict[int, bytes]:
     """The payloads of a UF2 file, by address."""
+    return read_image(path).payloads
+
+
+def read_image(path: Path) -> uf2.Image:
     try:
         with path.open("rb") as file:
-            return _payloads(file.read(MAX_UF2_BYTES + 1))
+            return uf2.decode(file.read(uf2.MAX_BYTES + 1))
     except OSError as error:
         raise UserError(f"{path}: {error.strerror}") from None
     except ValueError as error:
         raise UserError(f"{path}: {error}") from None
 
 
-def _payloads(uf2: bytes) -> dict[int, bytes]:
-    if len(uf2) > MAX_UF2_BYTES:
-        raise ValueError(f"larger than {MAX_UF2_BYTES >> 20} MiB, the limit for a UF2 file")
-    if not uf2 or len(uf2) % _BLOCK.size:
-        raise ValueError("not a whole UF2 file")
-    payloads = {}
-    for first, second, _flags, address, size, number, total, _family, data, last in _BLOCK.iter_unpack(uf2):
-        if (first, second, last) != _MAGIC or size > len(data):
-            raise ValueError("not a UF2 file")
-        payloads[address] = data[:size]
-        blocks_to_come = total - number - 1
-    if blocks_to_come:
-        raise ValueError("not a whole UF2 file")
-    return payloads
+def _file_name(target: str) -> str:
+    return f"{target}-{RELEASE}.uf2"
 
 
 def _download(url: str, path: Path) -> None:
     try:
         with urllib.request.urlopen(url, timeout=TIMEOUT_SECONDS) as response:
-            uf2 = response.read(MAX_UF2_BYTES + 1)
-        _payloads(uf2)
+            content = response.read(uf2.MAX_BYTES + 1)
+        uf2.decode(content)
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             partial = Path(folder, path.name)
-            partial.write_bytes(uf2)
+            partial.write_bytes(content)
             partial.replace(path)
     except (OSError, ValueError, http.client.HTTPException) as error:
         cause = " ".join(str(error).split())

@@ -1,0 +1,110 @@
+"""The commands as a user runs them, against the emulated Pico and through the real mpremote."""
+
+import os
+import random
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from picoreed_tools.boards import load_board
+from picoreed_tools.build.firmware import firmware_files
+from picoreed_tools.cli import main
+from picoreed_tools.emulator.pico import Pico
+from picoreed_tools.emulator.server import serve
+from support.dumps import wt11_dump
+from support.rig import SINE, voice
+
+pytestmark = pytest.mark.pico
+
+BOARD = "pico-pcm5102a"
+VOICES = bytes(random.Random(2).choices(range(100), k=4096))
+RESCUE_PIN = 15
+WATCHDOG_CONTROL, WATCHDOG_ENABLE = 0x40058000, 1 << 30
+
+
+def is_running(pico):
+    """The watchdog is the last thing that the module starts."""
+    return bool(int.from_bytes(pico.read(WATCHDOG_CONTROL, 4), "little") & WATCHDOG_ENABLE)
+
+
+def command(pico, *words):
+    with serve(pico) as address:
+        return main([*map(str, words), "--port", address])
+
+
+def assert_plays(pico):
+    """Leaves the note held."""
+    pico.run_until(lambda: is_running(pico))
+    sent = pico.midi_in.send(b"\x90\x45\x7f")
+    pico.run(0.06)
+    sound = pico.audio.recording(start=sent + 0.02)
+    left = sound.stereo[:, 0] - sound.stereo[:, 0].mean()
+    spectrum = np.abs(np.fft.rfft(left * np.hanning(len(left)), 1 << 17))
+    assert spectrum.argmax() * sound.rate / (1 << 17) == pytest.approx(440, abs=2)
+    assert left.std() > 0.1
+
+
+def test_the_built_uf2_plays_from_din_and_a_hang_restarts_it_into_the_rescue_repl(uf2, tmp_path):
+    assert main(["build", "--board", BOARD, "-o", str(tmp_path / "picoreed.uf2")]) == 0
+    pico = Pico(tmp_path / "picoreed.uf2")
+    pico.run_until(lambda: is_running(pico))
+    pico.midi_in.send(voice(SINE))
+    pico.run(0.2)
+    assert_plays(pico)
+
+    # Time that the chip sleeps through costs little to emulate, so the hang is a sleep, with the audio stopped.
+    pico.console.exec("import time\napp.chores.append(lambda now: (app.audio.stop(), time.sleep(60)))")
+    pico.console.write(b"app.run()\n\x04")
+    pico.run_until(lambda: is_running(pico))
+    hung_at = pico.now
+    pico.drive(RESCUE_PIN, False)
+    pico.run_until(lambda: not is_running(pico), 9)
+    assert pico.now - hung_at == pytest.approx(8, abs=0.1)
+
+    pico.run(0.5)
+    assert pico.console.exec("print('app' in globals(), board['repl_pin'])") == "False 15\n"
+
+
+def test_flash_load_status_backup_and_flash_again(uf2, tmp_path, capsys):
+    # Emulating the whole copy takes over a minute, so the short form carries on from an interrupted one.
+    files = firmware_files(load_board(BOARD))
+    to_copy = files if os.environ.get("PICOREED_LONG") else ("main.py", "board.json", "picoreed/dialects/wt11.mpy")
+    pico = Pico(uf2, {name + ".new": content for name, content in files.items() if name not in to_copy})
+    pico.run(0.3)
+    assert command(pico, "flash", "--board", BOARD) == 0
+    assert pico.files() == files
+    pico.run_until(lambda: is_running(pico))
+
+    bank = wt11_dump("VMEM", VOICES)
+    (tmp_path / "bank.syx").write_bytes(bank + voice(SINE))
+    assert command(pico, "load", tmp_path / "bank.syx") == 0
+    stored = {name: content for name, content in pico.files().items() if name.startswith("state/")}
+    assert stored["state/voices"].endswith(VOICES)
+    assert_plays(pico)
+
+    capsys.readouterr()
+    assert command(pico, "status") == 0
+    status = dict(re.split(r"  +", line) for line in capsys.readouterr().out.splitlines())
+    assert status["Voices"] == "1 of 16" and 3 < int(status["Load"].split()[0]) < 50
+    assert status["Last fault"] == status["Last exception"] == "none"
+    pico.run_until(lambda: is_running(pico))
+
+    assert command(pico, "backup", tmp_path / "backup.syx") == 0
+    saved = (tmp_path / "backup.syx").read_bytes()
+    assert saved.startswith(bank) and voice(SINE) in saved
+    assert_plays(pico)
+
+    assert pico.console.exec("import sys\nprint([name for name in sys.modules if 'service' in name])") == "[]\n"
+    pico.console.exec("open('picoreed/hw/stale.mpy', 'w').close()\nkept = 'no restart'")
+    pico.run(9)  # longer than the watchdog waits
+    with serve(pico) as address:
+        mpremote = [sys.executable, "-m", "mpremote", "connect", address, "resume", "eval", "kept"]
+        assert "no restart" in subprocess.check_output(mpremote, text=True, timeout=60)
+
+    assert command(pico, "flash", "--board", "pimoroni-audio-pack") == 0
+    assert re.search(r"1 copied, \d+ unchanged, 1 removed", capsys.readouterr().out)
+    assert pico.files() == firmware_files(load_board("pimoroni-audio-pack")) | stored
+    assert_plays(pico)

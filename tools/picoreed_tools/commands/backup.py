@@ -1,0 +1,38 @@
+"""`picoreed backup`: everything that the module has stored, as a SysEx file. See docs/commands.md."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from tqdm import tqdm
+
+from picoreed.midi.codes import Status
+from picoreed_tools.commands.options import add_port
+from picoreed_tools.errors import printable
+from picoreed_tools.output import whole_file
+
+HELP = "save everything that the module has stored, over USB, as a SysEx file"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("output", metavar="OUT.syx", type=Path, help="`picoreed load` restores from it")
+    add_port(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from picoreed_tools.device import memories
+
+    with (
+        whole_file(arguments.output) as file,
+        memories.connect_to_module(arguments.port) as link,
+        tqdm(desc="Backing up", unit="B", unit_scale=True, disable=None, leave=False, delay=0.3) as counter,
+    ):
+        sysex, faults = memories.backup(link, counter.update)
+        file.write(sysex)
+    for fault in faults:
+        print(printable(f"{arguments.output}: is incomplete: {fault}"), file=sys.stderr)
+    print(
+        printable(f"Wrote {arguments.output}: {sysex.count(Status.SYSEX)} SysEx messages, {len(sysex)} bytes"),
+        file=sys.stderr if arguments.output == Path("/dev/stdout") else sys.stdout,
+    )
+    return 1 if faults else 0

@@ -1,0 +1,64 @@
+"""`picoreed build`: the firmware as one UF2, or as plain files. See docs/commands.md."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from picoreed_tools.boards import Board, load_board
+from picoreed_tools.build.firmware import firmware_files, write_files
+from picoreed_tools.build.modules import chip_sources
+from picoreed_tools.commands.options import add_board
+from picoreed_tools.errors import UserError, printable
+from picoreed_tools.output import whole_file
+
+HELP = "write MicroPython and picoreed as one UF2, to drag onto a Pico"
+
+_SOURCES = "source"  # a folder apart: beside its .mpy, MicroPython would load a .py instead
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_board(parser)
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("-o", "--output", metavar="OUT.uf2", type=Path, help="picoreed-NAME.uf2 by default")
+    form.add_argument(
+        "--files", metavar="DIR", type=Path, help="write the plain files instead, with their sources and assembler"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    board, board_path = load_board(arguments.board), Path(arguments.board)
+    if arguments.files:
+        _write_folder(board, arguments.files)
+    else:
+        _write_uf2(board, board_path, arguments.output or Path(f"picoreed-{board_path.stem}.uf2"))
+    return 0
+
+
+def _write_uf2(board: Board, board_path: Path, output: Path) -> None:
+    from picoreed_tools.build.image import join, read_stock
+    from picoreed_tools.micropython_image import VERSION, find_uf2
+
+    stock_path = find_uf2(board["target"])
+    stock = read_stock(stock_path, board["target"])
+    with whole_file(output, filter(Path.is_file, (stock_path, board_path))) as file:
+        file.write(join(stock, firmware_files(board)))
+    if stock.version != VERSION:
+        print(f"picoreed is tested on MicroPython {VERSION}, not {stock.version}", file=sys.stderr)
+    print(printable(f"Wrote {output}: MicroPython {stock.version} and picoreed for {board['name']}"))
+    print("Hold BOOTSEL while you plug the board in, then copy the file to the drive that appears.")
+    print("This replaces any sounds stored on the board. `picoreed flash` updates a board and keeps them.")
+
+
+def _write_folder(board: Board, folder: Path) -> None:
+    try:
+        is_earlier_build = (folder / "board.json").is_file() and (folder / _SOURCES / "picoreed").is_dir()
+        if folder.exists() and not is_earlier_build and any(folder.iterdir()):
+            raise UserError(f"{folder}: holds other files; name a new folder")
+        files = firmware_files(board)
+        for stale in [*folder.glob("picoreed/**/*.mpy"), *folder.glob(f"{_SOURCES}/picoreed/**/*.py")]:
+            stale.unlink()
+        write_files(chip_sources(), folder / _SOURCES)
+        write_files(files, folder)
+    except OSError as error:
+        raise UserError(f"{folder}: cannot be written: {error.strerror}") from None
+    print(printable(f"Wrote {folder}: {len(files)} files for {board['name']}, and {_SOURCES}/, which is for reading"))

@@ -1,0 +1,126 @@
+"""Playing a voice on the firmware's engine, and measuring what comes out."""
+
+import io
+import wave
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
+from picoreed.memory.settings_format import WT11_MODE
+from picoreed.memory.voice_format import BANK_VOICES, INIT_VOICE, PATCH_SIZE, VOICE_SIZE, Patch
+from picoreed.memory.voices import make_playable, unpack_voice
+from picoreed.midi.codes import Controller, Status
+from picoreed_tools.errors import UserError
+from picoreed_tools.presets.frequency import read_frequency
+from picoreed_tools.presets.memories import Dump, fullest, group
+from picoreed_tools.render import render
+from picoreed_tools.render.timeline import read_source
+
+OPERATORS = (1, 2, 3, 4)
+KEY, VELOCITY = 60, 100
+HELD_SECONDS, NOTE_SECONDS = 2.0, 3.0
+FLOOR_DB = -60  # of the envelopes, which 16 bits can follow this far
+
+_GAP_SECONDS = 0.1
+_WINDOW = 8192  # frames
+_ENVELOPE_FIELDS = ("attack", "decay1", "decay1_level", "decay2", "release", "rate_scaling", "eg_shift")
+_PROBE_TONE = read_frequency("~3000Hz")  # four cycles a block
+_PARALLEL = 7  # the algorithm in which every operator is heard
+
+Series = NDArray[np.float64]
+
+
+class Survey(NamedTuple):
+    seconds: Series
+    envelopes: dict[int, Series]  # by operator, in dB from its full level
+    hertz: Series
+    spectrum: Series  # in dB from full scale
+    spectrum_start: float  # seconds into the note
+
+
+def field(patch: bytes, operator: int, name: str) -> int:
+    return patch[_place(operator, name)]
+
+
+def _place(operator: int, name: str) -> int:
+    return int(getattr(Patch, f"OP{operator}_{name.upper()}"))
+
+
+def find_voice(path: Path, number: int) -> bytes:
+    """As the module would play it: from the file's last bank, or failing that its last single voice."""
+    if not 1 <= number <= BANK_VOICES:
+        raise UserError(f"--voice is {number}, but a bank has voices 1 to {BANK_VOICES}")
+    last = {item.memory: item for item in group(read_source(path).sysex()) if isinstance(item, Dump)}
+    bank, single = (last.get(fullest("voice", is_bank)) for is_bank in (True, False))
+    patch = bytearray(PATCH_SIZE)
+    if bank:
+        unpack_voice(bytearray(bank.records()[number - 1]), patch)
+    elif not single:
+        raise UserError(f"{path}: holds no 4-operator voice to draw")
+    elif number != 1:
+        raise UserError(f"{path}: holds one voice and no bank, so use --voice 1")
+    else:
+        patch[:VOICE_SIZE] = single.records()[0]
+        make_playable(patch)
+    return bytes(patch[:VOICE_SIZE])
+
+
+def survey(patch: bytes) -> Survey:
+    note, full, *probes = _play([patch, _probe(INIT_VOICE, 1), *(_probe(patch, operator) for operator in OPERATORS)])
+    full_level = np.median(_levels(full))
+    envelopes = {op: _decibels(_levels(probe) / full_level) for op, probe in zip(OPERATORS, probes, strict=True)}
+    seconds = np.arange(len(note) // FRAMES) * FRAMES / SAMPLE_RATE
+
+    window = np.blackman(_WINDOW)
+    starts = range(0, int(HELD_SECONDS * SAMPLE_RATE) - _WINDOW, _WINDOW // 8)
+    start = max(starts, key=lambda start: np.var(note[start : start + _WINDOW]))
+    amplitudes = np.abs(np.fft.rfft(note[start : start + _WINDOW] * window, 4 * _WINDOW)) * 2 / window.sum()
+    hertz = np.linspace(0, SAMPLE_RATE / 2, len(amplitudes))
+    return Survey(seconds, envelopes, hertz, _decibels(amplitudes), start / SAMPLE_RATE)
+
+
+def _probe(patch: bytes, operator: int) -> bytes:
+    """A voice that is one steady sine wave under the operator's envelope, so that a modulator's can be heard too."""
+    probe = bytearray(INIT_VOICE)
+    for each in OPERATORS:
+        probe[_place(each, "level")] = 99 if each == operator else 0
+        for name in _ENVELOPE_FIELDS:  # all four, for OP1's starts the reverb of the others
+            probe[_place(each, name)] = field(patch, each, name)
+    for name, value in _PROBE_TONE._asdict().items():
+        probe[_place(operator, name)] = value
+    probe[Patch.ALGORITHM] = _PARALLEL
+    for kept in (Patch.TRANSPOSE, Patch.REVERB_RATE):
+        probe[kept] = patch[kept]
+    return bytes(probe)
+
+
+def _play(patches: list[bytes]) -> list[Series]:
+    """One note of each."""
+    memory = fullest("voice", is_bank=False)
+    starts = [_GAP_SECONDS + index * (NOTE_SECONDS + _GAP_SECONDS) for index in range(len(patches))]
+    events = []
+    for start, patch in zip(starts, patches, strict=True):
+        dumps = b"".join(block.message(memory.data(block, [patch])) for block in reversed(memory.blocks))
+        events += [
+            (start - _GAP_SECONDS / 2, dumps),
+            (start, bytes([Status.NOTE_ON, KEY, VELOCITY])),
+            (start + HELD_SECONDS, bytes([Status.NOTE_OFF, KEY, 0])),
+            (start + NOTE_SECONDS, bytes([Status.CONTROL, Controller.ALL_SOUND_OFF, 0])),
+        ]
+    file = io.BytesIO()
+    render(events, file, WT11_MODE)
+    file.seek(0)
+    with wave.open(file) as wav:
+        left = np.frombuffer(wav.readframes(wav.getnframes()), "<i2")[::2] / 32768
+    return [left[round(start * SAMPLE_RATE) :][: round(NOTE_SECONDS * SAMPLE_RATE)] for start in starts]
+
+
+def _levels(samples: Series) -> Series:
+    return np.asarray(samples.reshape(-1, FRAMES).std(axis=1))
+
+
+def _decibels(ratios: Series) -> Series:
+    return np.asarray(20 * np.log10(np.maximum(ratios, 1e-9)))
