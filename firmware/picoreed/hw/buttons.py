@@ -34,14 +34,17 @@ class Buttons:
         """Allocates nothing until a button acts."""
         seen = ~machine.mem32[_GPIO_IN] & self._mask
         if seen != self._seen:
-            self._seen, self._started = seen, now
+            self._seen = seen
+            self._started = now
         elif seen != self._down:
             if since(self._started, now) >= _SETTLE_MS:
                 pressed = seen & ~self._down
-                self._down, self._pause = seen, _FIRST_REPEAT_MS
+                self._down = seen
+                self._pause = _FIRST_REPEAT_MS
                 self._press(pressed, False)
         elif seen and since(self._started, now) >= self._pause:
-            self._started, self._pause = now, _REPEAT_MS
+            self._started = now
+            self._pause = _REPEAT_MS
             self._press(seen, True)
 
     def _press(self, pins: int, repeated: bool) -> None:

@@ -54,6 +54,7 @@ _LAST_COLUMN = const(127)
 
 _GLYPH = const(8)  # pixels, each way
 _SPACE = const(32)
+_ALPHABET = const(24)  # characters
 _DOUBLED = b"\x00\x03\x0c\x0f\x30\x33\x3c\x3f\xc0\xc3\xcc\xcf\xf0\xf3\xfc\xff"  # four bits, each written twice
 
 
@@ -86,19 +87,20 @@ class Display:
         self._fifo, self._level = block + _DATA, block + _FIFO_LEVEL
         self._slices = self._run()
         self._pause = self._paused_at = 0
+        self.update(0)  # the first slice allocates
 
     def update(self, now: int) -> None:
         """Does one slice at most. Allocates nothing."""
-        if since(self._paused_at, now) >= self._pause and not machine.mem32[self._level]:
+        if (not self._pause or since(self._paused_at, now) >= self._pause) and not machine.mem32[self._level]:
             self._paused_at = now
             for self._pause in self._slices:  # noqa: B020
                 return
             self._slices = self._run()  # an exception ended it, such as Ctrl-C
 
     def _send(self, words: "tuple[int, ...] | list[int]") -> None:
-        memory, fifo = machine.mem32, self._fifo
+        memory = machine.mem32
         for word in words:
-            memory[fifo] = word
+            memory[self._fifo] = word
 
     def _run(self) -> Iterator[int]:
         """Each slice yields the milliseconds until the next."""
@@ -106,8 +108,8 @@ class Display:
         interrupts, clear_abort = self._registers + _RAW_INTERRUPTS, self._registers + _CLEAR_ABORT
         glyph, shown = bytearray(_GLYPH), bytearray(CELLS)
         canvas = framebuf.FrameBuffer(glyph, _GLYPH, _GLYPH, framebuf.MONO_VLSB)
-        # Sliding one string under the canvas picks a character without making a string for it.
-        alphabet = bytes(range(_SPACE, 127))
+        # Sliding a string under the canvas picks a character without making a string for it. Shorter ones are quicker.
+        alphabets = [bytes(range(first, first + _ALPHABET)) for first in range(_SPACE, 128, _ALPHABET)]
         set_up = (
             _COMMANDS | _RESTART, _LAST_ROW, height - 1, _ROW_WIRING, _IN_ORDER if height == 32 else _INTERLEAVED,
             _MIRROR_COLUMNS, _MIRROR_ROWS, _ADDRESSING, _DOWN_THEN_ACROSS, _CHARGE_PUMP, _PUMP_ON | _STOP,
@@ -130,27 +132,31 @@ class Display:
             yield 0
 
             while not memory[interrupts] & _ABORTED:
-                while not next(steps):
+                for is_whole in steps:
                     yield 0
-                yield 0
-                cell = _next_change(text, shown, 0)
-                is_open = False
-                while cell < CELLS:
-                    if not is_open:
-                        page = cell // COLUMNS * (height // 16) + height // 64  # in the middle of its half
-                        self._open_window(window, cell % COLUMNS * _GLYPH, page, page + 1)
+                    if is_whole:
+                        break
+                cell = 0
+                while (cell := _next_change(text, shown, cell)) < CELLS:
+                    page = cell // COLUMNS * (height // 16) + height // 64  # in the middle of its half
+                    self._open_window(window, cell % COLUMNS * _GLYPH, page, page + 1)
+                    stop = 0
+                    while not stop:  # a run of changed characters is one transfer
                         yield 0
-                    shown[cell] = text[cell]
-                    canvas.fill(0)
-                    canvas.text(alphabet, (_SPACE - text[cell]) * _GLYPH, 0)
-                    following = _next_change(text, shown, cell + 1)
-                    is_open = following == cell + 1 and following % COLUMNS != 0
-                    _send_glyph(self._fifo, glyph, _DOUBLED, 0 if is_open else _STOP)
-                    cell = following
+                        shown[cell] = text[cell]
+                        letter = text[cell] - _SPACE
+                        canvas.fill(0)
+                        canvas.text(alphabets[letter // _ALPHABET], letter % _ALPHABET * -_GLYPH, 0)
+                        cell += 1
+                        if cell % COLUMNS == 0 or text[cell] == shown[cell]:
+                            stop = _STOP
+                        _send_glyph(self._fifo, glyph, _DOUBLED, stop)
                     yield 0
                 self._send((_COMMANDS, _DISPLAY_ON | _STOP))  # every time, to learn whether it is still there
                 yield _REST_MS
 
     def _open_window(self, window: list[int], column: int, first_page: int, last_page: int) -> None:
-        window[2], window[5], window[6] = column, first_page, last_page | _STOP
+        window[2] = column
+        window[5] = first_page
+        window[6] = last_page | _STOP
         self._send(window)

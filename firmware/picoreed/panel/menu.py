@@ -31,6 +31,7 @@ class Menu(Page):
         elif index == Switch.BANK:
             heading = row[Row.HEADING]
             self.chosen[heading] = (self.chosen[heading] + 1) % CHOICES[heading]
+            self.turn_to(number)
         elif row[Row.SOURCE] < Source.SEND:
             self.write(self.read() + (1 if index == Switch.INC else -1))
         elif index == Switch.INC and not repeated:

@@ -1,5 +1,6 @@
 """The value on one of the menu's pages: reading it, changing it and spelling it."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from picoreed.faults import Refused
@@ -40,6 +41,8 @@ if TYPE_CHECKING:
     from picoreed.panel.screen import Screen
 
 _SPACE = const(32)
+_PLUS = const(43)
+_MINUS = const(45)
 
 
 def check_unprotected(module: "Module") -> None:
@@ -55,23 +58,25 @@ class Page:
         wt11 = module.wt11
         self._buffers: Any = (wt11.performance, wt11.setup, module.settings, wt11.programs, self.chosen)  # by Source
         self.number = -1
+        self._offset = 0  # of the value in its buffer
         self.row = bytearray(Row.SIZE)
-        self._value = 0  # between steps of `draw`
+        self._drawn = bytearray(Row.SIZE)
+        self.steps = self._draw()
 
     def turn_to(self, number: int) -> None:
+        """Also after a change to the choice that the page's heading shows."""
         self.number = number
         copy_bytes(PAGES, number * Row.SIZE, self.row, Row.SIZE)
-
-    def _offset(self) -> int:
         heading = self.row[Row.HEADING]
-        return self.row[Row.OFFSET] + self.chosen[heading] * STRIDES[heading]
+        self._offset = self.row[Row.OFFSET] + self.chosen[heading] * STRIDES[heading]
 
     def read(self) -> int:
         """Within the page's range."""
         row = self.row
         if row[Row.SOURCE] >= Source.MODE:
             return min(self.module.mode_number, row[Row.HIGH])
-        buffer, offset = self._buffers[row[Row.SOURCE]], self._offset()
+        buffer = self._buffers[row[Row.SOURCE]]
+        offset = self._offset
         if row[Row.STYLE] == Style.VOICE:
             return self.screen.voice_at(offset)
         value: int = buffer[offset]
@@ -79,7 +84,7 @@ class Page:
             value = value << 7 | buffer[offset + 1]
         elif value > row[Row.HIGH] and offset == Performance.EFFECT:
             return 0  # an unknown effect is not played
-        return min(value, row[Row.HIGH])
+        return value if value < row[Row.HIGH] else row[Row.HIGH]
 
     def write(self, value: int) -> None:
         """The value stops at the ends of its range, and is heard at once. Raises Refused."""
@@ -91,11 +96,11 @@ class Page:
         if source == Source.MODE:
             self.module.set_mode(value)
         elif source == Source.SETTINGS:
-            self.module.change_settings(self._offset(), bytes((value,)))
+            self.module.change_settings(self._offset, bytes((value,)))
         elif source == Source.CHOSEN:
-            self.chosen[self._offset()] = value
+            self.chosen[self._offset] = value
         else:
-            self._write_memory(source, self._offset(), value)
+            self._write_memory(source, self._offset, value)
 
     def _write_memory(self, source: int, offset: int, value: int) -> None:
         module, buffer = self.module, self._buffers[source]
@@ -125,38 +130,45 @@ class Page:
                 module.get_mode(XG_MODE).memory.set_master_tune((value - CENTRE) * 1000 // 64)
         module.refresh()
 
-    def draw(self, step: int) -> bool:
-        """Call with 0, 1, 2 and so on until it returns True. Each step is short, and allocates nothing."""
-        screen, row = self.screen, self.row
-        heading = row[Row.HEADING]
-        if step == 0:
+    def _draw(self) -> Iterator[bool]:
+        """As `Screen.steps`. A press may turn the page between two steps, so it keeps to a copy of the row."""
+        screen = self.screen
+        wt11 = self.module.wt11
+        row = self._drawn
+        while True:
+            copy_bytes(self.row, 0, row, Row.SIZE)
+            value = self.read()
+            yield False
+            heading = row[Row.HEADING]
             screen.put(0, HEADINGS, heading * HEADING_WIDTH, HEADING_WIDTH)
+            yield False
             screen.put(COLUMNS, row, Row.LABEL, LABEL_WIDTH)
-        elif step == 1:
-            self._value = self.read()
+            yield False
             if CHOICES[heading] > 1:
                 screen.put_number(COLUMNS, self.chosen[heading] + 1)
-        elif step == 2:
-            self._draw_value(screen, row, self._value)
-        elif row[Row.STYLE] == Style.VOICE:
-            screen.put_voice_name(self._value)
-        elif row[Row.STYLE] == Style.SLOT:
-            screen.put_name(self.module.wt11.performances, self._value * PMEM_SIZE + PACKED_PERFORMANCE_NAME)
-        return step == 3
 
-    def _draw_value(self, screen: "Screen", row: bytearray, value: int) -> None:
-        last, style = row[Row.WORDS] - 1, row[Row.STYLE]
-        if value < last or (last >= 0 and value == row[Row.HIGH]):
-            value = row[Row.FIRST_WORD] + min(value, last)
-            screen.put(CELLS - WORD_WIDTH, WORDS, value * WORD_WIDTH, WORD_WIDTH)
-        elif style >= Style.SLOT:
-            screen.put_slot(CELLS - 3 if style == Style.ASSIGNMENT else COLUMNS, value)
-        elif style == Style.LETTER:
-            screen.put(CELLS - NAME_LENGTH, self.module.wt11.performance, Performance.NAME0, NAME_LENGTH)
-        elif style == Style.SIGNED:
-            value -= (row[Row.HIGH] + 1) // 2
-            last = screen.put_number(CELLS, abs(value))
-            if value:
-                screen.put(last - 1, b"-" if value < 0 else b"+", 0, 1)
-        else:
-            screen.put_number(CELLS, value + (style == Style.FROM_ONE))
+            style = row[Row.STYLE]
+            word = row[Row.WORDS] - 1 if value == row[Row.HIGH] else value
+            is_word = 0 <= word < row[Row.WORDS] - (value != row[Row.HIGH])
+            yield False
+            if is_word:
+                screen.put(CELLS - WORD_WIDTH, WORDS, (row[Row.FIRST_WORD] + word) * WORD_WIDTH, WORD_WIDTH)
+            elif style <= Style.FROM_ONE:
+                screen.put_number(CELLS, value + (style == Style.FROM_ONE))
+            elif style == Style.SIGNED:
+                value -= (row[Row.HIGH] + 1) // 2
+                sign = screen.put_number(CELLS, abs(value)) - 1
+                if value:
+                    screen.text[sign] = _MINUS if value < 0 else _PLUS
+            elif style == Style.LETTER:
+                screen.put(CELLS - NAME_LENGTH, wt11.performance, Performance.NAME0, NAME_LENGTH)
+            else:
+                screen.put_slot(CELLS - 3 if style == Style.ASSIGNMENT else COLUMNS, value)
+                yield False
+                if style == Style.VOICE:
+                    screen.fetch_voice_name(value)
+                    yield False
+                    screen.put_name(screen.voice_name, 0)
+                elif style == Style.SLOT:
+                    screen.put_name(wt11.performances, value * PMEM_SIZE + PACKED_PERFORMANCE_NAME)
+            yield True

@@ -26,8 +26,9 @@ class Panel:
 
     def lines(self) -> tuple[str, str]:
         """What a display would show now."""
-        any(self.screen.steps())
-        self.screen.stale = True  # a display may have been part of the way through
+        for _ in range(2):  # a display may be part of the way through the text, and will then start again
+            any(self.screen.steps())
+        self.screen.stale = True
         text = self.screen.text.decode()
         return text[:COLUMNS], text[COLUMNS:]
 

@@ -44,8 +44,8 @@ def _put(text: ptr8, cell: int, source: ptr8, start: int, count: int) -> None:
 class Screen:
     def __init__(self, module: "Module") -> None:
         self._module = module
-        self._name = bytearray(NAME_LENGTH)  # of the built-in voice that was last shown
-        self._named = 0
+        self.voice_name = bytearray(NAME_LENGTH)
+        self._from_flash = 0  # the built-in voice whose name that is, if any
         self.text = bytearray(CELLS)
         self.menu: Menu | None = None  # None in PLAY
         self.part = 0  # that PLAY shows in XG mode
@@ -64,55 +64,63 @@ class Screen:
 
     def steps(self) -> Iterator[bool]:
         """Builds `text` over and over, a little at each step. Yields True each time that it is whole."""
-        module, wt11 = self._module, self._module.wt11
+        module = self._module
+        wt11 = module.wt11
+        performance = wt11.performance
         while True:
             self.stale = False
             copy_bytes(_BLANK, 0, self.text, CELLS)
             self.follow_mode()
-            if self.notice:
-                self._put_notice()
+            yield False
+            if notice := self.notice:
+                age = since(self._noticed_at, module.now)
+                gist = notice.find(b":") % (len(notice) + 1)  # all of it, if there is no colon
+                detail = len(notice) - gist - 2
+                hidden = max(0, detail - COLUMNS)  # these come into view by scrolling
+                if age >= _NOTICE_MS + hidden * _SCROLL_MS:
+                    self.notice = b""
+                    continue
+                yield False
+                self.put(0, notice, 0, min(gist, COLUMNS))
+                yield False
+                scrolled = min(max(0, age - _SCROLL_AFTER_MS) // _SCROLL_MS, hidden)
+                self.put(COLUMNS, notice, gist + 2 + scrolled, detail - hidden)
             elif self.menu:
-                step = 0
-                while not self.stale and not self.menu.draw(step):
-                    step += 1
+                for is_whole in self.menu.steps:
+                    if is_whole:
+                        break
                     yield False
             elif module.mode_number == WT11_MODE:
                 self.put_slot(0, wt11.selected())
                 yield False
                 if wt11.is_edited():
                     self.text[_NAME_COLUMN - 1] = _STAR
-                self.put(_NAME_COLUMN, wt11.performance, Performance.NAME0, NAME_LENGTH)
-                if wt11.effect_bypassed:
-                    self.put(COLUMNS, b"dry", 0, 3)
+                self.put(_NAME_COLUMN, performance, Performance.NAME0, NAME_LENGTH)
                 yield False
                 lead = 0
-                while lead < INSTRUMENTS * INSTRUMENT_SIZE and not wt11.performance[lead + Inst.NOTES]:
+                while lead < INSTRUMENTS * INSTRUMENT_SIZE and not performance[lead + Inst.NOTES]:
                     lead += INSTRUMENT_SIZE
                 yield False
-                self.put_voice_name(self.voice_at(lead % (INSTRUMENTS * INSTRUMENT_SIZE) + Inst.VOICE_HIGH))
+                lead = self.voice_at(lead % (INSTRUMENTS * INSTRUMENT_SIZE) + Inst.VOICE_HIGH)
+                yield False
+                self.fetch_voice_name(lead)
+                yield False
+                self.put_name(self.voice_name, 0)
+                if wt11.effect_bypassed:
+                    self.put(COLUMNS, b"dry", 0, 3)
             else:
                 part = module.mode.parts[self.part]
                 self.put(0, b"XG      part", 0, 12)
+                yield False
                 self.put_number(COLUMNS, self.part + 1)
                 yield False
                 self.put_number(COLUMNS + _NAME_COLUMN - 1, part.values[Multi.PROGRAM] + 1)
+                yield False
                 if part.values[Multi.MODE]:
                     self.put_name(b"Drum kit  ", 0)
                 else:
                     self.put_name(part.patch, Patch.NAME0)
             yield not self.stale
-
-    def _put_notice(self) -> None:
-        """A detail that is too long for its line scrolls."""
-        notice, age = self.notice, since(self._noticed_at, self._module.now)
-        gist = notice.find(b":") % (len(notice) + 1)  # all of it, if there is no colon
-        detail = len(notice) - gist - 2
-        hidden = max(0, detail - COLUMNS)
-        if age >= _NOTICE_MS + hidden * _SCROLL_MS:
-            self.notice, self.stale = b"", True
-        self.put(0, notice, 0, min(gist, COLUMNS))
-        gist += min(max(0, age - _SCROLL_AFTER_MS) // _SCROLL_MS, hidden)
-        self.put(COLUMNS, notice, gist + 2, detail - hidden)
 
     def put(self, cell: int, source: "bytes | bytearray | memoryview", start: int, count: int) -> None:
         """Spaces leave what is there. Anything but printable ASCII becomes a question mark."""
@@ -138,16 +146,18 @@ class Screen:
     def voice_at(self, high_byte: int) -> int:
         """A voice number in the performance, as it is played, whatever its two bytes hold."""
         performance = self._module.wt11.performance
-        return (min(performance[high_byte], 1) << 7 | performance[high_byte + 1]) % PRESET_VOICES
+        return ((128 if performance[high_byte] else 0) | performance[high_byte + 1]) % PRESET_VOICES
 
-    def put_voice_name(self, number: int) -> None:
-        wt11, start = self._module.wt11, number * PACKED_VOICE_SIZE + PACKED_NAME
-        if wt11.is_editing(number):
-            self.put_name(wt11.voice, Patch.NAME0)
+    def fetch_voice_name(self, number: int) -> None:
+        wt11 = self._module.wt11
+        start = number * PACKED_VOICE_SIZE + PACKED_NAME
+        read_from_flash = 0
+        if wt11.is_editing(number) and (number >= BANK_VOICES or wt11.is_edited()):
+            copy_bytes(wt11.voice, Patch.NAME0, self.voice_name, NAME_LENGTH)
         elif number < BANK_VOICES:
-            self.put_name(wt11.voices, start)
+            copy_bytes(wt11.voices, start, self.voice_name, NAME_LENGTH)
         else:
-            if number != self._named:
-                self._module.presets.read(VOICES_START + start, self._name)
-                self._named = number
-            self.put_name(self._name, 0)
+            if number != self._from_flash:
+                self._module.presets.read(VOICES_START + start, self.voice_name)
+            read_from_flash = number
+        self._from_flash = read_from_flash
