@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from picoreed.dialects.mixer_01v_cells import edit_address
+from picoreed.dialects.mixer_01v_map import edit_address
 from support import desks
 from support.desks import M01V, message_01v, on_device, request_for
 from support.desks import call_01v as call
@@ -224,7 +224,7 @@ def test_changes_are_saved_once_when_it_is_quiet_or_the_dialect_leaves():
     writes = desks.count_writes(live)
     live.send(*[change(12, value) for value in range(100)])
     assert writes == []
-    assert (live.restart().ask(request(12)), len(writes)) == (change(12, 99), 2)
+    assert (live.restart().ask(request(12)), len(writes)) == (change(12, 99), 1)
     live.send(change(12, 1), request_for(desks.fx770_program(0)))
     assert Live(live.state).ask(request(12)) == change(12, 1)
 

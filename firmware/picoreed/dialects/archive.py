@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, BinaryIO
 from picoreed import overlay
 from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, checked_body, listens
 from picoreed.faults import STORAGE, UNSENT, Refused
-from picoreed.memory.store import HEADER_SIZE, make_header
+from picoreed.memory.performance_format import DEVICE_ALL
+from picoreed.memory.store import HEADER_SIZE, blank, make_header
 from picoreed.midi.codes import Status, Yamaha
 from picoreed.portable import const
 
@@ -23,9 +24,10 @@ if TYPE_CHECKING:
 _MODEL_LENGTH = const(8)  # "LM  8A20", before the letter
 _FRAME = const(8)  # bytes of a dump that its count leaves out
 _FX770_BANK_CHANGE = b"\x7c\x00\x0dLM  8A20U"  # from the format number, which its manual also gives as 7C
-PAGE_SIZE = const(1064)  # seven FX770 programs
+_PAGE_SIZE = const(1064)  # seven FX770 programs
 _EMPTY = const(0)  # as the first byte of a slot, in place of a message's F0
 _ELSEWHERE = const(1)
+_KEY_MASK = const(0xFFFFFF)
 _CHUNK = const(128)
 _GAP_MS = const(110)  # after each message, and 1 more for every 32 bytes; 10 pass while the UART's FIFO empties
 _MOST_REQUESTS = const(256)
@@ -44,7 +46,7 @@ class Archive:
     def __init__(self, module: "Module") -> None:
         self.module = module
         self._path = module.store.folder + "/"
-        self._page = bytearray(PAGE_SIZE)
+        self._page = bytearray()  # it has a size only while it is in use
         self._page_name = ""
         self._is_kept = False  # whether the store is watching the page
         self._room = -1  # blocks that new records may take, once that has been worked out
@@ -90,10 +92,13 @@ class Archive:
 
     def restore(self, port: "Port") -> bool:
         """Queue every record. False if there is none."""
-        return self._folder().restore(port)
+        keys, setting = self._folder().ranked_keys(), self.module.settings[self.setting]
+        if keys:
+            self.module.send(port, self._records(keys, setting - 1 if 0 < setting < DEVICE_ALL else None))
+        return bool(keys)
 
     def backup(self) -> Iterator[bytes]:
-        return self._folder().backup()
+        return (chunk for chunk in self._records(self._folder().ranked_keys(), None) if not isinstance(chunk, int))
 
     def _folder(self) -> "Folder":
         from picoreed.dialects.archive_folder import Folder
@@ -114,7 +119,7 @@ class Archive:
 
         Returns whether there is now a draft to carry on with, or None after a failure, which has been reported.
         """
-        name, header = self._own_name(key), make_header(len(message), crc32(message))
+        name, header = self._turn_to_file(key), make_header(len(message), crc32(message))
         size = 0
         try:
             with open(self._path + name, "rb") as file:
@@ -140,15 +145,19 @@ class Archive:
         yield header
         yield message
 
-    def _own_name(self, key: int) -> str:
+    def _turn_to_file(self, key: int) -> str:
+        """The name of a record's own file. An open file takes as much heap as the page, so that goes if it can."""
+        if not self._is_kept:
+            self._page, self._page_name = bytearray(), ""
         return f"{self.folder}/{key:06x}" + (".long" if key >> 16 in self.slots else "")
 
     def _slot(self, key: int, to_change: bool) -> memoryview:
         size = self.slots[key >> 16]
-        place = (key & 0xFFFF) % (PAGE_SIZE // size)
+        place = (key & 0xFFFF) % (_PAGE_SIZE // size)
         name, store = f"{self.folder}/{key - place:06x}", self.module.store
         if name != self._page_name or (to_change and not self._is_kept):
             self._put_page_away()
+            self._page = self._page or bytearray(_PAGE_SIZE)
             if to_change:
                 store.keep(name, self._page, lambda: self._blank_page(1))
             elif store.load(name, self._page, True) is None:
@@ -162,7 +171,7 @@ class Archive:
 
     def _blank_page(self, blocks: int) -> None:
         self._claim(blocks)
-        self._page[:] = bytes(PAGE_SIZE)
+        blank(self._page)
 
     def _put_page_away(self) -> None:
         if self._is_kept:
@@ -177,12 +186,20 @@ class Archive:
                 raise Refused(f"flash full: no room for more {self.unit} records")
             self._room -= blocks
 
+    def _records(self, keys: list[int], device: int | None) -> Iterator[bytes | int]:
+        while keys:
+            first = min(keys)  # MicroPython's sort is at its slowest on a list that is nearly in order
+            keys.remove(first)
+            first &= _KEY_MASK
+            for key in range(first, first + _PAGE_SIZE // self.slots.get(first >> 16, _PAGE_SIZE)):
+                yield from self._record(key, device)
+
     def _answers(self, requests: list[int]) -> Iterator[bytes | int]:
         while requests:
-            yield from self.record(requests[0] >> 4, requests[0] & 0x0F)
+            yield from self._record(requests[0] >> 4, requests[0] & 0x0F)
             requests.pop(0)
 
-    def record(self, key: int, device: int | None) -> Iterator[bytes | int]:
+    def _record(self, key: int, device: int | None) -> Iterator[bytes | int]:
         """All of it or nothing, with the device number that it came with unless another is given."""
         yield 1  # notes get their turn between one look at the flash and the next
         if key >> 16 in self.slots:
@@ -193,7 +210,7 @@ class Archive:
                 return
             if slot[0] == _EMPTY:
                 return
-        name = self._own_name(key)
+        name = self._turn_to_file(key)
         try:
             file = open(self._path + name, "rb")  # noqa: SIM115
         except OSError:

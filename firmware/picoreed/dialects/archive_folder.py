@@ -5,13 +5,11 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed.dialects.archive import PAGE_SIZE, flash_blocks
-from picoreed.memory.performance_format import DEVICE_ALL
+from picoreed.dialects.archive import flash_blocks
 from picoreed.portable import const
 
 if TYPE_CHECKING:
     from picoreed.dialects.archive import Archive
-    from picoreed.midi.port import Port
 
 _MOST_BLOCKS = const(200)  # of flash, for one unit
 _SPARE_BLOCKS = const(24)  # of the filesystem, for the module's own memories and for replacing files
@@ -31,16 +29,6 @@ class Folder:
             room = min(room, os.statvfs("/")[3] - _SPARE_BLOCKS)
         return max(0, room)
 
-    def restore(self, port: "Port") -> bool:
-        module, keys = self._archive.module, self._ranked_keys()
-        setting = module.settings[self._archive.setting]
-        if keys:
-            module.send(port, self._records(keys, setting - 1 if 0 < setting < DEVICE_ALL else None))
-        return bool(keys)
-
-    def backup(self) -> Iterator[bytes]:
-        return (chunk for chunk in self._records(self._ranked_keys(), None) if not isinstance(chunk, int))
-
     def _files(self) -> Iterator[tuple[str, int]]:
         folder = self._archive.module.store.folder + "/" + self._archive.folder
         try:
@@ -53,7 +41,7 @@ class Folder:
         except OSError:
             pass  # nothing has been stored yet
 
-    def _ranked_keys(self) -> list[int]:
+    def ranked_keys(self) -> list[int]:
         """The key that each file is named after, below the place of its letter in the order."""
         keys = []
         for name, _ in self._files():
@@ -61,11 +49,3 @@ class Folder:
                 key = int(name, 16)
                 keys.append((self._archive.order.find(bytes((key >> 16,))) & _LAST_PLACE) << _KEY_BITS | key)
         return keys
-
-    def _records(self, keys: list[int], device: int | None) -> Iterator[bytes | int]:
-        while keys:
-            first = min(keys)  # MicroPython's sort is at its slowest on a list that is nearly in order
-            keys.remove(first)
-            first &= (1 << _KEY_BITS) - 1
-            for key in range(first, first + PAGE_SIZE // self._archive.slots.get(first >> 16, PAGE_SIZE)):
-                yield from self._archive.record(key, device)

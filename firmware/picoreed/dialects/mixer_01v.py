@@ -7,9 +7,9 @@ from picoreed import overlay
 from picoreed.dialects.framing import listens
 from picoreed.dialects.mixer_01v_cells import (
     EDIT_FILE,
+    LIBRARIES,
     SYSTEM_FILE,
     change_message,
-    edit_address,
     locate,
     nibbles,
     read_cell,
@@ -19,20 +19,19 @@ from picoreed.dialects.mixer_01v_cells import (
 from picoreed.dialects.mixer_01v_format import (
     CARD_TYPE,
     CURRENT,
-    DEVICE_CELL,
+    DEVICE_BYTE,
     EDIT_CELLS,
     EDIT_SIZE,
-    LIBRARIES,
     LOCAL_OFF,
     SYSTEM_END,
     SYSTEM_SIZE,
     TYPE,
     Function,
-    Library,
     Type,
 )
 from picoreed.faults import UNSENT, Refused
 from picoreed.memory.settings_format import Setting
+from picoreed.memory.store import blank
 from picoreed.midi.codes import Yamaha
 from picoreed.portable import const
 
@@ -41,6 +40,10 @@ if TYPE_CHECKING:
     from picoreed.module import Module
 
 _SET_BIT = const(8)  # in a bit change; the bits below it give the number of the bit
+_WRONG_LENGTH = "wrong length"
+_OUT_OF_RANGE = "out of range"
+_QUOTED = const(4)  # bytes of a refused message, from its type
+_SPACE = const(0x20)
 _CHUNK = const(128)
 _MOST_WAITING = const(4200)  # bytes of replies and echoes
 
@@ -48,10 +51,8 @@ _MOST_WAITING = const(4200)  # bytes of replies and echoes
 class Dialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
-        self._store = module.store
         self._edit = self._keep(EDIT_FILE, EDIT_SIZE)
-        self._system = self._keep(SYSTEM_FILE, SYSTEM_SIZE)
-        self._page_name = ""  # of the scene or the part of a library that is in RAM
+        self._page_name = ""  # of the one other memory in RAM: the system's, a scene or part of a library
         self._page = bytearray()
         self._port: Port | None = None
         self._waiting: list[bytes] = []  # for that port
@@ -68,27 +69,27 @@ class Dialect:
             self._send(port, message)
         if not is_taken:
             return False
-        _expect(len(message) > TYPE + 3)
-        device, first, second, data = message[2] & 0x0F, message[TYPE + 1], message[TYPE + 2], message[TYPE + 3 : -1]
-        act = self._call if kind == Type.FUNCTION else self._access
         try:
-            reply = act(kind, first, second, data, is_change)
+            _require(len(message) > TYPE + 3, _WRONG_LENGTH)
+            device, first, second = message[2] & 0x0F, message[TYPE + 1], message[TYPE + 2]
+            act = self._call if kind == Type.FUNCTION else self._access
+            reply = act(kind, first, second, message[TYPE + 3 : -1], is_change)
+        except Refused as cause:
+            raise Refused(f"{cause}: 01V message " + bytes(message[TYPE:-1][:_QUOTED]).hex(" ").upper())
         finally:
             if len(self._page) == EDIT_SIZE:  # too large to stay
                 self._put_page_away()
         if reply is not None:
             self._send(port, change_message(device, kind, first, second, reply))
         else:
-            write_cell(self._system, DEVICE_CELL, device)
-            self._store.unsaved.update((EDIT_FILE, SYSTEM_FILE))
+            self._edit[DEVICE_BYTE] = device
+            self._module.store.unsaved.update((EDIT_FILE, self._page_name or EDIT_FILE))
         return True
 
     def close(self) -> bool:
         self._put_page_away()
-        self._store.forget(EDIT_FILE)
-        self._store.forget(SYSTEM_FILE)
+        self._module.store.forget(EDIT_FILE)
         overlay.drop("picoreed.dialects.mixer_01v_cells")
-        overlay.drop("picoreed.dialects.mixer_01v_format")
         return True
 
     def restore(self, port: "Port") -> bool:
@@ -105,63 +106,63 @@ class Dialect:
     def _access(self, kind: int, high: int, low: int, data: memoryview, is_change: bool) -> bytearray | None:
         """Change values, or give those that are asked for."""
         if not is_change or kind >= Type.EDIT_BIT:
-            _expect(len(data) == 1)
+            _require(len(data) == 1, _WRONG_LENGTH)
             count = 1 if is_change else data[0]
         elif kind == Type.EDIT_7_BIT:
             count = len(data)
         else:
-            _expect(not len(data) & 1)
+            _require(not len(data) & 1, _WRONG_LENGTH)
+            _require(not len(data) or max(data) <= 0x0F, _OUT_OF_RANGE)
             count = len(data) // 2
-        address = cell = high << 7 | low
-        memory, end = (self._system, SYSTEM_END) if kind & Type.SYSTEM else (self._edit, EDIT_CELLS)
-        if kind & Type.SYSTEM and address == CARD_TYPE:
-            cell, end = SYSTEM_END, SYSTEM_END + 1
-        if not 0 < count <= end - cell:
-            raise Refused(f"out of range: {count} bytes at 01V address {address:04X}")
+        memory, cell, end = self._edit, high << 7 | low, EDIT_CELLS
+        if kind & Type.SYSTEM:
+            memory = self._open(SYSTEM_FILE, SYSTEM_SIZE)
+            cell, end = (SYSTEM_END, SYSTEM_END + 1) if cell == CARD_TYPE else (cell, SYSTEM_END)
+        _require(0 < count <= end - cell, _OUT_OF_RANGE)
         if not is_change:
             return nibbles(memory, cell, count)
         if kind >= Type.EDIT_BIT:
             value, bit = max(0, read_cell(memory, cell)), 1 << (data[0] & 7)
             write_cell(memory, cell, value | bit if data[0] & _SET_BIT else value & ~bit)
-        elif kind != Type.EDIT_7_BIT and max(data) > 0x0F:
-            raise Refused("out of range: 01V data is not in nibbles")
         else:
             for index in range(count):
                 value = data[index] if kind == Type.EDIT_7_BIT else data[2 * index] << 4 | data[2 * index + 1]
                 write_cell(memory, cell + index, value)
         return None
 
-    def _call(self, _: int, code: int, number: int, data: memoryview, is_change: bool) -> bytes | None:
+    def _call(self, _: int, code: int, number: int, data: memoryview, is_change: bool) -> bytearray | None:
         """Recall, store or retitle, or give the title that is asked for."""
         function, library = code & 0xF0, code & 0x0F
-        if library >= len(LIBRARIES) or not (function == Function.TITLE or (is_change and function <= Function.STORE)):
-            raise Refused(f"unknown function: 01V function {code:02X}")
-        row, is_title = LIBRARIES[library], function == Function.TITLE
-        _expect(0 < len(data) <= (row[Library.TITLE] if is_title else 1) if is_change else not len(data))
-        is_current = code == Function.TITLE and number == CURRENT
-        if number >= row[Library.COUNT] and not is_current:
-            raise Refused(f"out of range: 01V function {code:02X} number {number}")
-        if not (is_title or (row[Library.CHANNELS] >> min(data[0], 24) & 1 if library else data[0] == CURRENT)):
-            raise Refused(f"out of range: 01V function {code:02X} channel {data[0]}")
-        if number < row[Library.FIRST_USER]:  # Yamaha's presets, of which there is no copy here
+        is_title, is_current = function == Function.TITLE, code == Function.TITLE and number == CURRENT
+        _require(
+            library < len(LIBRARIES) and (is_title or (is_change and function <= Function.STORE)), "unknown function"
+        )
+        first_user, count, values, title_length, channels = LIBRARIES[library]
+        _require(0 < len(data) <= (title_length if is_title else 1) if is_change else not len(data), _WRONG_LENGTH)
+        _require(number < count or is_current, _OUT_OF_RANGE)
+        _require(is_title or (channels >> min(data[0], 24) & 1 if library else data[0] == CURRENT), _OUT_OF_RANGE)
+        if number < first_user:  # Yamaha's presets, of which there is no copy here
             if not is_change:
-                return b""
-            if function != Function.RECALL:
-                raise Refused(f"read-only: 01V function {code:02X} number {number}")
+                return bytearray()
+            _require(function == Function.RECALL, "read-only")
             if not library:
-                _clear(self._edit)
+                blank(self._edit)
             return None
 
-        memory, cell = (self._edit, 0) if is_current else self._open(library, number)
+        name, size, cell = locate(library, number)
+        memory = self._edit if is_current else self._open(name, size)
+        title: bytearray | memoryview
         title = read_title(memory, cell, library)
         if not is_change:
             return title
-        if not (title or is_current or function == Function.STORE):
-            raise Refused(f"empty memory: 01V function {code:02X} number {number}")
+        _require(title or is_current or function == Function.STORE, "empty memory")
         if is_title:
-            title = bytes(data)
+            title = data
         elif library:
-            for index in range(row[Library.VALUES]):
+            from picoreed.dialects.mixer_01v_map import edit_address
+
+            overlay.drop("picoreed.dialects.mixer_01v_map")
+            for index in range(values):
                 address = edit_address(library, data[0], index)
                 if function == Function.STORE:
                     write_cell(memory, cell + index, read_cell(self._edit, address))
@@ -169,30 +170,28 @@ class Dialect:
                     write_cell(self._edit, address, read_cell(memory, cell + index))
         elif function == Function.STORE:
             memory[:] = self._edit
+            memory[DEVICE_BYTE] = 0
             title = read_title(memory, 0, library) or title
         else:
             self._edit[:] = memory
-        for index in range(row[Library.TITLE]):
-            write_cell(memory, cell + row[Library.VALUES] + index, title[index] if index < len(title) else 0x20)
-        if not is_current:
-            self._store.unsaved.add(self._page_name)
+        for index in range(title_length):
+            write_cell(memory, cell + values + index, title[index] if index < len(title) else _SPACE)
         return None
 
     def _keep(self, name: str, size: int) -> bytearray:
         memory = bytearray(size)
-        self._store.keep(name, memory, lambda: _clear(memory))
+        self._module.store.keep(name, memory, lambda: blank(memory))
         return memory
 
-    def _open(self, library: int, number: int) -> tuple[bytearray, int]:
-        name, size, cell = locate(library, number)
+    def _open(self, name: str, size: int) -> bytearray:
         if name != self._page_name:
             self._put_page_away()
             self._page, self._page_name = self._keep(name, size), name
-        return self._page, cell
+        return self._page
 
     def _put_page_away(self) -> None:
         if self._page_name:
-            self._store.forget(self._page_name)
+            self._module.store.forget(self._page_name)
         self._page, self._page_name = bytearray(), ""
 
     def _send(self, port: "Port", message: bytes | memoryview) -> None:
@@ -214,10 +213,6 @@ def _drain(chunks: list[bytes]) -> Iterator[bytes]:
         yield chunks.pop(0)
 
 
-def _clear(memory: bytearray) -> None:
-    memory[:] = bytes(len(memory))
-
-
-def _expect(is_right: bool) -> None:
-    if not is_right:
-        raise Refused("wrong length: 01V change or request")
+def _require(condition: object, cause: str) -> None:
+    if not condition:
+        raise Refused(cause)

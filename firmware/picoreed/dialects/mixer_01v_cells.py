@@ -1,25 +1,26 @@
 """The 01V's memories in RAM and flash. Each byte is marked once it has been set, so that a restore sends no other."""
 
 from picoreed.dialects.mixer_01v_format import (
-    ADDRESS_MAP,
+    EDIT_CELLS,
     EDIT_SIZE,
-    EQ,
-    FIRST_MASTER,
-    LIBRARIES,
     MIXER_GROUP,
     MODEL,
     PAGE_ENTRIES,
-    STEREO_MASTER,
-    STEREO_PLACE,
+    SCENE_TITLE,
     Library,
 )
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
 from picoreed.portable import const
 
 _UNKNOWN = const(-1)
-FOLDER = "01v"
 EDIT_FILE = "01v/edit"
 SYSTEM_FILE = "01v/system"
+LIBRARIES = (
+    (1, 100, EDIT_CELLS, SCENE_TITLE, 0),  # scenes
+    (40, 80, 12, 12, 0b100_1111_1111_1111_1111_1111),  # EQ
+    (40, 80, 8, 12, 0b100_1111_0011_1111_1111_1111),  # dynamics
+    (42, 99, 41, 12, 0b11),  # effects
+)
 
 
 def read_cell(memory: bytearray, cell: int) -> int:
@@ -34,12 +35,14 @@ def write_cell(memory: bytearray, cell: int, value: int) -> None:
     memory[marks + 1 + (cell & 7)] = max(0, value)
 
 
-def read_title(memory: bytearray, cell: int, library: int) -> bytes:
+def read_title(memory: bytearray, cell: int, library: int) -> bytearray:
     """Of the entry that starts at `cell`. Only an empty entry has none."""
     row = LIBRARIES[library]
     cell += row[Library.VALUES]
-    length = 0 if read_cell(memory, cell) < 0 else row[Library.TITLE]
-    return bytes(read_cell(memory, cell + index) for index in range(length))
+    title = bytearray(0 if read_cell(memory, cell) < 0 else row[Library.TITLE])
+    for index in range(len(title)):
+        title[index] = read_cell(memory, cell + index)
+    return title
 
 
 def locate(library: int, number: int) -> tuple[str, int, int]:
@@ -48,13 +51,6 @@ def locate(library: int, number: int) -> tuple[str, int, int]:
         return f"01v/scene{number}", EDIT_SIZE, 0
     cells, place = LIBRARIES[library][Library.VALUES] + LIBRARIES[library][Library.TITLE], number % PAGE_ENTRIES
     return f"01v/library{library}-{number - place}", cells * 9, cells * place
-
-
-def edit_address(library: int, channel: int, index: int) -> int:
-    """Where a channel has value number `index` of a library entry."""
-    first, to_channel, to_value, to_four = ADDRESS_MAP[library - EQ][channel // FIRST_MASTER]
-    place = (STEREO_PLACE if channel == STEREO_MASTER else channel) % FIRST_MASTER
-    return first + place * to_channel + index % 4 * to_value + index // 4 * to_four
 
 
 def change_message(device: int, kind: int, first: int, second: int, data: bytes | bytearray) -> bytes:

@@ -1,4 +1,4 @@
-"""The 01V's numbers: its messages, its memories, and the one map of where a library's values are in the edit buffer."""
+"""The 01V's numbers: its messages, and the sizes of its memories."""
 
 from picoreed.dsp.layout import Record, auto
 
@@ -31,15 +31,17 @@ CURRENT = 0x7F  # as a channel or a scene number: the edit buffer
 # A memory is an array of cells, each a byte that may be unknown. Eight cells take nine bytes.
 EDIT_CELLS = 1024
 SCENE_TITLE = 8  # cells, after the edit buffer's values
-EDIT_SIZE = (EDIT_CELLS + SCENE_TITLE) // 8 * 9
+DEVICE_BYTE = (EDIT_CELLS + SCENE_TITLE) // 8 * 9  # after the cells: the device number of the last change
+EDIT_SIZE = DEVICE_BYTE + 1
 SYSTEM_END = 0x148  # of the setup and backup memories
 CARD_TYPE = 0x200  # its cell is the one at SYSTEM_END
-DEVICE_CELL = SYSTEM_END + 1  # the device number of the last change
-SYSTEM_SIZE = (DEVICE_CELL // 8 + 1) * 9
+SYSTEM_SIZE = (SYSTEM_END // 8 + 1) * 9
 PAGE_ENTRIES = 8  # of a library, in one file
 
 
 class Library(Record):
+    """A row of LIBRARIES."""
+
     FIRST_USER = auto()  # number on the wire; those below are read-only
     COUNT = auto()
     VALUES = auto()  # cells of an entry; its title follows
@@ -47,25 +49,4 @@ class Library(Record):
     CHANNELS = auto()  # a bit for each that it applies to
 
 
-def _bits(*channels: int) -> int:
-    return sum(1 << channel for channel in channels)
-
-
 SCENES, EQ, DYNAMICS, EFFECTS = range(4)
-LIBRARIES = (
-    (1, 100, EDIT_CELLS, SCENE_TITLE, 0),
-    (40, 80, 12, 12, _bits(*range(20), 22)),
-    (40, 80, 8, 12, _bits(*range(14), *range(16, 20), 22)),
-    (42, 99, 41, 12, _bits(0, 1)),
-)
-
-# By library, for channels 0-15 and then for 16-22: the address of the first channel's first value, and the steps to
-# the next channel, to the next value of four, and to the next four. Only the first row is known from a desk. The rest
-# are assumed, and lie where no known parameter does.
-FIRST_MASTER = 16
-ADDRESS_MAP = (
-    ((0x120, 1, 0x10, 0x58), (0x160, 1, 5, 0x58)),  # EQ: frequency, gain and Q of four bands
-    ((0x228, 8, 1, 4), (0x2A8, 8, 1, 4)),  # dynamics
-    ((0x2D0, 41, 1, 4),),  # effects
-)
-STEREO_MASTER, STEREO_PLACE = 22, 20  # in the map it follows the four aux masters

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 from picoreed import overlay
 from picoreed.dialects.mixer_01v_cells import (
     EDIT_FILE,
-    FOLDER,
+    LIBRARIES,
     SYSTEM_FILE,
     change_message,
-    edit_address,
     locate,
     nibbles,
     read_cell,
@@ -19,10 +18,9 @@ from picoreed.dialects.mixer_01v_cells import (
 from picoreed.dialects.mixer_01v_format import (
     CARD_TYPE,
     CURRENT,
-    DEVICE_CELL,
+    DEVICE_BYTE,
     EDIT_CELLS,
     EDIT_SIZE,
-    LIBRARIES,
     SCENES,
     SYSTEM_END,
     SYSTEM_SIZE,
@@ -30,6 +28,7 @@ from picoreed.dialects.mixer_01v_format import (
     Library,
     Type,
 )
+from picoreed.dialects.mixer_01v_map import edit_address
 from picoreed.memory.performance_format import DEVICE_ALL
 from picoreed.memory.settings_format import Setting
 from picoreed.portable import const
@@ -41,13 +40,14 @@ if TYPE_CHECKING:
 _RUN = const(32)  # values in one message, at most
 _CHANGE_MS = const(20)  # after each message
 _CALL_MS = const(210)
-_FILLERS = const(8)  # after a scene; 73 bytes and 23 ms each
+_SCENE_FILLERS = const(16)  # 73 bytes and 23 ms each
+_ENTRY_FILLERS = const(6)
 
 
 def restore(module: "Module", port: "Port") -> bool:
     _make_room(module)
     try:
-        os.stat(module.store.folder + "/" + FOLDER)
+        os.stat(module.store.folder + "/" + EDIT_FILE.split("/")[0])
     except OSError:
         return bool(module.router.dialect("mixer_01v_bulk").restore(port))
     module.send(port, _Sender(module, module.settings[Setting.CHANNEL_01V]).everything(False))
@@ -66,6 +66,7 @@ def backup(module: "Module") -> Iterator[bytes]:
 def _make_room(module: "Module") -> None:
     """This also puts the memories in flash, which is where they are read from."""
     overlay.drop("picoreed.dialects.mixer_01v_restore")
+    overlay.drop("picoreed.dialects.mixer_01v_map")
     module.router.make_room()
 
 
@@ -79,8 +80,8 @@ class _Sender:
     def __init__(self, module: "Module", setting: int) -> None:
         self._store = module.store
         self._memory = bytearray(EDIT_SIZE)
-        last_heard = read_cell(self._memory, DEVICE_CELL) if self._load(SYSTEM_FILE, SYSTEM_SIZE) else 0
-        self._device = setting - 1 if 0 < setting < DEVICE_ALL else last_heard & 0x0F
+        last_heard = self._memory[DEVICE_BYTE] if self._load(EDIT_FILE, EDIT_SIZE) else 0
+        self._device = setting - 1 if 0 < setting < DEVICE_ALL else last_heard
 
     def _load(self, name: str, size: int) -> bool:
         return self._store.load(name, memoryview(self._memory)[:size], True) is not None
@@ -95,7 +96,7 @@ class _Sender:
                 if self._load(name, size) and read_title(memory, cell, library):
                     is_disturbed = True
                     yield from self._entry(library, number, cell)
-                    for _ in range((1 if library else _FILLERS) if has_fillers else 0):
+                    for _ in range((_ENTRY_FILLERS if library else _SCENE_FILLERS) if has_fillers else 0):
                         yield change_message(self._device, Type.EDIT, 0, 0, bytes(2 * _RUN))
         if is_disturbed:
             yield from self._call(Function.RECALL, 0, bytes((CURRENT,)))
@@ -136,6 +137,6 @@ class _Sender:
             run = run or 1
             address, cell, count = address + run, cell + run, count - run
 
-    def _call(self, function: int, number: int, data: bytes) -> Iterator[bytes | int]:
+    def _call(self, function: int, number: int, data: bytes | bytearray) -> Iterator[bytes | int]:
         yield change_message(self._device, Type.FUNCTION, function, number, data)
         yield _CALL_MS

@@ -1,5 +1,7 @@
 """Which dialect a SysEx message belongs to. Each one stays in flash until its first message."""
 
+import gc
+import sys
 from typing import TYPE_CHECKING, Any
 
 from picoreed import overlay
@@ -50,6 +52,8 @@ class Router:
         if name not in self._loaded:
             if name not in _RESIDENT:
                 self.make_room()
+                if name != "wt11" and sys.implementation.name == "micropython":
+                    gc.collect()  # or the code would be strewn over the few gaps that can take a page or an open file
             self._loaded[name] = overlay.load(_PACKAGE + name, "Dialect")(self._module)
         return self._loaded[name]
 

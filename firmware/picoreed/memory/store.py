@@ -9,6 +9,7 @@ from binascii import crc32
 from collections.abc import Callable, Iterable
 
 from picoreed.faults import STORAGE, Faults
+from picoreed.kernels import copy_bytes
 from picoreed.portable import const
 
 _HEADER = "<3sBII"  # magic, version, length and CRC-32 of the data
@@ -25,6 +26,12 @@ def make_header(length: int, crc: int) -> bytes:
 
 def _header(data: bytes | bytearray | memoryview) -> bytes:
     return make_header(len(data), crc32(data))
+
+
+def blank(buffer: bytearray) -> None:
+    """Fill with zeros, by spreading the first: the heap may have no room for a second buffer of this size."""
+    buffer[0] = 0
+    copy_bytes(buffer, 0, memoryview(buffer)[1:], len(buffer) - 1)
 
 
 class Store:
