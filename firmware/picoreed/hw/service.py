@@ -1,5 +1,6 @@
 """The board's half of `picoreed load` and `picoreed backup`. It is in RAM only while they have the App stopped."""
 
+import os
 import sys
 from binascii import a2b_base64, b2a_base64, crc32
 from typing import TYPE_CHECKING
@@ -18,10 +19,12 @@ if TYPE_CHECKING:
     from picoreed.module import Module
 
 _UNITS = ("mixer_01v", "mixer_01v96", "fx770")
+_OWN_FILES = ("voices", "performances", "programs", "setup", "current", "settings")
 _CHANNELS = (Setting.CHANNEL_01V, Setting.CHANNEL_01V96, Setting.CHANNEL_FX770)
 _SETTINGS_REQUEST = b"\xf0\x7dpr\x04\xf7"
 _SELECT = b"\xf0\x7dpr\x05"  # then the number of a performance, and F7
 _PROTECTED = "memory protected"
+_ENOENT = const(2)
 _RING_SIZE = const(512)
 _LIFTED = const(0xFF)  # as a device number it means "all", and no SysEx can write it
 _VOICE_NUMBERS = const(256)
@@ -121,7 +124,7 @@ class Service:
         settings come last, because they can shut out the rest.
         """
         self._dump(VMEM, PMEM2, PMEM, PCT)
-        for unit in _UNITS:
+        for unit in _UNITS if self._may_hold_units() else ():
             for chunk in self._module.router.dialect(unit).backup():
                 if not isinstance(chunk, int):
                     self._write(chunk)
@@ -129,6 +132,15 @@ class Service:
         self._dump(SETUP)
         self._feed(_SETTINGS_REQUEST)
         self._drain()
+
+    def _may_hold_units(self) -> bool:
+        """Asking them takes seconds, even when they have nothing."""
+        store = self._module.store
+        store.flush()
+        try:
+            return any(name not in _OWN_FILES for name in os.listdir(store.folder))
+        except OSError as error:
+            return error.errno != _ENOENT
 
     def _back_up_what_is_playing(self) -> None:
         """Selecting a performance drops any edits, so an edit buffer goes after the selection only if it has some."""

@@ -12,6 +12,7 @@ import pytest
 from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
 from picoreed_tools.cli import main
+from picoreed_tools.device import link
 from picoreed_tools.emulator.pico import Pico
 from picoreed_tools.emulator.server import serve
 from support.dumps import wt11_dump
@@ -23,6 +24,13 @@ BOARD = "pico-pcm5102a"
 VOICES = bytes(random.Random(2).choices(range(100), k=4096))
 RESCUE_PIN = 15
 WATCHDOG_CONTROL, WATCHDOG_ENABLE = 0x40058000, 1 << 30
+
+
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """A busy chip is emulated many times slower than life."""
+    monkeypatch.setattr(link, "TIMEOUT_SECONDS", 300)
+    monkeypatch.setattr(link, "GREETING_SECONDS", 60)
 
 
 def is_running(pico):
