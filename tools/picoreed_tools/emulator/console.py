@@ -2,52 +2,20 @@
 
 from collections.abc import Callable
 
-from rp2040py.peripherals.usb import RPUSBController
-from rp2040py.usb.cdc import USBCDC
+from picoreed_tools.emulator.usb_host import SERIAL_DATA, Pipe, UsbHost
 
 _INTERRUPT, _ENTER_RAW_REPL, _END = b"\x03", b"\x01", b"\x04"
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
-_BUS_RESET_NANOS = 100_000  # A host takes 10 ms, which a busy chip would have to be emulated through.
 
 
 class ReplError(Exception):
     """The code raised an exception on the chip. The message is its traceback."""
 
 
-class _Port(USBCDC):
-    """Leaves a read pending until there is data. rp2040py answers with empty packets, and the chip never sleeps."""
-
-    def __init__(self, usb: RPUSBController) -> None:
-        super().__init__(usb)
-        self.unsent = bytearray()
-        self._wanted = 0
-        self._on_control_read = usb.on_endpoint_read
-        usb.on_endpoint_read = self._on_read
-        usb.on_usb_enabled = lambda: usb.reset_alarm.schedule(_BUS_RESET_NANOS)
-
-    def send(self) -> None:
-        if self._wanted and self.unsent:
-            self.usb.endpoint_read_done(self._out_endpoint, self.unsent[: self._wanted])
-            del self.unsent[: self._wanted]
-            self._wanted = 0
-
-    def _on_read(self, endpoint: int, size: int) -> None:
-        if endpoint == self._out_endpoint:
-            self._wanted = size
-            self.send()
-        elif self._on_control_read:
-            self._on_control_read(endpoint, size)
-
-    def _on_controller_reset(self) -> None:
-        super()._on_controller_reset()
-        self._wanted = 0
-
-
 class Console:
-    def __init__(self, usb: RPUSBController, run_until: Callable[[Callable[[], object], float], None]) -> None:
-        self.output = bytearray()  # All that the chip has written.
-        self._port = _Port(usb)
-        self._port.on_serial_data = self.output.extend
+    def __init__(self, host: UsbHost, run_until: Callable[[Callable[[], object], float], None]) -> None:
+        self._port = Pipe(host, SERIAL_DATA)
+        self.output = self._port.received  # All that the chip has written.
         self._run_until = run_until
 
     @property
@@ -55,8 +23,7 @@ class Console:
         return _text(self.output)
 
     def write(self, data: bytes) -> None:
-        self._port.unsent += data
-        self._port.send()
+        self._port.write(data)
 
     def exec(self, code: str, timeout_s: float = 5) -> str:
         """Stops any running program with Ctrl-C, runs `code` among its globals, and returns what that printed."""

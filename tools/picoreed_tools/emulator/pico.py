@@ -13,6 +13,8 @@ from picoreed_tools.emulator.chip import Chip
 from picoreed_tools.emulator.console import Console
 from picoreed_tools.emulator.cpu import Service
 from picoreed_tools.emulator.uart import MidiIn
+from picoreed_tools.emulator.usb_host import UsbHost
+from picoreed_tools.emulator.usb_midi import UsbMidi
 from picoreed_tools.errors import UserError
 from picoreed_tools.micropython_image import read_uf2
 
@@ -43,7 +45,9 @@ class Pico:
         self.midi_in = MidiIn(chip.uarts[uart])
         self.midi_out = chip.uarts[uart].sent
         self.audio = Audio(chip.dma)
-        self.console = Console(chip.mcu.usb_ctrl, self.run_until)
+        self.usb = UsbHost(chip.mcu)
+        self.usb_midi = UsbMidi(self.usb)
+        self.console = Console(self.usb, self.run_until)
         self.dma_services: list[Service] = chip.cpu.dma_services
         self.erases: list[float] = chip.flash.erases  # The time at which each began.
         self.marks: list[Mark] = []  # One for each write to MARK_ADDRESS.
