@@ -1,6 +1,6 @@
 """The tone module, apart from its hardware: bytes come in through ports, and the voice table and replies go out."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from picoreed import faults, overlay
@@ -57,6 +57,7 @@ class Module:
         self._panel: Panel | None = None
         self._breath: BreathInput | None = None
         self._busy_at = 0
+        self.on_settings: Callable[[], None] | None = None  # is called after each change
         self.store.keep("settings", self.settings, lambda: self.change_settings(0, INIT_SETTINGS))
         self.store.unsaved.clear()  # factory values need no file
         self._take_up_settings()
@@ -112,6 +113,8 @@ class Module:
         source, curve = settings[Setting.BREATH_SOURCE], settings[Setting.BREATH_CURVE]
         self._breath = BreathInput(source, curve) if source or curve else None
         self.refresh()
+        if self.on_settings:
+            self.on_settings()
 
     def panel(self) -> "Panel":
         if not self._panel:
@@ -176,6 +179,8 @@ class Module:
         """Let go of the keys and pedals that are down on this port, and drop any message that it had begun."""
         if port.is_in_sysex():
             self._system(port, Status.SYSEX << 16 | CUT_SHORT)
+        if port.forward:
+            port.forward(0)  # no message: the sender has gone
         for message in port.hang_up():
             self._play(message)
 
@@ -191,13 +196,13 @@ class Module:
         self.now = now
         busy = self.core[Core.PEAK] > _QUIET_PEAK
         for port in self.ports:
-            if port.has_timed_out(now):
+            if port.has_timed_out(now) and not port.state[Parser.WAITING]:  # then it is we who are not reading
                 used = port.state[Parser.CHANNELS_USED]
                 self.hang_up(port)
                 for channel in range(CHANNELS):
                     if used >> channel & 1:
                         self.mode.lose_channel(channel)
-            if port.is_receiving_sysex(now) or port.outbox.busy:
+            if (port.state[Parser.STATUS] == Status.SYSEX and port.is_receiving_sysex(now)) or port.outbox.busy:
                 busy = True
             if port.state[Parser.WAITING]:
                 self._free_sysex_buffer()

@@ -110,7 +110,8 @@ class _Table:
 
 def _check(values: dict[str, Any], stem: str) -> Board:
     top = _Table(values, "", {})
-    top.allow("name", "target", "clock_mhz", "voices", "xg", "led", "repl_pin", "midi", "audio", "display", "buttons")
+    sections = ("midi", "audio", "display", "buttons")
+    top.allow("name", "target", "clock_mhz", "voices", "xg", "usb_midi", "led", "repl_pin", *sections)
     target_name = top.choice("target", TARGETS, "RPI_PICO")
     target = TARGETS[target_name]
     if not isinstance(name := values.get("name", stem), str):
@@ -123,6 +124,7 @@ def _check(values: dict[str, Any], stem: str) -> Board:
         "clock_mhz": top.choice("clock_mhz", target.clocks_mhz, target.clocks_mhz[0]),
         "voices": top.choice("voices", range(1, MAX_VOICES + 1), 16, f"1 to {MAX_VOICES}"),
         "xg": top.switch("xg", True),
+        "usb_midi": top.switch("usb_midi", False),
         "led": top.pin("led", target.pins, 25 if 25 in target.pins else "LED"),
         "midi": _midi(top.table("midi")),
         "audio": _audio(top.table("audio"), target.pins),

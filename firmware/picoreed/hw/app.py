@@ -13,11 +13,14 @@ from picoreed import faults
 from picoreed.clock import since
 from picoreed.dsp.layout import BLOCK_MICROS, Core
 from picoreed.hw import registers
+from picoreed.memory.settings_format import Setting
 from picoreed.portable import const
 
 if TYPE_CHECKING:
     from picoreed.hw.audio import Audio
     from picoreed.hw.led import Led
+    from picoreed.hw.service import Service
+    from picoreed.midi.forwarding import Forwarding
     from picoreed.module import Module
 
 _CHORE_MS = const(4)  # the UART's transmit FIFO lasts 10
@@ -33,11 +36,14 @@ class App:
         self._led = led
         # A driver has a `port`, `start()`, `stop()`, `position()` for its ring and `write()` for its outbox.
         self.drivers: list[Any] = []
+        self.polled = self.drivers  # a driver that is woken by its hardware takes itself out while it is idle
         self.chores: list[Callable[[int], None]] = []  # each is given the time every few ms, and must be brief
         self._chores_at = self._sounded_at = 0
         self._messages = 0  # since the chores
-        self._may_sleep = True
+        self._may_sleep = self._is_waiting = True
         self._watchdog: Any = None
+        self.forwarding: Forwarding | None = None
+        self._stopped_at: tuple[int, int] | None = None  # the last block's time and voices, before the fade
         module.store.hush = audio.hush
         module.faults.listeners.append(led.show_fault)
 
@@ -61,28 +67,48 @@ class App:
             self.stop()
 
     def start(self) -> None:
+        self._stopped_at = None
         gc.collect()
         for driver in self.drivers:
             driver.start()
+        self.module.on_settings = self._take_up_settings
+        self._take_up_settings()
         self.audio.start()
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
 
     def stop(self) -> None:
         machine.mem32[registers.WATCHDOG_CONTROL] &= ~registers.WATCHDOG_ENABLE  # WDT has no way to stop
+        self._stopped_at = self._last_block()
         self.audio.stop()
+        self.module.on_settings = None
+        if self.forwarding:
+            self.forwarding.close()
         for driver in self.drivers:
             driver.stop()
             self.module.hang_up(driver.port)
         self._led.set(False)
         self.module.store.flush()
 
+    def _take_up_settings(self) -> None:
+        settings = self.module.settings
+        if self.forwarding:
+            self.forwarding.take_up_settings()
+        elif settings[Setting.THRU] or settings[Setting.USB_TO_DIN] or settings[Setting.DIN_TO_USB]:
+            gc.collect()  # so that the small pieces of code fill the small holes
+            try:
+                from picoreed.midi.forwarding import Forwarding
+
+                Forwarding(self)
+            except MemoryError as error:  # a stored setting must not keep the module from starting
+                self._record(error)
+
     def turn(self) -> None:
         """Act on at most one message from each port; with none, see to the rest."""
-        waiting = True
-        for driver in self.drivers:
+        self._is_waiting = True  # one more local would put this function's frame on the heap
+        for driver in self.polled:
             if self.module.receive(driver.port, driver.position()):
-                waiting = False
-        if waiting or self._messages == _MESSAGES_BETWEEN_CHORES:
+                self._is_waiting = False
+        if self._is_waiting or self._messages == _MESSAGES_BETWEEN_CHORES:
             self._between_messages()
         else:
             self._messages += 1
@@ -122,15 +148,24 @@ class App:
         except MemoryError:
             self.module.faults.counts[faults.EXCEPTION] += 1
 
+    def service(self) -> "Service":
+        from picoreed.hw.service import Service
+
+        return Service(self.module)
+
+    def _last_block(self) -> tuple[int, int]:
+        return self.module.core[Core.BUSY_MICROS], self.module.core[Core.SOUNDING]
+
     def status(self) -> dict[str, Any]:
         """The figures of the last block played, and the counts since power-up."""
         gc.collect()
         module, core = self.module, self.module.core
+        busy_micros, voices = self._stopped_at or self._last_block()
         return {
             "mode": ("wt11", "xg")[module.mode_number],
             "clock_hz": machine.freq(),
-            "load_percent": 100 * core[Core.BUSY_MICROS] // BLOCK_MICROS,
-            "voices": core[Core.SOUNDING],
+            "load_percent": 100 * busy_micros // BLOCK_MICROS,
+            "voices": voices,
             "voice_limit": core[Core.VOICE_LIMIT],
             "voices_shed": core[Core.SHED],
             "missed_blocks": self.audio.missed_blocks(),

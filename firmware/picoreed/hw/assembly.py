@@ -8,6 +8,8 @@ from picoreed.hw.audio import Audio
 from picoreed.hw.din import Din
 from picoreed.hw.led import Led
 from picoreed.memory.settings_format import Setting
+from picoreed.midi.port import Port
+from picoreed.midi.usb_layout import RING_SIZE
 from picoreed.module import Module
 
 if TYPE_CHECKING:
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
     from picoreed.hw.i2s import I2s
     from picoreed.hw.pwm import Pwm
+    from picoreed.hw.usb import Usb
 
 _STATE_FOLDER = "/state"
 _PRESETS_FOLDER = "/picoreed"
@@ -30,7 +33,9 @@ def _output(audio: dict[str, Any]) -> "I2s | Pwm":
     return Pwm(audio["left"])
 
 
-def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, audio_rings: memoryview) -> App:
+def connect(
+    board: dict[str, Any], core: "array[int]", din_ring: memoryview, audio_rings: memoryview, usb: "Usb | None"
+) -> App:
     midi = board["midi"]
     din = Din(din_ring, midi["uart"], midi["in"], midi["out"])
     audio = Audio(core, audio_rings, _output(board["audio"]), board["audio"]["enable"])
@@ -44,6 +49,8 @@ def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, aud
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     app = App(module, audio, led)
     app.add_driver(din)
+    if usb:
+        usb.connect(Port("USB", bytearray(RING_SIZE)), app)
     if board["display"] or board["buttons"]:
         from picoreed.hw.front import attach_panel
 

@@ -41,9 +41,14 @@ def _set_clock(megahertz: int) -> None:
 def assemble(board: dict[str, Any]) -> "App":
     """The large blocks come first and the code after, so that the heap is not left in pieces."""
     _set_clock(board["clock_mhz"])
+    usb = None
+    if board["usb_midi"]:  # before all else, so as to be there when a computer first looks, 0.1 s after power-up
+        from picoreed.hw.usb import Usb
+
+        usb = Usb()
     gc.collect()
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
     from picoreed.hw.assembly import connect
 
-    return connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])
+    return connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:], usb)
