@@ -191,15 +191,19 @@ def test_dumps_carry_the_device_number_and_none_go_with_it_off(front, device, se
 
 
 @pytest.mark.parametrize(("label", "name"), [("01V?", "mixer_01v"), ("01V96i", "mixer_01v96"), ("FX770", "fx770")])
-@pytest.mark.parametrize(("is_stored", "notice"), [(True, "sending"), (False, "nothing stored")])
-def test_a_restore_page_asks_its_units_dialect(front, label, name, is_stored, notice):
+def test_a_restore_page_asks_its_units_dialect_once(front, label, name):
     asked = []
-    front.module.router.dialect = lambda name: SimpleNamespace(
-        restore=lambda port: asked.append((name, port)) or is_stored
-    )
+    front.module.router.dialect = lambda name: SimpleNamespace(restore=lambda port: not asked.append((name, port)))
     front.open(UTIL, f"To {label}")
-    assert front.press(INC)[0] == notice
-    assert asked == [(name, front.port)]
+    assert front.press(INC)[0] == "sending"
+    front.module.panel().switch(INC, True, repeated=True)
+    assert (asked, front.module.wt11.selected()) == ([(name, front.port)], 0)
+
+
+@pytest.mark.parametrize("label", ["01V?", "01V96i", "FX770"])
+def test_restoring_what_was_never_stored_sends_nothing(front, label):
+    front.open(UTIL, f"To {label}")
+    assert (front.press(INC)[0], front.ask()) == ("nothing stored", b"")
 
 
 @pytest.mark.parametrize("menu", [EDIT, UTIL])

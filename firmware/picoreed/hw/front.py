@@ -1,5 +1,6 @@
 """Connecting the panel to whichever of its buttons and display a board has."""
 
+import gc
 from typing import TYPE_CHECKING, Any
 
 import utime
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 def attach_panel(app: "App", board: dict[str, Any]) -> None:
     app.module.now = utime.ticks_ms()  # a fault from start-up is shown for a few seconds from now
+    gc.collect()  # so that the panel's code fills small gaps, and leaves the large ones that an open file needs
     panel = app.module.panel()
     if board["display"]:
         app.chores.append(Display(panel.screen, board["display"]).update)

@@ -19,15 +19,19 @@ from picoreed.panel.pages import (
 
 
 class Menu(Page):
-    def press(self, index: int, repeated: bool) -> bool:
-        """For UTIL, EDIT, STORE, BANK, DEC and INC. False if the menu is now to close. Raises Refused."""
+    def turn_to(self, number: int) -> None:
+        super().turn_to(number)
+        self.screen.menu = self  # not before, as the press that would open it may be refused
+
+    def press(self, index: int, repeated: bool) -> str | None:
+        """For UTIL, EDIT, STORE, BANK, DEC and INC. Returns the dialect of a unit to be restored. Raises Refused."""
         number, row = self.number, self.row
         if index == Switch.UTIL:
             self.turn_to(number + 1 if FIRST_UTIL_PAGE <= number < PAGE_COUNT - 1 else FIRST_UTIL_PAGE)
         elif index == Switch.EDIT:
             self.turn_to(number + 1 if FIRST_EDIT_PAGE <= number < FIRST_UTIL_PAGE - 1 else FIRST_EDIT_PAGE)
         elif index == Switch.STORE:
-            return self._store()
+            self._store()
         elif index == Switch.BANK:
             heading = row[Row.HEADING]
             self.chosen[heading] = (self.chosen[heading] + 1) % CHOICES[heading]
@@ -35,32 +39,28 @@ class Menu(Page):
         elif row[Row.SOURCE] < Source.SEND:
             self.write(self.read() + (1 if index == Switch.INC else -1))
         elif index == Switch.INC and not repeated:
-            self._send(row[Row.SOURCE], row[Row.OFFSET])
-        return True
+            if row[Row.SOURCE] == Source.RESTORE:
+                return UNITS[row[Row.OFFSET]]
+            self._send(DUMP_SETS[row[Row.OFFSET]])
+        return None
 
-    def _store(self) -> bool:
+    def _store(self) -> None:
         """The first press asks for a slot, and the second writes."""
         module = self.module
         check_unprotected(module)
         if self.number != STORE_PAGE:
             self.turn_to(STORE_PAGE)
             self.chosen[SLOT_CHOICE] = module.wt11.selected() % BANK_PERFORMANCES
-            return True
+            return
+        self.screen.menu = None
         module.wt11.store_performance(self.read())
         if module.store.flush():  # otherwise its fault is on show
             self.screen.notify("stored")
-        return False
 
-    def _send(self, source: int, which: int) -> None:
+    def _send(self, dumps: tuple[int, ...]) -> None:
         module = self.module
-        if source == Source.RESTORE:
-            if not module.router.dialect(UNITS[which]).restore(module.ports[0]):
-                raise Refused("nothing stored")
-        else:
-            device = module.wt11.safe_setup()[Setup.DEVICE]
-            if device == DEVICE_OFF:
-                raise Refused("not sent: device is off")
-            device = 0 if device == DEVICE_ALL else device - 1
-            module.router.dialect("wt11").send(module.ports[0], DUMP_SETS[which], device)
-        if not self.screen.notice:  # such as that the queue is full
-            self.screen.notify("sending")
+        device = module.wt11.safe_setup()[Setup.DEVICE]
+        if device == DEVICE_OFF:
+            raise Refused("not sent: device is off")
+        self.screen.notify("sending")  # first, so that a full queue has the last word
+        module.router.dialect("wt11").send(module.ports[0], dumps, 0 if device == DEVICE_ALL else device - 1)

@@ -1,5 +1,7 @@
 """What the eleven switches do, whether they are buttons or remote switch messages. See docs/panel.md."""
 
+import gc
+import sys
 from typing import TYPE_CHECKING
 
 from picoreed import overlay
@@ -14,6 +16,7 @@ from picoreed.portable import const
 
 if TYPE_CHECKING:
     from picoreed.module import Module
+    from picoreed.panel.menu import Menu
 
 _FULL_BALANCE = const(99)
 
@@ -21,6 +24,7 @@ _FULL_BALANCE = const(99)
 class Panel:
     def __init__(self, module: "Module") -> None:
         self._module = module
+        self._may_repeat = False
         self.screen = Screen(module)
         module.faults.listeners.append(self.screen.notify)
 
@@ -34,7 +38,8 @@ class Panel:
 
     def switch(self, index: int, pressed: bool, repeated: bool = False) -> None:
         """Every press counts, and releases do nothing. A `repeated` press, from a held button, sends no dump."""
-        if pressed:
+        if pressed and (self._may_repeat or not repeated):
+            self._may_repeat = True
             screen = self.screen
             screen.follow_mode()
             screen.stale = True
@@ -57,14 +62,22 @@ class Panel:
             raise Refused("WT11 mode only: see UTIL")
         elif Switch.EFFECT <= index <= Switch.LEVEL_UP:
             self._change_effect(index)
-        else:
-            menu = screen.menu
-            if not menu:
-                from picoreed.panel.menu import Menu
+        elif unit := self._menu().press(index, repeated):
+            screen.menu = None  # the unit's dialect needs the room
+            self._may_repeat = False  # or a held INC would go on to change the performance
+            screen.notify("sending")
+            if not self._module.router.dialect(unit).restore(self._module.ports[0]):
+                raise Refused("nothing stored")
 
-                menu = Menu(self._module, screen)
-                overlay.drop("picoreed.panel.menu")  # so that its code goes when it does
-            screen.menu = menu if menu.press(index, repeated) else None
+    def _menu(self) -> "Menu":
+        if self.screen.menu:
+            return self.screen.menu
+        if sys.implementation.name == "micropython":
+            gc.collect()  # so that its code fills small gaps, and leaves the large ones that an open file needs
+        from picoreed.panel.menu import Menu
+
+        overlay.drop("picoreed.panel.menu")  # so that its code goes when it does
+        return Menu(self._module, self.screen)
 
     def _select(self, index: int) -> None:
         module, screen = self._module, self.screen
