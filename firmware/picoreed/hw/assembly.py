@@ -49,12 +49,12 @@ def connect(
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     app = App(module, audio, led)
     app.add_driver(din)
-    if usb:
-        usb.connect(Port("USB", bytearray(RING_SIZE)), app)
     if board["display"] or board["buttons"]:
         from picoreed.hw.front import attach_panel
 
         attach_panel(app, board)
+    if usb:
+        usb.connect(Port("USB", bytearray(RING_SIZE)), app)
     if faults.last:
         led.show_fault(faults.last)
     return app
