@@ -74,15 +74,16 @@ class Store:
 
     def forget(self, name: str) -> None:
         """Save a kept memory if it has changed, and let go of its buffer."""
-        self.unsaved.discard(name)
         self._save_if_changed(name)
+        self.unsaved.discard(name)
         del self._kept[name]
 
     def flush(self) -> bool:
         """Save each unsaved memory that has really changed. False if any could not be saved."""
         saved = True
-        while self.unsaved:
-            saved = self._save_if_changed(self.unsaved.pop()) and saved
+        for name in list(self.unsaved):
+            saved = self._save_if_changed(name) and saved
+            self.unsaved.discard(name)  # only now, so that a save cut short by Ctrl-C is still owed
         return saved
 
     def _save_if_changed(self, name: str) -> bool:

@@ -1,0 +1,128 @@
+"""Runs on unix MicroPython: the store on real littlefs. Arguments name an experiment; prints its results as JSON."""
+
+import json
+import os
+import sys
+
+import vfs
+
+from picoreed.faults import Faults
+from picoreed.memory.store import Store
+from support.flash import BLOCK_SIZE, BLOCKS, Flash
+
+ERASED = b"\xff" * BLOCK_SIZE
+PAGE = 256
+# Files of two blocks, of one, and small enough for littlefs to keep in their folder; and one in a folder of its own.
+SIZES = {"voices": 4096, "performances": 3232, "programs": 256, "setup": 16, "01v/edit": 1161}
+
+
+class RamFlash(Flash):
+    """If `cuts` is a list, it gathers what a power cut would leave during and after each erase or page program."""
+
+    def __init__(self, blocks):
+        self.blocks = blocks
+        self.cuts = None
+
+    def readblocks(self, block, buffer, offset):
+        buffer[:] = memoryview(self.blocks.get(block, ERASED))[offset : offset + len(buffer)]
+
+    def writeblocks(self, block, data, offset):
+        for start in range(0, len(data), PAGE):
+            assert self.blocks[block][offset + start :][:PAGE] == ERASED[:PAGE]
+            self._step("program", block, offset + start, bytes(data[start : start + PAGE]))
+
+    def erase(self, block):
+        self._step("erase", block, 0, ERASED)
+
+    def _step(self, kind, block, offset, data):
+        old = self.blocks.get(block, ERASED)
+        torn = () if self.cuts is None else (len(data) // 16, len(data) // 2)  # a commit may be less than half a page
+        for length in torn + (len(data),):  # noqa: RUF005
+            self.blocks[block] = old[:offset] + data[:length] + old[offset + length :]
+            if torn:
+                self.cuts.append((kind, self.blocks.copy()))
+
+
+def contents(name, generation):
+    """Generation 0 is the factory's."""
+    return (bytes((generation & 255, generation >> 8)) + bytes(range(generation % 7, 250)) * 17)[: SIZES[name]]
+
+
+class Memories:
+    def __init__(self, root):
+        self.faults = []
+        problems = Faults()
+        problems.listeners.append(self.faults.append)
+        self.store = Store(root + "/state", problems)
+        self.buffers = {name: bytearray(size) for name, size in SIZES.items()}
+        for name, buffer in self.buffers.items():
+            self.store.keep(name, buffer, lambda name=name: self._fill(name, 0))
+
+    def _fill(self, name, generation):
+        self.buffers[name][:] = contents(name, generation)
+
+    def save(self, name, generation):
+        self._fill(name, generation)
+        self.store.unsaved.add(name)
+        return self.store.flush()
+
+    def generations(self):
+        """None for a memory that is not wholly of any."""
+        claimed = {name: buffer[0] | buffer[1] << 8 for name, buffer in self.buffers.items()}
+        return {name: each if self.buffers[name] == contents(name, each) else None for name, each in claimed.items()}
+
+
+def new_flash():
+    flash = RamFlash({})
+    flash.format()
+    flash.mount("/flash")
+    return flash
+
+
+def boot_after(blocks, name):
+    """What the next boot finds, and whether it can save again."""
+    RamFlash(blocks).mount("/cut")
+    memories = Memories("/cut")
+    found = memories.generations()
+    memories.save(name, 9999)
+    later = Memories("/cut")
+    vfs.umount("/cut")
+    return {"found": found, "saved_again": later.generations()[name] == 9999, "faults": memories.faults + later.faults}
+
+
+def power_cuts(rounds):
+    flash, saves = new_flash(), []
+    memories = Memories("/flash")
+    for generation in range(1, int(rounds) + 1):
+        for name in SIZES:
+            flash.cuts, before = [], memories.generations()
+            memories.save(name, generation)
+            boots = [dict(boot_after(blocks, name), step=kind) for kind, blocks in flash.cuts]
+            saves.append({"name": name, "before": before, "boots": boots})
+    return saves
+
+
+def full(free_blocks):
+    new_flash()
+    memories = Memories("/flash")
+    memories.save("voices", 1)
+    with open("/flash/ballast", "wb") as file:
+        for _ in range(os.statvfs("/flash")[3] - 5):
+            file.write(bytes(BLOCK_SIZE))
+    try:
+        for number in range(BLOCKS):
+            with open(f"/flash/{number}", "wb") as file:
+                file.write(bytes(BLOCK_SIZE // 2))
+    except OSError:
+        for number in range(int(free_blocks)):
+            os.remove(f"/flash/{number}")
+    result = {"saved": memories.save("voices", 2), "faults": memories.faults[:], "files": os.listdir("/flash/state")}
+    result["playing"], result["found"] = memories.generations()["voices"], Memories("/flash").generations()["voices"]
+    os.remove("/flash/ballast")
+    memories.save("voices", 2)
+    result["found_once_there_is_room"] = Memories("/flash").generations()["voices"]
+    return result
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
