@@ -46,6 +46,8 @@ def load_board(name_or_path: str) -> Board:
         return _check(tomllib.loads(_decode(path.read_bytes())), path.stem)
     except (UserError, OSError, tomllib.TOMLDecodeError) as error:
         raise UserError(f"{path}: {error}") from None
+    except (RecursionError, ValueError):
+        raise UserError(f"{path}: a value is too long or too deeply nested, so this is not a board file") from None
 
 
 def _decode(data: bytes) -> str:
