@@ -10,14 +10,14 @@ from picoreed.dsp.layout import FRAMES, Core
 from picoreed.dsp.tables import TABLES
 from picoreed_tools.render.interpreter import has_micropython
 from support import scenarios, twins
-from support.rig import WT11, XG, Live, play
+from support.rig import WT11, XG, Live, play, voice
 
 STEPS = {WT11: scenarios.wt11_steps, XG: scenarios.xg_steps}
 
 
 def test_assembler_equals_the_twins_through_random_playing(monkeypatch):
     """On CPython a twin raises if it reaches outside a buffer, and on the core the buffers lie between guards."""
-    Live(mode=XG).send("F0 43 10 4C 00 00 7E 00 F7 F0 43 10 12 00 00 F7")  # import everything
+    Live().send("F0 43 10 4C 00 00 7E 00 F7 F0 43 10 12 00 00 F7")  # import everything
     calls = twins.shadow_kernels(monkeypatch)
     rng = random.Random(0)
     for mode, seed in [(WT11, 1), (WT11, 2), (WT11, 3), (XG, 4), (XG, 5)]:
@@ -40,7 +40,7 @@ def test_assembler_equals_the_twins_through_random_playing(monkeypatch):
 def test_assembler_equals_the_twins_with_every_voice_at_full_level():
     """Through the limiter, and as near to overflow as the mix can come."""
     live = Live(voices=48)
-    live.send("F0 43 10 12 34 07 F7", *(f"F0 43 10 12 {13 * op + 10:02X} 63 F7" for op in range(4)), "90 3C 7F" * 48)
+    live.send(voice("algorithm = 8; " + "".join(f"op{n}_level = 99; " for n in (1, 2, 3, 4))), "90 3C 7F" * 48)
     for _ in range(3):
         twins.compare(kernels.render_block, live.module.core, TABLES, bytearray(4 * FRAMES))
     assert live.module.core[Core.PEAK] > 4 * 32768

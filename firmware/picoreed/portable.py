@@ -80,6 +80,22 @@ def allow_interrupts() -> None:
     """Ends `hold_interrupts`."""
 
 
+def inline(twin: Callable[..., _Result]) -> Callable[..., _Result]:
+    """In assembler, the twin's body takes the place of each call to it."""
+    twin.__wrapped__.is_inline = True  # type: ignore[attr-defined]
+    return twin
+
+
+def unrolled(times: int) -> Callable[[Callable[..., _Result]], Callable[..., _Result]]:
+    """In assembler, the twin's streaming loops are unrolled this many times, whatever that costs in RAM."""
+
+    def mark(twin: Callable[..., _Result]) -> Callable[..., _Result]:
+        twin.__wrapped__.unrolling = times  # type: ignore[attr-defined]
+        return twin
+
+    return mark
+
+
 def const(value: int) -> int:
     return value
 

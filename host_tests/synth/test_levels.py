@@ -16,8 +16,9 @@ def losses(cases, key=69, velocity=127):
 
 
 def test_output_level():
-    levels = {99: 0, 91: 6, 60: 29.3, 20: 59.4, 19: 60.9, 15: 64.7}
-    assert losses([(f"op1_level = {level}", "") for level in levels]) == pytest.approx(list(levels.values()), abs=0.3)
+    measured = losses([(f"op1_level = {level}", "") for level in (99, 91, 60, 20, 19, 15)])
+    assert measured[:4] == pytest.approx([0, 6, 29.3, 59.4], abs=0.3)
+    assert measured[4:] == pytest.approx([60.9, 64.7], abs=0.6)  # a carrier's gain has only three bits left here
 
 
 def test_carriers_are_trimmed_by_algorithm():

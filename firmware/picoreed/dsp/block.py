@@ -43,36 +43,26 @@ def _advance_parts(core: ptr32, tables: ptr32) -> None:
 
 
 @micropython.viper
-def _pass_on(core: ptr32, part: ptr32, voice: ptr32, alone: int, inserted: int) -> None:
-    if inserted:
-        divert_part(core, voice, alone)
-    else:
-        mix_part(core, part, voice, alone)
-
-
-@micropython.viper
-def _render_voices(core: ptr32, tables: ptr32, part: ptr32, own_mix: int, inserted: int) -> None:
-    """The part's voices of one kind: those that are mixed one by one, or those that share its bus."""
+def _render_voices(core: ptr32, tables: ptr32, part: ptr32, inserted: int) -> None:
+    """Voices gather on Bus.PART, which is mixed once for all of them; or for each, if they have their own gains."""
     slot = part[Part.FIRST_VOICE]
-    pending = 0
+    filled = 0
     while slot:
         voice = words(core, slot)
-        if voice[Voice.OWN_MIX] == own_mix:
-            if not pending:
-                clear(words(core, Core.BUSES))
-            render_voice(core, tables, part, voice)
-            if own_mix:
-                _pass_on(core, part, voice, 1, inserted)
-            else:
-                pending = 1
+        filled = int(render_voice(core, tables, part, voice, filled))
         slot = voice[Voice.NEXT]
-    if pending:
-        _pass_on(core, part, part, 0, inserted)
+        if filled and (voice[Voice.OWN_MIX] or not slot or core[slot + Voice.OWN_MIX]):
+            if inserted:
+                divert_part(core, voice, voice[Voice.OWN_MIX])
+            else:
+                mix_part(core, part, voice, voice[Voice.OWN_MIX])
+            filled = 0
 
 
 @micropython.viper
 def render_block(core: ptr32, tables: ptr32, pcm: ptr16) -> None:
     """Write FRAMES stereo frames to `pcm`."""
+    core[Core.BLOCK] = (core[Core.BLOCK] + 1) & 0xFF
     _link_voices(core)
     inserted_parts = int(prepare_effects(core))
     _advance_parts(core, tables)  # all of them first: a part may use another's LFO
@@ -87,8 +77,7 @@ def render_block(core: ptr32, tables: ptr32, pcm: ptr16) -> None:
                 part[Part.CARRIER_LOSS] = int(square_loss(tables, part[Part.SMOOTH + Control.VOLUME]))
             else:
                 clear(words(core, core[Core.END] + Effects.INSERT))
-            _render_voices(core, tables, part, 0, inserted)
-            _render_voices(core, tables, part, 1, inserted)
+            _render_voices(core, tables, part, inserted)
             part[Part.FIRST_VOICE] = 0
             if inserted:
                 run_insertions(core, tables, part, number)

@@ -2,7 +2,7 @@
 
 from picoreed.dsp.layout import BIAS_LEVELS, FULL, Control, Part
 from picoreed.dsp.tables import BIAS_SENSITIVITY, SQUARE_LOSS
-from picoreed.portable import const, micropython, octets, ptr32, words
+from picoreed.portable import const, inline, micropython, octets, ptr32, words
 
 # Within four steps of a 7-bit controller, close an eighth of the gap a block (10 ms), which hides those steps.
 # Beyond that, close most of it, so that a tongued note speaks at once; but never jump.
@@ -32,6 +32,7 @@ def _moved_toward(value: int, target: int) -> int:
     return value + step
 
 
+@inline
 @micropython.viper
 def _differ(values: ptr32, targets: ptr32) -> int:
     difference = 0

@@ -12,8 +12,10 @@ __baked__ = True
 
 SAMPLE_RATE = 48_000
 FRAME_BITS = 6
-FRAMES = 1 << FRAME_BITS  # in a block; envelopes, LFOs and controllers move once a block
+FRAMES = 1 << FRAME_BITS  # in a block; envelopes and controllers move once a block
 BLOCK_MICROS = FRAMES * 1_000_000 // SAMPLE_RATE
+
+MODULATION_BLOCKS = 2  # a voice follows its LFO, glide and pitch envelope every second block: 375 times a second
 
 # Pitch and loss (attenuation) are logarithmic, and OCTAVE of either is a factor of two.
 OCTAVE_BITS = 20
@@ -49,7 +51,7 @@ OPERATORS = 4
 MAX_PARTS = 16
 MAX_VOICES = 48
 SPARE_SLOTS = 5  # where stolen voices fade out while their successors start
-FADE_BLOCKS = 3
+FADE_BLOCKS = 4
 BIAS_LEVELS = 8
 HUSH_BITS = 3
 HUSH_BLOCKS = 1 << HUSH_BITS  # for the whole output to fade out or in
@@ -91,8 +93,9 @@ class Hold(IntEnum):
 class Bus(Record):
     """Where operators write. Numbers from 1 up carry modulation."""
 
-    PART = auto()  # as a target, the part's sound; as a source, no modulation
+    PART = auto()  # the part's sound
     COUNT = 4
+    NONE = 5  # the source of an operator that is not modulated; it is never filled
 
 
 class Mix(Record):
@@ -126,13 +129,15 @@ class Op(Record):
     # Audio plane, once the voice is active.
     PHASE = auto()  # 2**CYCLE_BITS a cycle
     STEP = auto()  # phase a frame
-    GAIN = auto()  # at the end of the last block; 2**GAIN_BITS is full level
+    GAIN = auto()  # at the end of the last block; full level is 2**GAIN_BITS >> GAIN_SHIFT
+    NEW_GAIN = auto()  # at the end of this one
     ENVELOPE = auto()  # loss
     STAGE = auto()
     # Control plane.
     LEVEL = auto()  # loss fixed at key-on
     DECAY_LEVEL = auto()  # loss at which Stage.DECAY ends
     ENVELOPE_SHIFT = auto()
+    GAIN_SHIFT = auto()  # CARRIER_SHIFT for a carrier, else 0
     BIAS = auto()  # index into Part.BIAS_LOSS
     TREMOLO = auto()  # 0 or 1
     FAMILY = auto()  # Q14 factor on the note's frequency; 0 for a fixed frequency
@@ -157,7 +162,7 @@ class Voice(Record):
     VELOCITY = auto()
     SERIAL = auto()  # counts notes
     TARGET_PITCH = auto()  # log2 of a sixteenth of the phase step
-    GLIDE_RATE = auto()  # pitch a block, over the last four semitones; 0 jumps
+    GLIDE_RATE = auto()  # pitch a modulation step, over the last four semitones; 0 jumps
     FEEDBACK = auto()  # 0-7; with noise, the filter's resonance
     NOISE = auto()
     TUNE = auto()  # pitch added to the note's
@@ -172,16 +177,20 @@ class Voice(Record):
     # Audio plane, once the voice is active.
     NEXT = auto()  # of the same part
     STARTED = auto()
+    EARLIEST_STAGE = auto()  # that the operators have been moved on to
     FADE = auto()  # 0 is full level, FADE_BLOCKS is silence
     LOUDNESS = auto()  # sum of the carriers' gains, counting one in its attack as at its peak
     PITCH = auto()  # on its way to TARGET_PITCH
     LFO_DELAY = auto()
+    CARRIER_LOSS = auto()
+    MODULATOR_LOSS = auto()
+    TREMOLO = auto()  # loss, for the operators that take it
     LAST_SAMPLE = auto()  # of OP4; with noise, this and the next are the filter's state
     SAMPLE_BEFORE = auto()
     SWEEP = auto()  # the pitch envelope's offset
     SWEEP_STAGE = auto()  # 0 and 1 while held, SWEEP_RELEASE afterwards
     # Control plane.
-    SWEEP_RATES = auto()  # three, pitch a block
+    SWEEP_RATES = auto()  # three, pitch a modulation step
     SWEEP_LEVELS = SWEEP_RATES + 3  # three
     GROUP = SWEEP_LEVELS + 3  # of drums that cut each other off; 0 is none
     OWN_MIX = auto()  # 1 for a drum, which is mixed alone, at its part's gains times MIX_GAINS
@@ -241,7 +250,7 @@ class Part(Record):
     LEGATO_GLIDE_RATE = auto()
     TRANSPOSE = auto()  # semitones
     DETUNE = auto()  # steps of a performance's DETUNE, 0 in the centre
-    LOW_NOTE = auto()  # notes outside LOW_NOTE to HIGH_NOTE move by octaves
+    LOW_NOTE = auto()  # pitches outside LOW_NOTE to HIGH_NOTE move by octaves
     HIGH_NOTE = auto()
     LAST_PITCH = auto()  # where portamento starts; 0 before the first note
     LFO_PART = auto()  # the part whose LFO and depths this one uses
@@ -284,11 +293,13 @@ class Core(Record):
     # Control plane.
     END = auto()  # of the voice table, and start of the effects
     HUSH = auto()  # 1 to fade the output to silence
+    BOOST = auto()  # 1 to raise the whole output by 6 dB
     POLYPHONY = auto()  # what the board asks for
     SERIAL = auto()
     PWM_PERIOD = auto()  # clock cycles
     # Audio plane.
     VOICE_LIMIT = auto()  # POLYPHONY, or fewer after an overload
+    BLOCK = auto()  # counts them, and wraps
     SOUNDING = auto()  # voices in the last block
     SHED = auto()  # voices faded out for lack of time
     CALM_BLOCKS = auto()  # since VOICE_LIMIT last moved
@@ -300,7 +311,9 @@ class Core(Record):
     RANDOM = auto()
     DC_LEFT = auto()
     DC_RIGHT = auto()
-    SHAPER_LEFT = auto()
+    VOICE_GAINS = auto()  # scratch, one a Mix bus
+    NEW_VOICE_GAINS = VOICE_GAINS + Mix.COUNT
+    SHAPER_LEFT = NEW_VOICE_GAINS + Mix.COUNT
     SHAPER_RIGHT = SHAPER_LEFT + Shaper.WORDS
     PARTS = SHAPER_RIGHT + Shaper.WORDS
     BUSES = PARTS + MAX_PARTS * Part.WORDS

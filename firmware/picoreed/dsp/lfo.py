@@ -11,12 +11,13 @@ from picoreed.dsp.layout import (
     LfoWave,
     Part,
 )
-from picoreed.portable import const, micropython, ptr32
+from picoreed.portable import const, inline, micropython, ptr32
 
 _PHASE_MASK = const((1 << CYCLE_BITS) - 1)
 _DRAW_SHIFT = const(CYCLE_BITS - 8)  # sample-and-hold draws 256 values a cycle
 
 
+@inline
 @micropython.viper
 def advance_lfo(core: ptr32, part: ptr32) -> None:
     """Move on by one block, and set LFO_PITCH and LFO_LOSS if any voice will read them."""

@@ -2,7 +2,7 @@
 
 from picoreed.dsp.effects.layout import Effects
 from picoreed.dsp.layout import FRAME_BITS, FRAMES, UNITY, UNITY_BITS, Control, Core, Mix, Part, Voice
-from picoreed.portable import const, micropython, ptr32, words
+from picoreed.portable import const, micropython, ptr32, unrolled, words
 
 _GAIN_SHIFT = const(6)
 _SAMPLE_SHIFT = const(UNITY_BITS - _GAIN_SHIFT)
@@ -10,8 +10,10 @@ _SAMPLE_SHIFT = const(UNITY_BITS - _GAIN_SHIFT)
 
 @micropython.viper
 def clear(bus: ptr32) -> None:
-    for frame in range(FRAMES):
-        bus[frame] = 0
+    zero = 0
+    nought = 0
+    for pair in range(FRAMES // 2):
+        bus[2 * pair], bus[2 * pair + 1] = zero, nought
 
 
 @micropython.viper
@@ -26,6 +28,24 @@ def add_scaled(source: ptr32, target: ptr32, gain: int, new_gain: int) -> None:
             ramp += slope
         else:
             target[frame] += (source[frame] >> _SAMPLE_SHIFT) * steady
+
+
+@unrolled(8)
+@micropython.viper
+def _add_to_two(source: ptr32, target: ptr32, gain: int, next_gain: int) -> None:
+    """As `add_scaled` at steady gains, to `target` and the bus after it. This is most of all mixing."""
+    next_target = words(target, FRAMES)
+    gain >>= _GAIN_SHIFT
+    next_gain >>= _GAIN_SHIFT
+    for pair in range(FRAMES // 2):
+        even, odd = source[2 * pair], source[2 * pair + 1]
+        even >>= _SAMPLE_SHIFT
+        odd >>= _SAMPLE_SHIFT
+        target[2 * pair] += even * gain
+        target[2 * pair + 1] += odd * gain
+        even = even * next_gain + next_target[2 * pair]
+        odd = odd * next_gain + next_target[2 * pair + 1]
+        next_target[2 * pair], next_target[2 * pair + 1] = even, odd
 
 
 @micropython.viper
@@ -58,17 +78,38 @@ def divert_part(core: ptr32, voice: ptr32, alone: int) -> None:
 
 
 @micropython.viper
+def _mix_two(source: ptr32, target: ptr32, gains: ptr32, new_gains: ptr32) -> None:
+    """To `target` and the bus after it, by the cheapest way that the gains allow."""
+    if gains[0] and gains[1] and gains[0] == new_gains[0] and gains[1] == new_gains[1]:
+        _add_to_two(source, target, gains[0], gains[1])
+        return
+    for bus in range(2):
+        if gains[bus] | new_gains[bus]:
+            add_scaled(source, words(target, bus * FRAMES), gains[bus], new_gains[bus])
+
+
+@micropython.viper
+def _times(gains: ptr32, factors: ptr32, products: ptr32) -> None:
+    for bus in range(Mix.COUNT):
+        products[bus] = (gains[bus] * (factors[bus] >> 1)) >> (UNITY_BITS - 1)
+
+
+@micropython.viper
 def mix_part(core: ptr32, part: ptr32, voice: ptr32, alone: int) -> None:
     """Add Bus.PART to each mix bus at the part's gains; times the voice's, if that voice is `alone` on the bus."""
-    for bus in range(Mix.COUNT):
-        gain = part[Part.LAST_GAINS + bus]
-        new_gain = part[Part.SMOOTH + Control.MIX_GAINS + bus]
-        if alone:
-            own_gain = voice[Voice.MIX_GAINS + bus] >> 1
-            gain = (gain * own_gain) >> (UNITY_BITS - 1)
-            new_gain = (new_gain * own_gain) >> (UNITY_BITS - 1)
-        if gain | new_gain:
-            add_scaled(words(core, Core.BUSES), words(core, Core.MIX + bus * FRAMES), gain, new_gain)
+    gains = words(part, Part.LAST_GAINS)
+    new_gains = words(part, Part.SMOOTH + Control.MIX_GAINS)
+    if alone:
+        _times(gains, words(voice, Voice.MIX_GAINS), words(core, Core.VOICE_GAINS))
+        _times(new_gains, words(voice, Voice.MIX_GAINS), words(core, Core.NEW_VOICE_GAINS))
+        gains = words(core, Core.VOICE_GAINS)
+        new_gains = words(core, Core.NEW_VOICE_GAINS)
+    source = words(core, Core.BUSES)
+    mix = words(core, Core.MIX)
+    _mix_two(source, mix, gains, new_gains)
+    _mix_two(source, words(mix, Mix.REVERB * FRAMES), words(gains, Mix.REVERB), words(new_gains, Mix.REVERB))
+    if gains[Mix.VARIATION] | new_gains[Mix.VARIATION]:
+        add_scaled(source, words(mix, Mix.VARIATION * FRAMES), gains[Mix.VARIATION], new_gains[Mix.VARIATION])
 
 
 @micropython.viper

@@ -18,12 +18,13 @@ from picoreed.dsp.layout import (
 )
 from picoreed.dsp.pitch import advance_pitch
 from picoreed.dsp.tables import EXP, EXP_SHIFT
-from picoreed.portable import const, micropython, ptr32, words
+from picoreed.portable import const, inline, micropython, ptr32, words
 
 _FREQUENCY_BITS = const(15 + 14)  # a Q15 mantissa times Op.FAMILY
 _WIDEST_VIBRATO = const(2 * BEND_OCTAVE)
 
 
+@inline
 @micropython.viper
 def _tune_operators(voice: ptr32, tables: ptr32, pitch: int) -> None:
     pair = words(tables, EXP + ((pitch >> EXP_SHIFT) & 0xFF))
@@ -37,9 +38,30 @@ def _tune_operators(voice: ptr32, tables: ptr32, pitch: int) -> None:
         op = words(op, Op.WORDS)
 
 
+@inline
 @micropython.viper
-def modulate(voice: ptr32, part: ptr32, lfo: ptr32, tables: ptr32) -> int:
-    """Tune the operators for this block. Returns the loss from tremolo, for the operators that take it."""
+def _carrier_loss(voice: ptr32, part: ptr32, tables: ptr32) -> int:
+    loss = voice[Voice.KEY_LOSS]
+    depth = part[Part.SMOOTH + Control.LEVEL_LFO] + voice[Voice.KEY_LEVEL_LFO]
+    if depth:
+        if depth > FULL:
+            depth = FULL
+        # Halving a squared law leaves a linear one.
+        loss += int(square_loss(tables, FULL - ((depth * part[Part.LFO_LOSS]) >> LFO_BITS))) >> 1
+    return loss
+
+
+@inline
+@micropython.viper
+def _modulator_loss(voice: ptr32, part: ptr32) -> int:
+    swing = part[Part.SMOOTH + Control.TONE_LFO] + voice[Voice.KEY_TONE_LFO]
+    darkness = part[Part.SMOOTH + Control.DARKNESS] + voice[Voice.KEY_DARKNESS]
+    return (darkness - ((swing * part[Part.LFO_PITCH]) >> LFO_BITS)) * (OCTAVE // DARKNESS_OCTAVE)
+
+
+@micropython.viper
+def modulate(voice: ptr32, part: ptr32, lfo: ptr32, tables: ptr32) -> None:
+    """Move on by one modulation step: tune the operators, and set the voice's three losses."""
     delay = voice[Voice.LFO_DELAY] + lfo[Part.LFO_DELAY_STEP]
     if delay > 2 << DELAY_BITS:
         delay = 2 << DELAY_BITS
@@ -58,29 +80,13 @@ def modulate(voice: ptr32, part: ptr32, lfo: ptr32, tables: ptr32) -> int:
     vibrato = ((swing * lfo[Part.LFO_PITCH]) >> LFO_BITS) * (OCTAVE // BEND_OCTAVE)
     _tune_operators(voice, tables, int(advance_pitch(voice, part)) + vibrato)
 
+    voice[Voice.CARRIER_LOSS] = int(_carrier_loss(voice, part, tables))
+    voice[Voice.MODULATOR_LOSS] = int(_modulator_loss(voice, part))
     if not part[Part.TREMOLO_SPAN]:
-        return 0
+        voice[Voice.TREMOLO] = 0
+        return
     depth = lfo[Part.TREMOLO_DEPTH] * onset + lfo[Part.SMOOTH + Control.TREMOLO]
     if depth > FULL:
         depth = FULL
     deepest = (int(square_loss(tables, FULL - depth)) * part[Part.TREMOLO_SPAN]) >> 2
-    return ((deepest >> 8) * lfo[Part.LFO_LOSS]) >> (LFO_BITS - 8)
-
-
-@micropython.viper
-def carrier_loss_of(voice: ptr32, part: ptr32, tables: ptr32) -> int:
-    loss = part[Part.CARRIER_LOSS] + voice[Voice.KEY_LOSS]
-    depth = part[Part.SMOOTH + Control.LEVEL_LFO] + voice[Voice.KEY_LEVEL_LFO]
-    if depth:
-        if depth > FULL:
-            depth = FULL
-        # Halving a squared law leaves a linear one.
-        loss += int(square_loss(tables, FULL - ((depth * part[Part.LFO_LOSS]) >> LFO_BITS))) >> 1
-    return loss
-
-
-@micropython.viper
-def modulator_loss_of(voice: ptr32, part: ptr32) -> int:
-    swing = part[Part.SMOOTH + Control.TONE_LFO] + voice[Voice.KEY_TONE_LFO]
-    darkness = part[Part.SMOOTH + Control.DARKNESS] + voice[Voice.KEY_DARKNESS]
-    return (darkness - ((swing * part[Part.LFO_PITCH]) >> LFO_BITS)) * (OCTAVE // DARKNESS_OCTAVE)
+    voice[Voice.TREMOLO] = ((deepest >> 8) * lfo[Part.LFO_LOSS]) >> (LFO_BITS - 8)

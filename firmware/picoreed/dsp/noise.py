@@ -13,6 +13,7 @@ from picoreed.dsp.layout import (
     Op,
     Voice,
 )
+from picoreed.dsp.mixer import clear
 from picoreed.portable import const, micropython, ptr32
 
 _TUNING_BITS = const(12)
@@ -23,16 +24,19 @@ _GAIN_SHIFT = const(7)
 
 
 @micropython.viper
-def run_noise(op: ptr32, core: ptr32, voice: ptr32, target: ptr32, new_gain: int) -> None:
+def run_noise(op: ptr32, core: ptr32, voice: ptr32, target: ptr32, gain: int, adds: int) -> None:
+    """Ramps from `gain` to the operator's NEW_GAIN."""
     tuning = ((op[Op.STEP] >> (CYCLE_BITS - _TUNING_BITS - 2)) * 100) >> 6  # 2 pi f / fs
     if tuning > _HIGHEST or tuning < 0:
         tuning = _HIGHEST
     elif tuning < _LOWEST:
         tuning = _LOWEST
     damping = 8 - voice[Voice.FEEDBACK]  # eighths
-    modulator = op[Op.TARGET]
-    gain = op[Op.GAIN]
-    slope = (new_gain - gain) >> FRAME_BITS
+    if not adds:
+        clear(target)
+    gain <<= op[Op.GAIN_SHIFT]
+    slope = ((op[Op.NEW_GAIN] << op[Op.GAIN_SHIFT]) - gain) >> FRAME_BITS
+    boost = CARRIER_SHIFT - op[Op.GAIN_SHIFT]
     low = voice[Voice.LAST_SAMPLE]
     band = voice[Voice.SAMPLE_BEFORE]
     random = core[Core.RANDOM]
@@ -48,10 +52,7 @@ def run_noise(op: ptr32, core: ptr32, voice: ptr32, target: ptr32, new_gain: int
             sample = band
         else:
             sample = high
-        if modulator:
-            target[frame] = (sample * (gain >> _GAIN_SHIFT)) << CARRIER_SHIFT
-        else:
-            target[frame] += sample * (gain >> _GAIN_SHIFT)
+        target[frame] += (sample * (gain >> _GAIN_SHIFT)) << boost
         gain += slope
     core[Core.RANDOM] = random
     voice[Voice.LAST_SAMPLE] = low

@@ -2,11 +2,12 @@
 
 from picoreed.dsp.layout import BEND_OCTAVE, OCTAVE, OCTAVE_BITS, SEMITONE, SWEEP_RELEASE, Control, Part, Voice
 from picoreed.dsp.tables import NOTE_ZERO_PITCH
-from picoreed.portable import const, micropython, ptr32
+from picoreed.portable import const, inline, micropython, ptr32
 
 _RANGE_MARGIN = const(SEMITONE * 3 // 2)  # so that tuning alone never throws an end note by an octave
 
 
+@inline
 @micropython.viper
 def _approach(value: int, target: int, step: int) -> int:
     if value < target - step:
@@ -16,9 +17,10 @@ def _approach(value: int, target: int, step: int) -> int:
     return target
 
 
+@inline
 @micropython.viper
 def advance_pitch(voice: ptr32, part: ptr32) -> int:
-    """Move on by one block. Returns the pitch without vibrato, moved by octaves into the part's range."""
+    """Move on by one modulation step. Returns the pitch without vibrato, moved by octaves into the part's range."""
     pitch = voice[Voice.TARGET_PITCH]
     distance = pitch - voice[Voice.PITCH]
     if distance and voice[Voice.GLIDE_RATE]:

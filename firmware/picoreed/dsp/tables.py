@@ -15,6 +15,7 @@ from picoreed.dsp.layout import (
     FADE_BLOCKS,
     FRAMES,
     GAIN_BITS,
+    MODULATION_BLOCKS,
     OCTAVE,
     OCTAVE_BITS,
     SAMPLE_RATE,
@@ -28,6 +29,7 @@ from picoreed.dsp.layout import (
 __baked__ = True
 
 _BLOCK_SECONDS = FRAMES / SAMPLE_RATE
+_STEP_SECONDS = MODULATION_BLOCKS * _BLOCK_SECONDS
 _blob = bytearray()
 
 
@@ -55,7 +57,7 @@ def _buses(modulators: dict[int, tuple[int, ...]]) -> list[int]:
     groups = sorted(set(modulators.values()))
     buses = []
     for operator in (4, 3, 2, 1):
-        buses.append(groups.index(modulators[operator]) + 1 if operator in modulators else Bus.PART)
+        buses.append(groups.index(modulators[operator]) + 1 if operator in modulators else Bus.NONE)
         buses.append(next((index + 1 for index, group in enumerate(groups) if operator in group), Bus.PART))
     return buses
 
@@ -82,9 +84,9 @@ STEPS_PER_HZ = (1 << CYCLE_BITS) / 16 / SAMPLE_RATE  # sixteenths of a phase ste
 NOTE_ZERO_PITCH = round(math.log2(440 * STEPS_PER_HZ) * OCTAVE) - 69 * SEMITONE
 HERTZ_Q4 = round(STEPS_PER_HZ * 16 * 16)  # a whole phase step for 1 Hz, with 4 fraction bits
 LFO_STEP_Q8: int = round(256 * chip.SAMPLE_RATE * _BLOCK_SECONDS * 2 ** (CYCLE_BITS - chip.LFO_CYCLE_BITS))
-BLOCK_IN_TICKS_Q12 = round(4096 * _BLOCK_SECONDS / chip.TICK_SECONDS)
-GLIDE_UNIT = round(SEMITONE / 256 * _BLOCK_SECONDS / chip.TICK_SECONDS)  # pitch a block, for each unit of GLIDE_SPEED
-SWEEP_UNIT = round(SEMITONE * chip.SWEEP_SEMITONES_A_SECOND * _BLOCK_SECONDS)  # likewise, for the pitch envelope
+STEP_IN_TICKS_Q12 = round(4096 * _STEP_SECONDS / chip.TICK_SECONDS)
+GLIDE_UNIT = round(SEMITONE / 256 * _STEP_SECONDS / chip.TICK_SECONDS)  # pitch a step, for each unit of GLIDE_SPEED
+SWEEP_UNIT = round(SEMITONE * chip.SWEEP_SEMITONES_A_SECOND * _STEP_SECONDS)  # likewise, for the pitch envelope
 CENT = round(SEMITONE / 100)
 TENTH_OF_HERTZ = round(STEPS_PER_HZ / 10)
 DETUNE_UNIT = round(SEMITONE / 1024)  # of a performance's DETUNE

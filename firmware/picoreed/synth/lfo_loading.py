@@ -7,9 +7,9 @@ from picoreed.dsp.layout import (
     Part,
 )
 from picoreed.dsp.tables import (
-    BLOCK_IN_TICKS_Q12,
     LFO_RATE,
     LFO_STEP_Q8,
+    STEP_IN_TICKS_Q12,
     VIBRATO_SPAN,
 )
 from picoreed.memory.performance_format import NO_LFO, OWN_VIBRATO
@@ -36,7 +36,7 @@ def _lfo_delay_step(delay: int) -> int:
     if not delay:
         return 2 << DELAY_BITS
     speed = 99 - delay
-    return (((16 + (speed & 15)) << (2 + (speed >> 4))) * BLOCK_IN_TICKS_Q12) >> (12 + 16 - DELAY_BITS)
+    return (((16 + (speed & 15)) << (2 + (speed >> 4))) * STEP_IN_TICKS_Q12) >> (12 + 16 - DELAY_BITS)
 
 
 @micropython.viper

@@ -1,6 +1,7 @@
 """From a patch to the words of a voice or a part. The patch must be inside its ranges: see `memory.voices`."""
 
 from picoreed.dsp.layout import (
+    CARRIER_SHIFT,
     ENVELOPE_END,
     LOSS_UNIT,
     OCTAVE,
@@ -150,6 +151,7 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
     wave_places = halves(tables, WAVE_PLACES)
     routes = octets(tables, ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS)
     op = words(voice, Voice.OPS)
+    old_shift = op[Op.GAIN_SHIFT]
     for index in range(OPERATORS):
         place = (index >> 1) | ((index & 1) << 1)  # a patch keeps OP2 before OP3
         stored = octets(patch, place * PATCH_OP_SIZE)
@@ -161,8 +163,13 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
         op[Op.TREMOLO] = stored[PatchOp.TREMOLO]
         op[Op.ENVELOPE_SHIFT] = extra[PatchExtra.EG_SHIFT]
         loss = int(_key_on_loss(table_bytes, stored, scaling, softness))
+        gain_shift = 0
         if op[Op.TARGET] == Bus.PART:
+            gain_shift = CARRIER_SHIFT
             loss += table_bytes[CARRIER_TRIM + patch[Patch.ALGORITHM]]
+        if gain_shift != op[Op.GAIN_SHIFT]:  # a new algorithm under a held note: its old gain would mean something else
+            op[Op.GAIN_SHIFT] = gain_shift
+            op[Op.GAIN] = 0
         op[Op.LEVEL] = loss * LOSS_UNIT
         if (patch[Patch.MUTED_OPERATORS] >> index) & 1:
             op[Op.LEVEL] = ENVELOPE_END
@@ -170,6 +177,9 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
         _load_frequency(op, tables, stored, extra, key_code)
         op = words(op, Op.WORDS)
     voice[Voice.OP1 + Op.ENVELOPE_SHIFT] = 0
+    if voice[Voice.OPS + Op.GAIN_SHIFT] != old_shift:
+        voice[Voice.LAST_SAMPLE] = 0
+        voice[Voice.SAMPLE_BEFORE] = 0
 
 
 @micropython.viper

@@ -7,7 +7,7 @@ import pytest
 
 from picoreed.dsp.block import render_block
 from picoreed.dsp.effects.layout import Effects
-from picoreed.dsp.layout import FRAMES, UNITY, Control, Core, Mix, Part, Voice
+from picoreed.dsp.layout import FRAMES, FULL, UNITY, Control, Core, Mix, Part, Voice
 from picoreed.dsp.mixer import divert_part
 from picoreed.dsp.tables import TABLES
 from picoreed.synth.effects import xg
@@ -74,6 +74,7 @@ def test_an_inserted_tail_sounds_after_the_parts_last_voice():
     core = hear(one_echo(FIRST, 100, part=0), tick(), 2 * TICK_TOP + 0.001, DRY).core
     core[Core.PARTS + Part.WAS_NEEDED] = 0
     core[Core.PARTS + Part.TARGETS + Control.MIX_GAINS + Mix.LEFT] = UNITY
+    core[Core.PARTS + Part.TARGETS + Control.VOLUME] = FULL
     pcm, peaks = array("h", bytes(4 * FRAMES)), []
     for _ in range(8):
         render_block(core, TABLES, pcm)

@@ -69,6 +69,11 @@ class Program:
                 self.loops += 1
                 index = f"i{self.loops}"
                 lines += [f"for {index} in range(16):", *self.block(depth - 1, index)]
+            elif choice < 0.38 and not counter:
+                self.loops += 1
+                pair, other = f"stream[2 * i{self.loops}], stream[2 * i{self.loops} + 1]", rng.choice(NAMES)
+                lines += [f"for i{self.loops} in range(16):", f"    {name}, spare = {pair}"]
+                lines += [f"    {name} >>= 17", f"    {pair.replace('stream', 'large')} = spare, {other} + {name}"]
             elif choice < 0.42 and depth and not counter:
                 self.loops += 1
                 lines += [f"for i{self.loops} in range(1, {name} & 7, 2):", *self.block(depth - 1)]
@@ -87,9 +92,12 @@ class Program:
 
     def source(self):
         lines = [
+            "@inline" * self.rng.randrange(2),
             "@micropython.viper",
             "def other(a: int, b: int, c: ptr32) -> int:",
             "    c[1] = b",
+            "    if a & 1:",
+            "        return b",
             "    return (a - b) >> 1",
             "@micropython.viper",
             "def main(small: ptr8, medium: ptr16, large: ptr32, stream: ptr32) -> int:",

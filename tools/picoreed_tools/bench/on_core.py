@@ -22,6 +22,7 @@ from picoreed_tools.build.firmware import preset_files, write_files
 from picoreed_tools.emulator.core import Routine
 from picoreed_tools.render.runner import Host
 from picoreed_tools.thumb.program import code_size, reached_from
+from picoreed_tools.thumb.twins import twin_of
 
 _SETTLING_BLOCKS = 30  # an effect clears its memory and fades in
 _MEASURED_BLOCKS = 6
@@ -102,12 +103,12 @@ def profile() -> dict[str, int]:
     """Cycles a frame by source file, for 32 voices with reverb and chorus."""
     _cycles_a_frame(workload.parts() + workload.sends(40, 40) + workload.chord(32), 32)
     routine = _routine(render_block)
-    twins = reached_from(render_block)
+    twins = reached_from(twin_of(render_block))
     jump_over = next(offset for offset in range(0, 64, 2) if routine.code[offset + 1] >> 3 == _BL_PREFIX)
     starts = itertools.accumulate(map(code_size, twins), initial=jump_over + 4)
     cycles: Counter[str] = Counter()
     for twin, (start, end) in zip(twins, itertools.pairwise(starts), strict=True):
-        name = twin.__module__.removeprefix("picoreed.dsp.")
+        name = twin.module.removeprefix("picoreed.dsp.")
         cycles[name] += sum(routine.cycles_at[offset] for offset in range(start, end, 2))
     figures = {name: round(total / _MEASURED_BLOCKS / FRAMES) for name, total in cycles.most_common()}
     core = new_engine(1)

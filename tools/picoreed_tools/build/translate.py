@@ -5,6 +5,7 @@ MicroPython inlines a `const` only within its own module, and has no `typing`. S
 - Integers imported from a baked module (one that sets `__baked__`) are written in place, and cost no RAM or look-up.
 - Imports from `picoreed.portable`, `typing` and `__future__` go, and so do `if TYPE_CHECKING:` blocks.
 - The pointer helpers of `picoreed.portable` are written out in place.
+- In viper, which has no tuples, `a, b = c, d` becomes two assignments.
 - On a 64-bit host, `ptr32` loads are sign-extended, as they are on the chip.
 """
 
@@ -17,6 +18,7 @@ from picoreed_tools import paths
 from picoreed_tools.build.constants import ConstantFolder
 
 _DROPPED_IMPORTS = ("picoreed.portable", "typing", "collections.abc", "__future__")
+_HINTS = ("inline", "unrolled(")  # decorators for the assembler
 _POINTER_HELPERS = {"words": ("ptr32", 2), "halves": ("ptr16", 1), "octets": ("ptr8", 0)}
 
 
@@ -41,9 +43,10 @@ def translate(source: str, word_bits: int) -> Translation:
         for alias in node.names
     }
     tree = ConstantFolder(baked).visit(tree)
-    if word_bits == 64:
-        for node in ast.walk(tree):
-            if isinstance(node, ast.FunctionDef):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef) and "micropython.viper" in map(ast.unparse, node.decorator_list):
+            _PairSplitter().visit(node)
+            if word_bits == 64:
                 _SignExtender(node).visit(node)
     stripper = _Stripper({node.id for node in ast.walk(tree) if isinstance(node, ast.Name)})
     return Translation(_unparse_in_place(stripper.visit(tree)), stripper.baked_imports)
@@ -51,6 +54,17 @@ def translate(source: str, word_bits: int) -> Translation:
 
 def _expression(template: str, *operands: ast.expr) -> ast.expr:
     return ast.parse(template.format(*map(ast.unparse, operands)), mode="eval").body
+
+
+class _PairSplitter(ast.NodeTransformer):
+    def visit_Assign(self, node: ast.Assign) -> ast.stmt | list[ast.stmt]:
+        match node:
+            case ast.Assign([ast.Tuple([first, second])], ast.Tuple([first_value, second_value])):
+                if ast.unparse(first) in map(ast.unparse, ast.walk(second_value)):
+                    raise SyntaxError(f"line {node.lineno}: viper cannot swap")
+                pairs = ((first, first_value), (second, second_value))
+                return [ast.copy_location(ast.Assign([target], value), node) for target, value in pairs]
+        return node
 
 
 class _SignExtender(ast.NodeTransformer):
@@ -99,6 +113,7 @@ class _Stripper(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         if isinstance(node.returns, ast.Constant):
             node.returns = None  # viper has no name for "returns nothing"
+        node.decorator_list = [item for item in node.decorator_list if not ast.unparse(item).startswith(_HINTS)]
         if not node.decorator_list:  # only viper reads annotations
             node.returns = None
             for argument in node.args.args:

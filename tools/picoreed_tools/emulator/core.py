@@ -26,6 +26,20 @@ class Fault(Exception):
     """The routine did something that would harm a real board."""
 
 
+class _Alarm:
+    """Takes the place of the chip's logger, which is told of unaligned and unmapped accesses."""
+
+    def warning(self, component: str, message: str) -> None:
+        raise Fault(message)
+
+    error = warning
+
+    def debug(self, component: str, message: str) -> None:
+        pass
+
+    info = debug
+
+
 @dataclass
 class Call:
     result: int
@@ -69,6 +83,7 @@ class Routine:
         self.cycles_at: Counter[int] = Counter()  # by byte offset in `code`, over all calls
         self._chip: Any = RP2040()
         cache_methods(self._chip, "read_uint16", "read_uint32", "write_uint32")
+        self._chip.logger = _Alarm()
         self._chip.sram[: len(self.code)] = self.code
 
     def __call__(self, *arguments: Any) -> Call:

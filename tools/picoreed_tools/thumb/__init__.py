@@ -8,7 +8,8 @@ unrolls loops, and so does what hand-written assembler would while the twin stay
 
 It takes a small subset of viper, and refuses the rest by line number: `int`, `ptr8`, `ptr16` and `ptr32` values;
 `+ - * & | ^ << >> ~`; `if`, `while`, `for ... in range`, `break`, `continue`, `return`; comparisons, `and`, `or` and
-`not` in conditions; calls to other twins; and the helpers in `picoreed.portable`.
+`not` in conditions; calls to other twins; assignment of two neighbouring words of a stream at once;
+and the helpers and hints in `picoreed.portable`.
 """
 
 from picoreed_tools.thumb.program import assembler_module

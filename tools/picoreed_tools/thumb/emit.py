@@ -19,7 +19,9 @@ _REGISTER_OFFSET = {
 _EXTEND = {"sxth": 0xB200, "uxth": 0xB280, "uxtb": 0xB2C0}
 _ANY_REGISTER = {"add": 0x4400, "cmp": 0x4500}
 _STACK_ACCESS = {"str": 0x9000, "ldr": 0x9800}
+_PAIR_ACCESS = {"ldm": 0xC803, "stm": 0xC003}
 _STACK_ADJUST = {"add": 0xB000, "sub": 0xB080}
+_SET_ZERO_FLAG = ("and_", "orr", "eor", "sub", "mul", "lsl", "asr", "neg", "mvn", "add_constant")
 
 _CONDITIONAL_REACH = 250  # bytes
 _JUMP_REACH = 2040
@@ -82,6 +84,8 @@ def _translate(step: Instruction, stack_words: int) -> list[Line]:
             if all_low:
                 return [Line(f"cmp({names})" if right else f"cmp({names}, {number})"), Line(op, label=step.label)]
             return [_any_register("cmp", left, right[0]), Line(op, label=step.label)]
+        case [pointer, *_], _ if op in _PAIR_ACCESS:
+            return [_encoded(_PAIR_ACCESS[op] | pointer << 8, f"{op} r{pointer}!, {{r0, r1}}")]
         case [result], int(value) if op == "const":
             return _constant(result, value)
         case [register], int(slot) if op in ("spill", "reload"):
@@ -146,18 +150,21 @@ def _resolve_branches(lines: list[Line]) -> None:
             line.text = f"{OPPOSITE_BRANCHES[line.text]}({near})\n{jump}\nlabel({near})"
 
 
-def subroutine(name: str, code: list[Instruction], stack_words: int, source: list[str]) -> list[str]:
-    """Each run of instructions is headed by the line of `source` that it came from."""
+def subroutine(name: str, code: list[Instruction], stack_words: int) -> list[str]:
+    """Each run of instructions is headed by the line of source that it came from."""
     lines = [Line(f"label({name})", 0), Line("push({lr})"), *_stack("sub", stack_words)]
     targets = {step.label for step in code if step.op != "label"}
-    source_line = 0
+    source_line, before = "", code[0]
     for step in code:
         if step.op == "label" and step.label not in targets:
             continue
         if step.line != source_line and step.op != "label":
             source_line = step.line
-            lines.append(Line(f"# {source[source_line - 1].strip()}", 0))
-        lines += _translate(step, stack_words)
+            lines.append(Line(f"# {source_line}", 0))
+        translated = _translate(step, stack_words)
+        tests_last_result = step.op in ("beq", "bne") and step.number == 0 and step.operands == (before.result,)
+        lines += translated[1:] if tests_last_result and before.op in _SET_ZERO_FLAG else translated
+        before = step
     _resolve_branches(lines)
     return "\n".join(line.text + (f"  # {line.comment}" if line.comment else "") for line in lines).splitlines()
 

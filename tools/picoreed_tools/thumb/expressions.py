@@ -1,11 +1,13 @@
 """Lowering expressions and conditions to instructions."""
 
 import ast
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import count
 
 from picoreed_tools.thumb.ir import FIRST_VIRTUAL, LOW_REGISTERS, CompileError, Instruction
 from picoreed_tools.thumb.loops import stride_and_offset
+from picoreed_tools.thumb.twins import Twin
 
 ITEM_SIZES = {"ptr8": 1, "ptr16": 2, "ptr32": 4, "octets": 1, "halves": 2, "words": 4}
 ACCESS_SUFFIXES = {1: "b", 2: "h", 4: ""}
@@ -24,11 +26,14 @@ class Stream:
     counter: str
     index: int = 0
     constants: dict[int, int] = field(default_factory=dict)  # value -> register, loaded ahead of the loop
+    advanced: Counter[str] = field(default_factory=Counter)  # items by which `ldm` and `stm` have moved each pointer
 
 
 class Expressions:
-    def __init__(self, function_name: str) -> None:
-        self.function_name = function_name
+    def __init__(self, twin: Twin) -> None:
+        self._label_prefix = twin.name
+        self.twin = twin  # whose statements are being lowered: the function itself, or one inlined in it
+        self.callees: list[Twin] = []
         self.code: list[Instruction] = []
         self.variables: dict[str, int] = {}
         self.item_sizes: dict[str, int] = {}  # of the variables that are pointers
@@ -39,18 +44,20 @@ class Expressions:
         self._labels = count()
 
     def unsupported(self, node: ast.AST) -> CompileError:
-        return CompileError(f"{self.function_name}, line {self.line}: cannot compile `{ast.unparse(node)}`")
+        return CompileError(f"{self.twin.name}, line {self.line}: cannot compile `{ast.unparse(node)}`")
 
     def new_register(self) -> int:
         return next(self._registers)
 
     def new_label(self) -> str:
-        return f"{self.function_name}_{next(self._labels)}"
+        return f"{self._label_prefix}_{next(self._labels)}"
 
     def emit(
         self, op: str, result: int | None = None, *operands: int, number: int | None = None, label: str = ""
     ) -> None:
-        self.code.append(Instruction(op, result, operands, number, label, self.weight, self.line))
+        self.code.append(
+            Instruction(op, result, operands, number, label, self.weight, self.twin.lines[self.line - 1].strip())
+        )
 
     def compute(self, op: str, *operands: int, number: int | None = None) -> int:
         result = self.new_register()
@@ -143,6 +150,7 @@ class Expressions:
             raise self.unsupported(node)
         base, size = self.variables[node.value.id], self.item_sizes[node.value.id]
         varying, items = self._split_index(node.slice)
+        items -= self.stream.advanced[node.value.id] if self.stream else 0
         if varying is not None:
             offset = self._byte_offset(varying, size)
             if not items:
@@ -169,12 +177,22 @@ class Expressions:
                 if varying is not None:
                     pointer = self.compute("add", pointer, self._byte_offset(varying, ITEM_SIZES[name]))
                 return self.plus(pointer, items * ITEM_SIZES[name])
-        if len(arguments) > len(LOW_REGISTERS):
+        callee = self.twin.callee(name)
+        if not callee or (len(arguments) > len(LOW_REGISTERS) and not callee.is_inline):
             raise self.unsupported(ast.Call(ast.Name(name), arguments, []))
-        for register, value in enumerate([self.value(argument) for argument in arguments]):
+        values = [self.value(argument) for argument in arguments]
+        if callee.is_inline:
+            return self.expand(callee, values)
+        if callee not in self.callees:
+            self.callees.append(callee)
+        for register, value in enumerate(values):
             self.emit("mov", register, value)
-        self.emit("call", None, *range(len(arguments)), label=name)
+        self.emit("call", None, *range(len(arguments)), label=callee.name)
         return self.compute("mov", 0)
+
+    def expand(self, callee: Twin, arguments: list[int]) -> int:
+        """Lower an inline twin's body here. Returns the register with its result."""
+        raise NotImplementedError
 
     def branch(self, test: ast.expr, when: bool, label: str) -> None:
         """Jump to `label` if the truth of `test` is `when`."""

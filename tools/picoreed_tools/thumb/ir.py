@@ -4,7 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 LOW_REGISTERS = range(8)  # the only ones that most instructions can name
-HIGH_REGISTERS = (12, 14, 8, 9, 10, 11)  # good for mov, add and cmp alone
+LINK_REGISTER = 14
+HIGH_REGISTERS = (12, LINK_REGISTER, 8, 9, 10, 11)  # good for mov, add and cmp alone
+PAIR = (0, 1)  # what `ldm` loads and `stm` stores
 FIRST_VIRTUAL = 16
 
 Graph = defaultdict[int, set[int]]
@@ -24,7 +26,7 @@ class Instruction:
     number: int | None = None
     label: str = ""
     weight: float = 1.0  # how often it runs, for each call of its function
-    line: int = 0
+    line: str = ""  # of source
 
     @property
     def is_copy(self) -> bool:
@@ -35,7 +37,8 @@ class Instruction:
     def written(self) -> set[int]:
         if self.op == "call":
             return {*LOW_REGISTERS, *HIGH_REGISTERS}  # the callee saves nothing
-        return set() if self.result is None else {self.result}
+        results = set() if self.result is None else {self.result}
+        return results | {*PAIR} if self.op == "ldm" else results
 
 
 def live_after(code: list[Instruction]) -> list[frozenset[int]]:
@@ -63,7 +66,7 @@ def live_after(code: list[Instruction]) -> list[frozenset[int]]:
 def without_dead_code(code: list[Instruction]) -> list[Instruction]:
     while True:
         pairs = zip(code, live_after(code), strict=True)
-        kept = [step for step, live in pairs if step.result is None or step.result in live]
+        kept = [step for step, live in pairs if step.result is None or step.result in live or step.op in ("ldm", "stm")]
         if len(kept) == len(code):
             return kept
         code = kept

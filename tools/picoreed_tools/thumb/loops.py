@@ -59,6 +59,12 @@ def streams(loop: ast.For) -> dict[str, int]:
     return {} if {counter, *strides} & set(unexplained) else dict(sorted(strides.items()))
 
 
+def _decided(statement: ast.stmt, test: ast.expr, holds: bool) -> list[ast.stmt]:
+    if isinstance(statement, ast.If) and ast.dump(statement.test) == ast.dump(test):
+        return statement.body if holds else statement.orelse
+    return [statement]
+
+
 class Unswitcher(ast.NodeTransformer):
     """Turns a streaming loop around an `if` that cannot change into an `if` around two loops."""
 
@@ -67,15 +73,15 @@ class Unswitcher(ast.NodeTransformer):
             self.generic_visit(node)
             return node
         changing = assigned_names([node])
-        for index, statement in enumerate(node.body):
+        for statement in node.body:
             if not isinstance(statement, ast.If) or names_in(statement.test) & changing:
                 continue
             if any(isinstance(child, ast.Subscript) for child in ast.walk(statement.test)):
                 continue
             arms = []
-            for arm in (statement.body, statement.orelse):
+            for holds in (True, False):
                 loop = copy.copy(node)
-                loop.body = node.body[:index] + arm + node.body[index + 1 :]
+                loop.body = [kept for old in node.body for kept in _decided(old, statement.test, holds)]
                 arms.append(self.visit_For(loop))
             return ast.copy_location(ast.If(statement.test, [arms[0]], [arms[1]]), node)
         return node

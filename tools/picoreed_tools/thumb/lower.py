@@ -3,33 +3,58 @@
 import ast
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
 from picoreed_tools.thumb.expressions import ITEM_SIZES, MAX_ITEM_OFFSET, Expressions, Stream
-from picoreed_tools.thumb.ir import Instruction
-from picoreed_tools.thumb.loops import Unswitcher, assigned_names, names_in, streams
+from picoreed_tools.thumb.ir import PAIR, Instruction
+from picoreed_tools.thumb.loops import assigned_names, names_in, streams
+from picoreed_tools.thumb.twins import Twin
 
 _UNROLLED_INSTRUCTIONS = 56  # enough to bring the cost of looping down to about 5 %; more would cost scarce RAM
 _LOOP_WEIGHT = 4  # the guess at how often a loop of unknown length runs
 
 
-def lower(function: ast.FunctionDef) -> list[Instruction]:
-    """Arguments arrive in r0 upward, and the result leaves in r0."""
-    body = _Statements(function.name)
-    body.line = function.lineno
-    for register, argument in enumerate(function.args.args):
-        body.variables[argument.arg] = body.compute("mov", register)
-        if isinstance(argument.annotation, ast.Name) and argument.annotation.id in ITEM_SIZES:
-            body.item_sizes[argument.arg] = ITEM_SIZES[argument.annotation.id]
-    body.run(Unswitcher().visit(function).body)
+def lower(twin: Twin) -> tuple[list[Instruction], list[Twin]]:
+    """The code, and the twins that it calls. Arguments arrive in r0 upward, and the result leaves in r0."""
+    body = _Statements(twin)
+    body.enter(list(range(len(twin.definition.args.args))))
     if body.code[-1].op != "return":
         body.emit("return")
-    return body.code
+    return _without_idle_jumps(body.code), body.callees
+
+
+def _without_idle_jumps(code: list[Instruction]) -> list[Instruction]:
+    """Drop each `b` that leads to where the code would have gone anyway."""
+
+    def is_idle(index: int) -> bool:
+        next_labels = takewhile(lambda step: step.op == "label", code[index + 1 :])
+        return code[index].op == "b" and code[index].label in [step.label for step in next_labels]
+
+    return [step for index, step in enumerate(code) if not is_idle(index)]
 
 
 class _Statements(Expressions):
-    def __init__(self, function_name: str) -> None:
-        super().__init__(function_name)
+    def __init__(self, twin: Twin) -> None:
+        super().__init__(twin)
         self._loop_labels: list[tuple[str, str]] = []  # for continue and break
+        self._inline_exit: tuple[int, str] | None = None  # where `return` puts its value, and goes
+
+    def enter(self, arguments: list[int]) -> None:
+        self.variables, self.item_sizes, self.line = {}, {}, self.twin.definition.lineno
+        for register, argument in zip(arguments, self.twin.definition.args.args, strict=True):
+            self.variables[argument.arg] = self.compute("mov", register)
+            if isinstance(argument.annotation, ast.Name) and argument.annotation.id in ITEM_SIZES:
+                self.item_sizes[argument.arg] = ITEM_SIZES[argument.annotation.id]
+        self.run(self.twin.definition.body)
+
+    def expand(self, callee: Twin, arguments: list[int]) -> int:
+        caller = (self.twin, self.variables, self.item_sizes, self.line, self._inline_exit)
+        result, done = self.compute("const", number=0), self.new_label()
+        self.twin, self._inline_exit = callee, (result, done)
+        self.enter(arguments)
+        self.emit("label", label=done)
+        self.twin, self.variables, self.item_sizes, self.line, self._inline_exit = caller
+        return result
 
     @contextmanager
     def _weighted(self, factor: float) -> Iterator[None]:
@@ -59,6 +84,14 @@ class _Statements(Expressions):
                         self.item_sizes[name] = ITEM_SIZES[maker]
                     case ast.Name(id=other) if other in self.item_sizes:
                         self.item_sizes[name] = self.item_sizes[other]
+            case ast.Assign([ast.Tuple([ast.Name(first), ast.Name(second)])], ast.Tuple(items)):
+                self._move_pair("ldm", node, items)
+                for name, register in zip((first, second), PAIR, strict=True):
+                    self._assign(name, register)
+            case ast.Assign([ast.Tuple(items)], ast.Tuple([_, _] as values)):
+                for register, value_register in zip(PAIR, [self.value(value) for value in values], strict=True):
+                    self.emit("mov", register, value_register)
+                self._move_pair("stm", node, items)
             case ast.Assign([ast.Subscript() as item], value):
                 stored = self.value(value)
                 suffix, operands, offset = self.address(item)
@@ -79,13 +112,29 @@ class _Statements(Expressions):
                 self.emit("b", label=self._loop_labels[-1][0])
             case ast.Break():
                 self.emit("b", label=self._loop_labels[-1][1])
-            case ast.Return(None):
-                self.emit("return")
-            case ast.Return(ast.expr() as value):
-                self.emit("mov", 0, self.value(value))
-                self.emit("return", None, 0)
+            case ast.Return(value):
+                self._return(value)
             case _:
                 raise self.unsupported(node)
+
+    def _move_pair(self, op: str, node: ast.stmt, items: list[ast.expr]) -> None:
+        """The next two words of a stream, in three cycles instead of four."""
+        match items:
+            case [ast.Subscript(ast.Name(name)) as first, ast.Subscript() as second] if self.stream:
+                pointer = self.variables[name]
+                if [self.address(item) for item in (first, second)] == [("", (pointer,), 0), ("", (pointer,), 4)]:
+                    self.stream.advanced[name] += len(PAIR)
+                    return self.emit(op, pointer, pointer, *(PAIR if op == "stm" else ()))
+        raise self.unsupported(node)
+
+    def _return(self, value: ast.expr | None) -> None:
+        register, label = self._inline_exit or (0, "")
+        if value:
+            self.emit("mov", register, self.value(value))
+        if label:
+            self.emit("b", label=label)
+        else:
+            self.emit("return", None, *([0] if value else []))
 
     def _assign(self, name: str, register: int, op: str = "mov") -> None:
         if name not in self.variables:
@@ -103,9 +152,10 @@ class _Statements(Expressions):
             self.run(node.orelse)
         self.emit("label", label=done)
 
-    def _loop(self, test: ast.expr, body: list[ast.stmt], advance: list[ast.stmt]) -> None:
+    def _loop(self, test: ast.expr, body: list[ast.stmt], advance: list[ast.stmt], runs: bool = False) -> None:
         top, again, done = self.new_label(), self.new_label(), self.new_label()
-        self.branch(test, False, done)
+        if not runs:
+            self.branch(test, False, done)
         self._loop_labels.append((again, done))
         with self._weighted(_LOOP_WEIGHT):
             self.emit("label", label=top)
@@ -131,13 +181,18 @@ class _Statements(Expressions):
                 raise self.unsupported(node.iter)
         if counter in assigned_names(node.body):
             raise self.unsupported(node)
+        runs = (
+            isinstance(start, ast.Constant)
+            and isinstance(stop, ast.Constant)
+            and ast.literal_eval(start) < ast.literal_eval(stop)
+        )
         if not isinstance(stop, ast.Constant):
             hidden_name = self.new_label()
             self._assign(hidden_name, self.value(stop))
             stop = ast.Name(hidden_name)
         self._assign(counter, self.value(start))
         advance = ast.copy_location(ast.AugAssign(ast.Name(counter), ast.Add(), ast.Constant(step)), node)
-        self._loop(ast.Compare(ast.Name(counter), [ast.Lt()], [stop]), node.body, [advance])
+        self._loop(ast.Compare(ast.Name(counter), [ast.Lt()], [stop]), node.body, [advance], runs)
 
     def _stream(self, node: ast.For, counter: str, passes: int) -> None:
         """Unroll the loop. It works on its own copies of the variables, so it gets first pick of the registers."""
@@ -159,15 +214,18 @@ class _Statements(Expressions):
             reach = (MAX_ITEM_OFFSET + 1) // max(strides.values())
             choices = [times for times in range(1, max(1, reach) + 1) if passes % times == 0]
             unroll = next((times for times in choices if times * size >= _UNROLLED_INSTRUCTIONS), choices[-1])
+            unroll = self.twin.unrolling or unroll
             for stream.index in range(1, unroll):
                 self.run(node.body)
             self.line = node.lineno
             for pointer, advance in advances.items():
-                self._assign(pointer, self.plus(self.variables[pointer], advance * unroll))
+                self._assign(
+                    pointer, self.plus(self.variables[pointer], advance * unroll - 4 * stream.advanced[pointer])
+                )
             self.emit("bne", None, self.variables[leader], end, label=top)
         self.stream = None
         self.code[start:start] = [
-            Instruction("const", register, number=number, line=node.lineno)
+            Instruction("const", register, number=number, line=self.code[start].line)
             for number, register in stream.constants.items()
         ]
 

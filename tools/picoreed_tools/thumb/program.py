@@ -1,21 +1,17 @@
 """Gathering a twin and everything it calls into one assembler function."""
 
-import ast
-import inspect
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from picoreed_tools.build.constants import ConstantFolder
 from picoreed_tools.thumb.emit import entry_point, subroutine
-from picoreed_tools.thumb.ir import CompileError
+from picoreed_tools.thumb.ir import HIGH_REGISTERS, LINK_REGISTER, CompileError
 from picoreed_tools.thumb.lower import lower
 from picoreed_tools.thumb.registers import allocate
+from picoreed_tools.thumb.twins import Twin, twin_of
 
 _MAX_ENTRY_ARGUMENTS = 4
-Twin = Callable[..., Any]
 
 
 def assembler_module(module: ModuleType) -> str:
@@ -24,11 +20,25 @@ def assembler_module(module: ModuleType) -> str:
     return "\n\n".join([header, *(assembler_function(getattr(module, name)) for name in module.__all__)])
 
 
-def reached_from(twin: Twin) -> list[Twin]:
+def assembler_function(viper_function: Callable[..., Any]) -> str:
+    entry = twin_of(viper_function)
+    argument_count = len(entry.definition.args.args)
+    if argument_count > _MAX_ENTRY_ARGUMENTS:
+        raise CompileError(f"{entry.name}: asm_thumb takes at most {_MAX_ENTRY_ARGUMENTS} arguments")
+    reached = reached_from(entry)
+    names = [twin.name for twin in reached]
+    if clashes := {name for name in names if names.count(name) > 1}:
+        raise CompileError(f"{entry.name} reaches two twins named {clashes.pop()}")
+    return entry_point(
+        entry.name, argument_count, entry.returns, [line for twin in reached for line in _compile(twin)[0]]
+    )
+
+
+def reached_from(entry: Twin) -> list[Twin]:
     """The twin and all that it calls, in the order of their code."""
-    reached = [inspect.unwrap(twin)]
-    for function in reached:  # grows as we go
-        reached += [callee for callee in _compile(function)[1] if callee not in reached]
+    reached = [entry]
+    for twin in reached:  # grows as we go
+        reached += [callee for callee in _compile(twin)[1] if callee not in reached]
     return reached
 
 
@@ -38,28 +48,12 @@ def code_size(twin: Twin) -> int:
     return sum(4 if line.startswith("bl(") else 2 for line in lines)
 
 
-def assembler_function(twin: Twin) -> str:
-    twin = inspect.unwrap(twin)
-    if twin.__code__.co_argcount > _MAX_ENTRY_ARGUMENTS:
-        raise CompileError(f"{twin.__name__}: asm_thumb takes at most {_MAX_ENTRY_ARGUMENTS} arguments")
-    reached = reached_from(twin)
-    lines = [line for function in reached for line in _compile(function)[0]]
-    names = [function.__name__ for function in reached]
-    if clashes := {name for name in names if names.count(name) > 1}:
-        raise CompileError(f"{twin.__name__} reaches two twins named {clashes.pop()}")
-    return entry_point(twin.__name__, twin.__code__.co_argcount, twin.__annotations__["return"] is int, lines)
-
-
 @cache
 def _compile(twin: Twin) -> tuple[list[str], list[Twin]]:
-    source = Path(twin.__code__.co_filename).read_text(encoding="utf-8")
-    definition = next(
-        node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef) and node.name == twin.__name__
-    )
-    code, stack_words = allocate(lower(ConstantFolder(twin.__globals__).visit(definition)))
-    callees = []
-    for name in dict.fromkeys(step.label for step in code if step.op == "call"):
-        if not hasattr(twin.__globals__.get(name), "__wrapped__"):
-            raise CompileError(f"{twin.__name__} calls {name}, which is not a viper function")
-        callees.append(inspect.unwrap(twin.__globals__[name]))
-    return subroutine(twin.__name__, code, stack_words, source.splitlines()), callees
+    code, callees = lower(twin)
+    lines = subroutine(twin.name, *allocate(code, HIGH_REGISTERS))
+    far_jumps = {f"bl({step.label})" for step in code if step.op == "label"}
+    if far_jumps.intersection(lines):  # each overwrites the link register, so no value may be kept there
+        spare = tuple(register for register in HIGH_REGISTERS if register != LINK_REGISTER)
+        lines = subroutine(twin.name, *allocate(code, spare))
+    return lines, callees

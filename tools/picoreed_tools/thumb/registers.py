@@ -15,16 +15,17 @@ from picoreed_tools.thumb.ir import (
 )
 
 OVERWRITING_OPS = ("mul", "and_", "orr", "eor", "add_constant")  # need a copy first, unless the result is an operand
+_REUSE = 8  # instructions for which a value from the stack is kept in a register, if one of them needs it
 
 
-def allocate(code: list[Instruction]) -> tuple[list[Instruction], int]:
-    """The code on real registers, and the stack words that it needs."""
+def allocate(code: list[Instruction], spare: tuple[int, ...]) -> tuple[list[Instruction], int]:
+    """The code on real registers, and the stack words that it needs. `spare` is the high registers to be had."""
     code = _coalesce(without_dead_code(code))
     graph = interference(code)
     uses, costs = _usage(code)
     spilled: set[int] = set()
     while True:
-        high, slots = _homes(spilled, graph, uses)
+        high, slots = _homes(spilled, graph, uses, spare)
         rewritten = _with_spills(code, high, slots)
         colours, failed = _colour(rewritten, costs)
         if not failed:
@@ -85,13 +86,15 @@ def _usage(code: list[Instruction]) -> tuple[dict[int, float], dict[int, float]]
     return uses, dict(costs)
 
 
-def _homes(spilled: set[int], graph: Graph, uses: dict[int, float]) -> tuple[dict[int, int], dict[int, int]]:
+def _homes(
+    spilled: set[int], graph: Graph, uses: dict[int, float], spare: tuple[int, ...]
+) -> tuple[dict[int, int], dict[int, int]]:
     """High registers for the busiest, and stack slots for the rest."""
     high: dict[int, int] = {}
     slots: dict[int, int] = {}
     for register in sorted(spilled, key=lambda register: (-uses[register], register)):
         taken = {high.get(neighbour, neighbour) for neighbour in graph[register]}
-        if free := [home for home in HIGH_REGISTERS if home not in taken]:
+        if free := [home for home in spare if home not in taken]:
             high[register] = free[0]
         else:
             taken = {slots[neighbour] for neighbour in graph[register] if neighbour in slots}
@@ -102,22 +105,30 @@ def _homes(spilled: set[int], graph: Graph, uses: dict[int, float]) -> tuple[dic
 def _with_spills(code: list[Instruction], high: dict[int, int], slots: dict[int, int]) -> list[Instruction]:
     fresh = count(max((register for step in code for register in _registers(step)), default=0) + FIRST_VIRTUAL)
     rewritten = []
-    for step in code:
+    at_hand: dict[int, int] = {}  # the register last read from the stack, and the stand-in that still has its value
+    for index, step in enumerate(code):
+        if step.op in ("label", "call") or not any(
+            at_hand.keys() & later.operands for later in code[index : index + _REUSE]
+        ):
+            at_hand = {}
         stand_ins = {}
         for register in _registers(step):
             if register in high and _takes_high_registers(step):
                 stand_ins[register] = high[register]
             elif register in high or register in slots:
-                stand_ins[register] = next(fresh)
+                stand_ins[register] = at_hand.get(register) or next(fresh)
         note = Instruction("mov", weight=step.weight, line=step.line)
+        loaded = set(at_hand)
         for register in dict.fromkeys(step.operands):
-            if register in slots:
+            if register in slots and register not in loaded:
                 rewritten.append(replace(note, op="reload", result=stand_ins[register], number=slots[register]))
+                at_hand = at_hand or {register: stand_ins[register]}
             elif register in high and stand_ins[register] != high[register]:
                 rewritten.append(replace(note, result=stand_ins[register], operands=(high[register],)))
         rewritten += _renamed([step], stand_ins)
         if step.result in slots:
             rewritten.append(replace(note, op="spill", operands=(stand_ins[step.result],), number=slots[step.result]))
+            at_hand = {step.result: stand_ins[step.result]}
         elif step.result in high and stand_ins[step.result] != high[step.result]:
             rewritten.append(replace(note, result=high[step.result], operands=(stand_ins[step.result],)))
     return rewritten

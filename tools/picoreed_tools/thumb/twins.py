@@ -1,0 +1,36 @@
+"""A twin's source, ready to be compiled."""
+
+import ast
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from picoreed_tools.build.constants import ConstantFolder
+from picoreed_tools.thumb.loops import Unswitcher
+
+
+class Twin:
+    """Get one through `twin_of`, so that each function has only one."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.name = function.__name__
+        self.module = function.__module__
+        self.returns = function.__annotations__["return"] is int
+        self.is_inline = hasattr(function, "is_inline")
+        self.unrolling: int | None = getattr(function, "unrolling", None)
+        self._globals = function.__globals__
+        text = Path(function.__code__.co_filename).read_text(encoding="utf-8")
+        self.lines = text.splitlines()
+        found = next(node for node in ast.parse(text).body if getattr(node, "name", "") == self.name)
+        self.definition: ast.FunctionDef = Unswitcher().visit(ConstantFolder(self._globals).visit(found))
+
+    def callee(self, name: str) -> "Twin | None":
+        function = self._globals.get(name)
+        return twin_of(function) if function and hasattr(function, "__wrapped__") else None
+
+
+@cache
+def twin_of(viper_function: Callable[..., Any]) -> Twin:
+    return Twin(inspect.unwrap(viper_function))
