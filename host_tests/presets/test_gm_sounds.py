@@ -150,7 +150,7 @@ def test_every_slot_has_a_sound():
 
 def test_programs_are_equally_loud(middles):
     figures = {sound: loudness(clip) for sound, clip in middles.items()}
-    assert min(figures.values()) > -36
+    assert min(figures.values()) > -30
     assert not outside(figures, low=max(figures.values()) - 3)
 
 

@@ -12,7 +12,7 @@ from support import corpus, measure
 from support.rig import RATE, XG
 
 LONGEST_TAIL = 5  # seconds for which a render waits for silence
-QUIETEST = {"songs": -34, "piano": -43}  # RMS in dBFS; a soft piano piece lies well below a band
+QUIETEST = {"songs": -28, "piano": -37}  # RMS in dBFS; a soft piano piece lies well below a band
 
 
 def second_by_second(file):

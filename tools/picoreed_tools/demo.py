@@ -39,7 +39,7 @@ class Player(NamedTuple):
 
 
 # Eleven bars:  Dm9 | Bbmaj7 | Dm9 | Bbmaj7 | Gm9 | A7 | Bbmaj7 | C | Am7 Dm7 | Gm7 A7 | D
-PIANO = Player(1, volume=120, pan=54, reverb=56, chorus=0, velocity=104, music="""
+PIANO = Player(1, volume=89, pan=54, reverb=56, chorus=0, velocity=104, music="""
     -:4 | -:2 F4:.25 A4:.25 Bb4:.25 D5:.25 F5:.5 A4:.5 |
     D5:.5 E5:.5 F5+A4!:1.5 E5:.5 D5:.5 C5:.5 | D5+F4:1.5 A5+D5!:1 F5:.5 D5:.5 A4:.5 |
     Bb4:.5 D5:.5 F5:.5 A5+D5!:1 G5:.5 F5:.5 D5:.5 | E5+A4:1 C#5:.5 A4:.5 G4:.25 A4:.25 C#5:.25 E5:.25 G5:.5 A5!:.5 |
@@ -47,24 +47,24 @@ PIANO = Player(1, volume=120, pan=54, reverb=56, chorus=0, velocity=104, music="
     A2+G3+C4+E4:2 D3+A3+C4+F4:2 | G2+F3+Bb3+D4:2 A2+G3+C#4+E4:2 |
     D2+D3+A3+F#4!:1 A4:.25 D5:.25 E5:.25 F#5:.25 A5+D6:2
 """)  # fmt: skip
-ELECTRIC_PIANO = Player(5, volume=90, pan=84, reverb=40, chorus=90, velocity=92, music="""
+ELECTRIC_PIANO = Player(5, volume=67, pan=84, reverb=40, chorus=90, velocity=92, music="""
     F3+A3+C4+E4!:1.5 F3+A3+C4+E4:1 -:.5 A3+C4+E4:.5 -:.5 | F3+A3+Bb3+D4!:1.5 F3+A3+D4:2 -:.5 |
     F3+A3+C4+E4:1.5 F3+A3+C4+E4:1 -:.5 A3+C4+E4:.5 -:.5 | F3+A3+Bb3+D4:1.5 F3+A3+D4:2 -:.5 |
     F3+A3+Bb3+D4:1.5 F3+A3+Bb3+D4:1 -:.5 Bb3+D4+F4:.5 -:.5 | G3+A3+D4+E4:1.5 G3+A3+C#4+E4:2 -:.5 |
     -:1.5 A3+D4+F4:.5 -:.5 A3+D4+F4:1 -:.5 | -:1.5 G3+C4+E4:.5 -:.5 G3+C4+E4:1 -:.5 | -:4 | -:4 | F#3+A3+E4:4
 """)  # fmt: skip
-BASS = Player(34, volume=127, pan=64, reverb=0, chorus=0, velocity=112, music="""
+BASS = Player(34, volume=94, pan=64, reverb=0, chorus=0, velocity=112, music="""
     D2!:1.25 -:.25 D2:.5 -:.5 A1:.5 C2:.5 D2:.5 | Bb1!:1.25 -:.25 Bb1:.5 -:.5 F2:.5 Bb1:.5 C2:.5 |
     D2!:1.25 -:.25 D2:.5 -:.5 A2:.5 F2:.5 D2:.5 | Bb1!:1.25 -:.25 Bb1:.5 -:.5 F2:.5 Bb1:.5 A1:.5 |
     G1!:1.25 -:.25 G1:.5 -:.5 D2:.5 F2:.5 G2:.5 | A1!:1.25 -:.25 A1:.5 E2:.5 G2:.5 A2:.5 A1:.5 |
     Bb1!:1.25 -:.25 Bb1:.5 -:.5 Bb2:.5 F2:.5 Bb1:.5 | C2!:1.25 -:.25 C2:.5 -:.5 C3:.5 G2:.5 C2:.5 |
     A1!:1.5 A2:.5 D2!:1.5 A1:.5 | G1!:1.5 G2:.5 A1!:1 A1:.5 C#2:.5 | D2!:4
 """)  # fmt: skip
-STRINGS = Player(49, volume=88, pan=40, reverb=90, chorus=60, velocity=88, music="""
+STRINGS = Player(49, volume=65, pan=40, reverb=90, chorus=60, velocity=88, music="""
     -:4 | -:4 | D4+A4:4 | D4+F4:4 | D4+G4+Bb4:4 | E4+A4+D5:2 E4+A4+C#5:2 |
     F4+D5+A5:4 | G4+E5+G5:4 | A4+E5+G5:2 A4+D5+F5:2 | Bb4+D5+G5:2 A4+C#5+G5:2 | A4+D5+F#5+A5:4
 """)  # fmt: skip
-BRASS = Player(62, volume=100, pan=76, reverb=60, chorus=36, velocity=102, music="""
+BRASS = Player(62, volume=74, pan=76, reverb=60, chorus=36, velocity=102, music="""
     -:4 | -:4 | -:4 | -:4 | -:4 | -:2.5 C#4+A4:.25 -:.25 E4+C#5:.5 G4+E5:.5 |
     D5+F5!:1.5 C5+E5:.5 Bb4+D5:.5 A4+C5:.5 Bb4+D5:.75 -:.25 | C5+E5!:1.5 G4+C5:.5 -:.5 G4+C5:.5 C5+E5:.5 E5+G5:.5 |
     E5+A5!:1.5 C5+G5:.5 A4+F5:1 A4+D5:.75 -:.25 | Bb4+D5:.5 D5+F5:.25 -:.25 D5+G5:.5 D5+F5:.5 C#5+E5!:1 A4+C#5:.5 -:.5 |
@@ -144,7 +144,7 @@ def _part(channel: int, player: Player) -> Iterator[Event]:
 
 
 def _drums() -> Iterator[Event]:
-    yield RESET_BEAT + 0.25, _control(DRUM_CHANNEL, Controller.VOLUME, 127)
+    yield RESET_BEAT + 0.25, _control(DRUM_CHANNEL, Controller.VOLUME, 94)
     for number, bar in enumerate(DRUM_BARS):
         for key, row in bar.items():
             for sixteenth, stroke in enumerate(row):

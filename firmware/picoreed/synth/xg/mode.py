@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.layout import MAX_PARTS, Input, Part
+from picoreed.dsp.layout import MAX_PARTS, Core, Input, Part
 from picoreed.memory.performance_format import Setup
 from picoreed.memory.xg import XgMemory
 from picoreed.memory.xg_format import CENTRE, EFFECT2_DEFAULTS, Multi, Standard
@@ -51,6 +51,7 @@ class XgMode:
 
     def enter(self) -> None:
         self._active = True
+        self._core[Core.BOOST] = 1  # the default volume and pan leave a part well below a WT11 instrument
         effects.silence(self._core)
         for part in self.parts:
             part.reset()
@@ -61,6 +62,7 @@ class XgMode:
 
     def leave(self) -> None:
         self._active = False
+        self._core[Core.BOOST] = 0
         for part in self.parts:
             part.all_sound_off()
 
