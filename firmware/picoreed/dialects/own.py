@@ -1,11 +1,11 @@
-"""picoreed's own SysEx, for its settings: F0 7D 70 72 command ... F7. See docs/sysex.md."""
+"""picoreed's own SysEx, for its settings and the selection: F0 7D 70 72 command ... F7. See docs/sysex.md."""
 
 from typing import TYPE_CHECKING
 
 from picoreed.dialects.framing import checked_body
 from picoreed.faults import Refused
 from picoreed.kernels import checksum
-from picoreed.memory.settings_format import SETTING_COUNT, SETTINGS_SIZE
+from picoreed.memory.settings_format import SETTING_COUNT, SETTINGS_SIZE, WT11_MODE
 from picoreed.midi.codes import Status
 from picoreed.portable import const
 
@@ -19,6 +19,7 @@ _CHANGE = const(1)
 _VALUE_REQUEST = const(2)
 _DUMP = const(3)
 _DUMP_REQUEST = const(4)
+_SELECT = const(5)
 
 
 class Dialect:
@@ -37,6 +38,10 @@ class Dialect:
             module.change_settings(0, checked_body(message, "settings dump", _DATA))
         elif command == _DUMP_REQUEST and not len(data):
             self._reply(port, _DUMP, bytes(module.settings) + bytes((checksum(module.settings, SETTINGS_SIZE),)))
+        elif command == _SELECT and len(data) == 1:
+            module.wt11.select(data[0])
+            if module.mode_number == WT11_MODE:
+                module.mode.restart()
         else:
             raise Refused("unknown setting: no such command, number or length")
         return True

@@ -9,7 +9,7 @@ from picoreed import overlay
 from picoreed.dialects.wt11_format import ACED, ACED2, PCED, PCED2, PCT, PMEM, PMEM2, SETUP, VCED, VMEM, Group
 from picoreed.memory.performance_format import DEVICE_ALL, NOTES, PERFORMANCE_SIZE, Performance, Setup
 from picoreed.memory.performances import unpack_performance
-from picoreed.memory.settings_format import WT11_MODE, Setting
+from picoreed.memory.settings_format import Setting
 from picoreed.memory.voice_format import PATCH_SIZE, VOICE_SIZE
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
 from picoreed.midi.port import Port
@@ -87,10 +87,7 @@ class Service:
         if not port.is_in_sysex():  # it was too long
             return
         message = port.last_sysex()
-        if len(message) == len(_SELECT) + 1 and bytes(message[:-1]) == _SELECT:
-            port.drop_message()
-            self._select(message[-1])
-        elif len(message) > 1 and message[1] == YAMAHA:
+        if len(message) > 1 and message[1] == YAMAHA:
             self._feed_unfiltered(end)
         else:
             self._feed(end)
@@ -111,11 +108,6 @@ class Service:
             for setting, channel in zip(_CHANNELS, channels):
                 settings[setting] = channel
             self._module.store.unsaved.update(("setup", "settings"))  # in case the message caused a save
-
-    def _select(self, number: int) -> None:
-        self._module.wt11.select(number)
-        if self._module.mode_number == WT11_MODE:
-            self._module.mode.restart()
 
     def back_up(self) -> None:
         """Print it as lines of base 64.
@@ -148,9 +140,9 @@ class Service:
         voice_number = next(number for number in range(_VOICE_NUMBERS) if memory.is_editing(number))
         patch, performance = bytearray(PATCH_SIZE), bytearray(PERFORMANCE_SIZE)
         memory.read_stored_patch(voice_number, patch)
-        unpack_performance(memory._get_performance(memory.selected()), performance)
+        unpack_performance(memory.packed_performance(memory.selected()), performance)
         is_voice_edited = patch[:VOICE_SIZE] != bytes(memory.voice)
-        is_voice_displaced = is_voice_edited and voice_number != memory._lead_voice_number()
+        is_voice_displaced = is_voice_edited and voice_number != memory.lead_voice_number()
         is_performance_edited = is_voice_displaced or performance != bytes(memory.performance)
 
         if not is_performance_edited:

@@ -126,7 +126,7 @@ class Wt11Memory:
 
         If that has become another voice since the last edit, a parameter change starts from it, and a dump does not.
         """
-        lead = self._lead_voice_number()
+        lead = self.lead_voice_number()
         if not (is_dump or self.is_editing(lead)):
             self._current[_EDITED] &= ~_VOICE_EDITED
             self._reload_unedited()
@@ -161,7 +161,7 @@ class Wt11Memory:
             self._presets.read(VOICES_START + start, packed)
             unpack_built_in(packed, patch)
 
-    def _lead_voice_number(self) -> int:
+    def lead_voice_number(self) -> int:
         performance = self.safe_performance()
         starts = range(0, INSTRUMENTS * INSTRUMENT_SIZE, INSTRUMENT_SIZE)
         lead = ([start for start in starts if performance[start + Inst.NOTES]] or [0])[0]
@@ -170,9 +170,9 @@ class Wt11Memory:
     def _reload_unedited(self) -> None:
         """An edit buffer follows its source until someone edits it, so a new bank is heard at once."""
         if not self._current[_EDITED] & _PERFORMANCE_EDITED:
-            unpack_performance(self._get_performance(self.selected()), self.performance)
+            unpack_performance(self.packed_performance(self.selected()), self.performance)
         if not self._current[_EDITED] & _VOICE_EDITED:
-            self._current[_VOICE_NUMBER] = number = self._lead_voice_number()
+            self._current[_VOICE_NUMBER] = number = self.lead_voice_number()
             patch = bytearray(PATCH_SIZE)
             self.read_stored_patch(number, patch)
             self.voice[:] = memoryview(patch)[:VOICE_SIZE]
@@ -183,7 +183,7 @@ class Wt11Memory:
         first, second = number * PMEM_SIZE, PMEM_BANK_SIZE + number * PMEM2_SIZE
         return view[first : first + PMEM_SIZE], view[second : second + PMEM2_SIZE]
 
-    def _get_performance(self, number: int) -> bytearray:
+    def packed_performance(self, number: int) -> bytearray:
         packed = bytearray(PACKED_PERFORMANCE_SIZE)
         if number < BANK_PERFORMANCES:
             packed[:PMEM_SIZE], packed[PMEM_SIZE:] = self._halves(number)

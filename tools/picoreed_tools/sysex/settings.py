@@ -21,6 +21,8 @@ def describe(message: bytes) -> tuple[str, str] | None:
             return "picoreed", "dump: all settings"
         case [0x04]:
             return "picoreed", "dump request: all settings"
+        case [0x05, number]:
+            return "picoreed", f"select performance {'IABC'[number // 32 % 4]}{number % 32 + 1:02}"
     return "picoreed", "unknown command"
 
 
