@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _DIN_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
 _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
+_GARBAGE_BYTES = const(20_000)  # between collections, so that what is kept packs low and leaves one large free block
 _FASTEST_AT_RESET_VOLTAGE = const(133)  # MHz
 _VOLTAGE_MASK = const(0xF0)
 _VOLTAGE_1_15 = const(12 << 4)
@@ -47,8 +48,11 @@ def assemble(board: dict[str, Any]) -> "App":
 
         usb = Usb()
     gc.collect()
+    gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
     from picoreed.hw.assembly import connect
 
-    return connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:], usb)
+    app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:], usb)
+    gc.threshold(-1)  # type: ignore[attr-defined]
+    return app

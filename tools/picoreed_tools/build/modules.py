@@ -1,5 +1,6 @@
 """The firmware package as MicroPython source, and as `.mpy` files for the chip."""
 
+import ast
 import importlib
 import subprocess
 import tempfile
@@ -50,12 +51,25 @@ def chip_sources() -> dict[str, str]:
     return link(package_sources(32) | {KERNELS: assembler_module(kernels)})
 
 
+def _without_tuples(text: str) -> str:
+    """`ast.unparse` writes `a, b = (c, d)`, and the brackets make MicroPython allocate a tuple."""
+    lines = text.split("\n")
+    for node in ast.walk(ast.parse(text)):
+        match node:
+            case ast.Assign([ast.Tuple() as targets], ast.Tuple([_, _, *_] as values)) if (
+                node.lineno == node.end_lineno
+            ):
+                sides = (", ".join(map(ast.unparse, side)) for side in (targets.elts, values))
+                lines[node.lineno - 1] = " " * node.col_offset + " = ".join(sides)
+    return "\n".join(lines)
+
+
 @cache
 def compile_mpy(name: str, text: str) -> bytes:
     """For the Cortex-M0+, without line numbers. `name` is what tracebacks will show."""
     with tempfile.TemporaryDirectory() as folder:
         source, compiled = Path(folder, "module.py"), Path(folder, "module.mpy")
-        source.write_text(text, encoding="utf-8")
+        source.write_text(_without_tuples(text), encoding="utf-8")
         options = ["-march=armv6m", "-O3", "-X", "heapsize=16M", "-s", name, "-o", str(compiled), str(source)]
         process = mpy_cross.run(*options, stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
