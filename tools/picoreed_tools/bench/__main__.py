@@ -38,7 +38,7 @@ def measure() -> dict[str, Any]:
         fast = pool.submit(on_pico.audio_plane, 200, 32, True)
         slow = pool.submit(on_pico.audio_plane, 125, 16, False)
         viper, cplusplus = pool.submit(twin.cycles_per_operator_sample), pool.submit(peer.cycles_per_operator_sample)
-        details = {
+        details: dict[str, Future[Any]] = {
             "cycles_by_voices": pool.submit(on_core.by_voice_count),
             "cycles_a_frame_by_parts": pool.submit(on_core.by_part_count),
             "effect_cycles_a_frame": pool.submit(on_core.effects),
