@@ -19,7 +19,7 @@ from support.rig import SINE, voice
 
 pytestmark = pytest.mark.pico
 
-BOARD = load_board("pico-pcm5102a") | {"usb_midi": True}
+BOARD = load_board("pico-pcm5102a")
 BANK = wt11_dump("VMEM", bytes(random.Random(0).choices(range(128), k=4096)))
 IDENTITY_REQUEST = bytes.fromhex("F0 7E 7F 06 01 F7")
 

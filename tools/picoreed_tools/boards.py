@@ -126,7 +126,7 @@ def _check(values: dict[str, Any], stem: str) -> Board:
         "clock_mhz": top.choice("clock_mhz", target.clocks_mhz, target.clocks_mhz[0]),
         "voices": top.choice("voices", range(1, MAX_VOICES + 1), 16, f"1 to {MAX_VOICES}"),
         "xg": top.switch("xg", True),
-        "usb_midi": top.switch("usb_midi", False),
+        "usb_midi": top.switch("usb_midi", True),
         "led": top.pin("led", target.pins, 25 if 25 in target.pins else "LED"),
         "midi": _midi(top.table("midi")),
         "audio": _audio(top.table("audio"), target.pins),
