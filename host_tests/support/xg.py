@@ -6,8 +6,8 @@ from support.rig import SINE, XG, each, wire
 
 XG_ON, GM_ON, GM2_ON = "F0 43 10 4C 00 00 7E 00 F7", "F0 7E 7F 09 01 F7", "F0 7E 7F 09 03 F7"
 GS_RESET = "F0 41 10 42 12 40 00 7F 00 41 F7"
-# A full-level sine at volume 127, in the centre.
-CENTRED_SINE = -15.05
+# A full-level sine at volume 127, in the centre: -12 dB at its peak, raised by 6 dB in this mode.
+CENTRED_SINE = -9.03
 
 
 def change(address, *data):

@@ -47,7 +47,7 @@ def page() -> str:
         "",
         f"{counts[HEARD]} are heard, {counts[APPROXIMATED]} approximated and {counts[STORED_ONLY]} stored only. "
         "Numbers are hex, and a range is that of each byte.",
-        "Part 10 starts with bank 7F and mode 02, and each part on its own channel. A drum's level, group, pan, reverb,",
+        "Part 10 starts with bank 7F and mode 02, and each part on its channel. A drum's level, group, pan, reverb,",
         "chorus and note-off switch start as the kit has them.",
         "",
         "| Address | Parameter | Range | Default | Use | How, or why not |",

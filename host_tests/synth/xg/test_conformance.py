@@ -12,6 +12,8 @@ from support.xg import ask_value, user_voice
 
 SCALE = [60, 62, 64, 65, 67, 69, 71, 72]
 
+SOFT_SINE = "op1_level = 91; foot_volume = 0"  # so that two at once stay clear of the limiter
+
 
 def path(name):
     return corpus.path(f"midi/conformance/test-{name}{'' if '.' in name else '.mid'}")
@@ -40,7 +42,7 @@ def dry(name):
 @cache
 def on_sines(name):
     """For exact pitches: each part gets a sine, and again after any reset or program change."""
-    sines = b"".join(user_voice(channel=channel) for channel in range(3))
+    sines = b"".join(user_voice(SOFT_SINE, channel) for channel in range(3))
     with_sines = [
         (at, data + sines * (data[:1] in (b"\xc0", b"\xc1") or data[:5] == b"\xf0\x7e\x7f\x09\x03"))
         for at, data in events(name)
@@ -162,7 +164,7 @@ def test_damper():
 def test_portamento():
     """Each phrase's second note is heard alone by taking away a render that lacks it."""
     name = "control-41-portamento"
-    lacking = play(user_voice(), [event for event in events(name) if event[1] != b"\x90\x40\x7f"], mode=XG)
+    lacking = play(user_voice(SOFT_SINE), [event for event in events(name) if event[1] != b"\x90\x40\x7f"], mode=XG)
     plain, gliding = (
         measure.pitch_track(on_sines(name).left(at, at + 0.4) - lacking.left(at, at + 0.4)) for at in (0.5, 5)
     )

@@ -42,7 +42,7 @@ def test_pan_law():
     values = [0, 1, 32, 64, 96, 127]
     takes = trials([[[0xB0, 10, value], note(0, 0.1)] for value in values], 0.1)
     angles = np.array([max(0, value - 1) / 126 * np.pi / 2 for value in values])
-    heard = [[np.abs(side(0.05)).max() / 0.25 for side in (take.left, take.right)] for take in takes]
+    heard = [[np.abs(side(0.05)).max() / 0.5 for side in (take.left, take.right)] for take in takes]
     assert np.array(heard) == pytest.approx(np.column_stack([np.cos(angles), np.sin(angles)]), abs=0.01)
 
 

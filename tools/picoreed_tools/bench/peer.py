@@ -22,7 +22,10 @@ from picoreed_tools.errors import UserError
 _COMPILER = "arm-none-eabi-g++"
 _ARCHIVE = "ymfm_py-0.2.0.tar.gz"
 _FLAGS = "-O3 -std=c++17 -DNDEBUG -mcpu=cortex-m0plus -mthumb -fno-exceptions -ffunction-sections -fdata-sections"
-_LINKING = f"--specs=nano.specs --specs=nosys.specs -nostartfiles -Wl,--gc-sections,-e,peer_start,-u,peer_play,-Ttext={RAM_START_ADDRESS:#x}"
+_LINKING = (
+    "--specs=nano.specs --specs=nosys.specs -nostartfiles "
+    f"-Wl,--gc-sections,-e,peer_start,-u,peer_play,-Ttext={RAM_START_ADDRESS:#x}"
+)
 _STACK_TOP = RAM_START_ADDRESS + 256 * 1024
 _OPERATORS = 32
 _FRAMES = 192
