@@ -1,0 +1,44 @@
+"""Fuzz one target with atheris. In host_tests: python -m abuse.fuzz TARGET FOLDER [libFuzzer options]
+
+The folder gathers the inputs that reach new code. To repeat a finding, give its file in place of the folder.
+"""
+
+import importlib
+import pkgutil
+import sys
+from pathlib import Path
+
+import atheris
+
+# The audio routines are left out: their branches follow the samples, and tracing them takes most of the time.
+_GUIDES = {
+    "picoreed": ("module", "dialects", "memory", "midi", "panel", "synth"),
+    "picoreed_tools": ("inputs", "inspection", "presets", "sysex"),
+}
+
+
+def _modules(root):
+    for part in _GUIDES[root]:
+        yield f"{root}.{part}"
+        folder = Path(importlib.import_module(root).__path__[0], part)
+        yield from (f"{root}.{part}.{module.name}" for module in pkgutil.iter_modules([str(folder)]))
+
+
+def main(name, inputs, *options):
+    root = "picoreed_tools" if name == "host" else "picoreed"
+    with atheris.instrument_imports(include=[root], exclude=["picoreed.portable", "picoreed.dsp"]):
+        for module in _modules(root):
+            importlib.import_module(module)
+    from abuse.targets import TARGETS
+
+    target, seeds = TARGETS[name]
+    if not Path(inputs).is_file():
+        Path(inputs).mkdir(exist_ok=True)
+        for number, seed in enumerate(seeds()):
+            Path(inputs, f"seed{number}").write_bytes(seed)
+    atheris.Setup([sys.argv[0], inputs, *options], target)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
