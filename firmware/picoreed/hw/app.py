@@ -68,6 +68,7 @@ class App:
 
     def start(self) -> None:
         self._stopped_at = None
+        self._chores_at = utime.ticks_ms()  # ticks outlast a soft reset, and a time six days old reads as the future
         gc.collect()
         for driver in self.drivers:
             driver.start()
