@@ -2,6 +2,7 @@
 
 A record is what one request asks for. Its key is its letter << 16 | its number. Saving a file takes longer than a short
 message lasts on the wire, so short records share a page, which gathers them in RAM. Any other has a file of its own.
+The heap has room for archive_reader or archive_writer, so loading one drops the other.
 """
 
 from binascii import crc32
@@ -10,10 +11,10 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from picoreed import overlay
 from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, checked_body, listens
-from picoreed.faults import STORAGE, UNSENT, Refused
+from picoreed.faults import UNSENT, Refused
 from picoreed.memory.performance_format import DEVICE_ALL
 from picoreed.memory.store import HEADER_SIZE, blank, make_header
-from picoreed.midi.codes import Status, Yamaha
+from picoreed.midi.codes import Yamaha
 from picoreed.portable import const
 
 if TYPE_CHECKING:
@@ -24,14 +25,12 @@ if TYPE_CHECKING:
 _MODEL_LENGTH = const(8)  # "LM  8A20", before the letter
 _FRAME = const(8)  # bytes of a dump that its count leaves out
 _FX770_BANK_CHANGE = b"\x7c\x00\x0dLM  8A20U"  # from the format number, which its manual also gives as 7C
-_PAGE_SIZE = const(1064)  # seven FX770 programs
-_EMPTY = const(0)  # as the first byte of a slot, in place of a message's F0
-_ELSEWHERE = const(1)
-_KEY_MASK = const(0xFFFFFF)
+PAGE_SIZE = const(1064)  # seven FX770 programs
 _CHUNK = const(128)
-_GAP_MS = const(110)  # after each message, and 1 more for every 32 bytes; 10 pass while the UART's FIFO empties
 _MOST_REQUESTS = const(256)
 _BLOCK_BITS = const(12)  # of flash
+_READER = "picoreed.dialects.archive_reader"
+_WRITER = "picoreed.dialects.archive_writer"
 
 
 class Archive:
@@ -45,7 +44,6 @@ class Archive:
 
     def __init__(self, module: "Module") -> None:
         self.module = module
-        self._path = module.store.folder + "/"
         self._page = bytearray()  # it has a size only while it is in use
         self._page_name = ""
         self._is_kept = False  # whether the store is watching the page
@@ -69,14 +67,18 @@ class Archive:
         action = message[2] & 0xF0
         if action == Yamaha.DUMP:
             body = checked_body(message, self.unit + " dump")
-            if len(message) != _length(message):  # the checksum is blind to a lost zero
+            if len(message) != dump_length(message):  # the checksum is blind to a lost zero
                 raise Refused(f"wrong length: {self.unit} dump does not match its byte count")
+            overlay.drop(_READER)
             self.take(message, body[_MODEL_LENGTH:])
         elif action == Yamaha.DUMP_REQUEST:
             request = self.key(message[REQUEST_NAME + _MODEL_LENGTH : -1]) << 4 | message[2] & 0x0F
             if not (self._requests and port is self._port and port.outbox.busy):
+                from picoreed.dialects.archive_reader import answers
+
+                overlay.drop(_WRITER)
                 self._port, self._requests = port, []  # one job for many, as an outbox holds fewer jobs than this
-                self.module.send(port, self._answers(self._requests))
+                self.module.send(port, answers(self, self._requests))
             if len(self._requests) < _MOST_REQUESTS:
                 self._requests.append(request)
             else:
@@ -87,7 +89,10 @@ class Archive:
 
     def close(self) -> bool:
         self._put_page_away()
-        overlay.drop("picoreed.dialects.archive")
+        if self._port and self._requests and self._port.outbox.busy:
+            return False  # its job holds it in RAM anyway, and the next request must not load a second copy
+        for name in (_READER, _WRITER, "picoreed.dialects.archive"):
+            overlay.drop(name)
         return True
 
     def restore(self, port: "Port") -> bool:
@@ -100,6 +105,12 @@ class Archive:
     def backup(self) -> Iterator[bytes]:
         return (chunk for chunk in self._records(self._folder().ranked_keys(), None) if not isinstance(chunk, int))
 
+    def _records(self, keys: list[int], device: int | None) -> Iterator[bytes | int]:
+        from picoreed.dialects.archive_reader import records
+
+        overlay.drop(_WRITER)
+        return records(self, keys, device)
+
     def _folder(self) -> "Folder":
         from picoreed.dialects.archive_folder import Folder
 
@@ -110,7 +121,7 @@ class Archive:
     def keep(self, key: int, message: memoryview) -> None:
         """Store a record of one message."""
         if len(message) <= self.slots.get(key >> 16, 0):
-            self._fill_slot(key, message)
+            self.fill_slot(key, message)
         else:
             self.write(key, message, 0, False, True)
 
@@ -119,45 +130,24 @@ class Archive:
 
         Returns whether there is now a draft to carry on with, or None after a failure, which has been reported.
         """
-        name, header = self._turn_to_file(key), make_header(len(message), crc32(message))
-        size = 0
-        try:
-            with open(self._path + name, "rb") as file:
-                size = file.seek(0, 2)
-                file.seek(start)
-                is_same = not is_drafted and _checked_header(file) == header and (file.tell() == size) == is_last
-        except OSError:
-            is_same = False
-        if not is_same:
-            self._claim(flash_blocks(start + HEADER_SIZE + len(message)) - flash_blocks(max(size, start)))
-            chunks = self._after(name, 0 if is_drafted else start, header, message)
-            if not self.module.store.write(name, chunks, self.folder + "/draft", not is_drafted, is_last):
-                return None
-        if is_last and key >> 16 in self.slots:
-            self._fill_slot(key, bytes((_ELSEWHERE,)))
-        return not is_same
+        from picoreed.dialects.archive_writer import write_message
 
-    def _after(self, name: str, count: int, header: bytes, message: memoryview) -> Iterator[bytes | memoryview]:
-        """The message, after the first `count` bytes of the old file."""
-        if count:
-            with open(self._path + name, "rb") as file:
-                yield from _chunks(file, count)
-        yield header
-        yield message
+        return write_message(self, key, message, start, is_drafted, is_last)
 
-    def _turn_to_file(self, key: int) -> str:
+    def turn_to_file(self, key: int) -> str:
         """The name of a record's own file. An open file takes as much heap as the page, so that goes if it can."""
         if not self._is_kept:
             self._page, self._page_name = bytearray(), ""
         return f"{self.folder}/{key:06x}" + (".long" if key >> 16 in self.slots else "")
 
-    def _slot(self, key: int, to_change: bool) -> memoryview:
+    def slot(self, key: int, to_change: bool) -> memoryview:
+        """It starts with F0 and the rest of a message, with 0 if it is empty, or with 1 if the record has a file."""
         size = self.slots[key >> 16]
-        place = (key & 0xFFFF) % (_PAGE_SIZE // size)
+        place = (key & 0xFFFF) % (PAGE_SIZE // size)
         name, store = f"{self.folder}/{key - place:06x}", self.module.store
         if name != self._page_name or (to_change and not self._is_kept):
             self._put_page_away()
-            self._page = self._page or bytearray(_PAGE_SIZE)
+            self._page = self._page or bytearray(PAGE_SIZE)
             if to_change:
                 store.keep(name, self._page, lambda: self._blank_page(1))
             elif store.load(name, self._page, True) is None:
@@ -165,12 +155,12 @@ class Archive:
             self._page_name, self._is_kept = name, to_change
         return memoryview(self._page)[place * size :][:size]
 
-    def _fill_slot(self, key: int, data: bytes | memoryview) -> None:
-        self._slot(key, True)[: len(data)] = data
+    def fill_slot(self, key: int, data: bytes | memoryview) -> None:
+        self.slot(key, True)[: len(data)] = data
         self.module.store.unsaved.add(self._page_name)
 
     def _blank_page(self, blocks: int) -> None:
-        self._claim(blocks)
+        self.claim(blocks)
         blank(self._page)
 
     def _put_page_away(self) -> None:
@@ -178,7 +168,8 @@ class Archive:
             self.module.store.forget(self._page_name)
         self._page_name, self._is_kept = "", False
 
-    def _claim(self, blocks: int) -> None:
+    def claim(self, blocks: int) -> None:
+        """Raises Refused if this unit may not take that much more flash."""
         if blocks > 0:
             if self._room < 0:
                 self._room = self._folder().room()
@@ -186,54 +177,8 @@ class Archive:
                 raise Refused(f"flash full: no room for more {self.unit} records")
             self._room -= blocks
 
-    def _records(self, keys: list[int], device: int | None) -> Iterator[bytes | int]:
-        while keys:
-            first = min(keys)  # MicroPython's sort is at its slowest on a list that is nearly in order
-            keys.remove(first)
-            first &= _KEY_MASK
-            for key in range(first, first + _PAGE_SIZE // self.slots.get(first >> 16, _PAGE_SIZE)):
-                yield from self._record(key, device)
 
-    def _answers(self, requests: list[int]) -> Iterator[bytes | int]:
-        while requests:
-            yield from self._record(requests[0] >> 4, requests[0] & 0x0F)
-            requests.pop(0)
-
-    def _record(self, key: int, device: int | None) -> Iterator[bytes | int]:
-        """All of it or nothing, with the device number that it came with unless another is given."""
-        yield 1  # notes get their turn between one look at the flash and the next
-        if key >> 16 in self.slots:
-            slot = self._slot(key, False)
-            if slot[0] == Status.SYSEX:
-                yield _addressed(bytes(slot[: _length(slot)]), device)
-                yield _GAP_MS + _length(slot) // 32
-                return
-            if slot[0] == _EMPTY:
-                return
-        name = self._turn_to_file(key)
-        try:
-            file = open(self._path + name, "rb")  # noqa: SIM115
-        except OSError:
-            return
-        with file:
-            size = file.seek(0, 2)
-            file.seek(0)
-            while _checked_header(file):
-                yield 1
-                if file.tell() == size:
-                    break
-            else:
-                self.module.faults.report(STORAGE, "damaged memory: " + name)
-                return
-            file.seek(0)
-            while file.read(HEADER_SIZE):
-                start = file.read(DUMP_BODY)
-                yield _addressed(start, device)
-                yield from _chunks(file, _length(start) - DUMP_BODY)
-                yield _GAP_MS + _length(start) // 32
-
-
-def _length(message: bytes | memoryview) -> int:
+def dump_length(message: bytes | memoryview) -> int:
     """Of a whole dump, going by its byte count."""
     return (message[4] << 7 | message[5]) + _FRAME
 
@@ -242,21 +187,17 @@ def flash_blocks(size: int) -> int:
     return -(-size >> _BLOCK_BITS)
 
 
-def _addressed(start: bytes, device: int | None) -> bytes:
-    return start if device is None else start[:2] + bytes((device,)) + start[3:]
-
-
-def _chunks(file: BinaryIO, count: int) -> Iterator[bytes]:
+def read_chunks(file: BinaryIO, count: int) -> Iterator[bytes]:
     for left in range(count, 0, -_CHUNK):
         yield file.read(min(left, _CHUNK))
 
 
-def _checked_header(file: BinaryIO) -> bytes | None:
+def checked_header(file: BinaryIO) -> bytes | None:
     """Reads past the next header and its message. None if they do not agree."""
     header, start = file.read(HEADER_SIZE), file.read(DUMP_BODY)
     if len(start) < DUMP_BODY:
         return None
     crc = crc32(start)
-    for chunk in _chunks(file, _length(start) - DUMP_BODY):
+    for chunk in read_chunks(file, dump_length(start) - DUMP_BODY):
         crc = crc32(chunk, crc)
-    return header if header == make_header(_length(start), crc) else None
+    return header if header == make_header(dump_length(start), crc) else None

@@ -88,6 +88,8 @@ class Dialect:
 
     def close(self) -> bool:
         self._put_page_away()
+        if self._port and self._waiting and self._port.outbox.busy:
+            return False  # its job holds the code in RAM anyway, and the next request must not load a second copy
         self._module.store.forget(EDIT_FILE)
         overlay.drop("picoreed.dialects.mixer_01v_cells")
         return True

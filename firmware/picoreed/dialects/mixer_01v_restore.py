@@ -64,7 +64,7 @@ def backup(module: "Module") -> Iterator[bytes]:
 
 
 def _make_room(module: "Module") -> None:
-    """This also puts the memories in flash, which is where they are read from."""
+    module.store.flush()  # the memories are read from flash
     overlay.drop("picoreed.dialects.mixer_01v_restore")
     overlay.drop("picoreed.dialects.mixer_01v_map")
     module.router.make_room()

@@ -49,18 +49,18 @@ class Router:
 
     def dialect(self, name: str) -> Any:
         """Do not keep it: it may be dropped to make room for another."""
+        if name not in _RESIDENT:
+            self.make_room(name)  # each time, because one that stayed may now be ready to go
         if name not in self._loaded:
-            if name not in _RESIDENT:
-                self.make_room()
-                if name != "wt11" and sys.implementation.name == "micropython":
-                    gc.collect()  # or the code would be strewn over the few gaps that can take a page or an open file
+            if name not in _RESIDENT and name != "wt11" and sys.implementation.name == "micropython":
+                gc.collect()  # or the code would be strewn over the few gaps that can take a page or an open file
             self._loaded[name] = overlay.load(_PACKAGE + name, "Dialect")(self._module)
         return self._loaded[name]
 
-    def make_room(self) -> None:
-        """Drop each dialect that is not resident and is willing to go."""
+    def make_room(self, wanted: str = "") -> None:
+        """Drop each other dialect that is not resident and is willing to go."""
         for name in list(self._loaded):
-            if name not in _RESIDENT and self._loaded[name].close():
+            if name != wanted and name not in _RESIDENT and self._loaded[name].close():
                 del self._loaded[name]
                 overlay.drop(_PACKAGE + name)
 

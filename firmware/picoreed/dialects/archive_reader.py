@@ -1,0 +1,71 @@
+"""The jobs that send an Archive's records. They are in RAM from a request or a restore until the next dump."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from picoreed.dialects.archive import PAGE_SIZE, checked_header, dump_length, read_chunks
+from picoreed.dialects.framing import DUMP_BODY
+from picoreed.faults import STORAGE
+from picoreed.memory.store import HEADER_SIZE
+from picoreed.midi.codes import Status
+from picoreed.portable import const
+
+if TYPE_CHECKING:
+    from picoreed.dialects.archive import Archive
+
+_KEY_MASK = const(0xFFFFFF)
+_GAP_MS = const(110)  # after each message, and 1 more for every 32 bytes; 10 pass while the UART's FIFO empties
+
+
+def answers(archive: "Archive", requests: list[int]) -> Iterator[bytes | int]:
+    """Each is a key << 4 | device number. More may be added for as long as there are any."""
+    while requests:
+        yield from _record(archive, requests[0] >> 4, requests[0] & 0x0F)
+        requests.pop(0)
+
+
+def records(archive: "Archive", ranked_keys: list[int], device: int | None) -> Iterator[bytes | int]:
+    while ranked_keys:
+        first = min(ranked_keys)  # MicroPython's sort is at its slowest on a list that is nearly in order
+        ranked_keys.remove(first)
+        first &= _KEY_MASK
+        for key in range(first, first + PAGE_SIZE // archive.slots.get(first >> 16, PAGE_SIZE)):
+            yield from _record(archive, key, device)
+
+
+def _record(archive: "Archive", key: int, device: int | None) -> Iterator[bytes | int]:
+    """All of it or nothing, with the device number that it came with unless another is given."""
+    yield 1  # notes get their turn between one look at the flash and the next
+    if key >> 16 in archive.slots:
+        message = bytes(archive.slot(key, False))
+        if message[0] == Status.SYSEX:
+            yield _addressed(message[: dump_length(message)], device)
+            yield _GAP_MS + dump_length(message) // 32
+            return
+        if not message[0]:
+            return
+    name = archive.turn_to_file(key)
+    try:
+        file = open(archive.module.store.folder + "/" + name, "rb")  # noqa: SIM115
+    except OSError:
+        return
+    with file:
+        size = file.seek(0, 2)
+        file.seek(0)
+        while checked_header(file):
+            yield 1
+            if file.tell() == size:
+                break
+        else:
+            archive.module.faults.report(STORAGE, "damaged memory: " + name)
+            return
+        file.seek(0)
+        while file.read(HEADER_SIZE):
+            start = file.read(DUMP_BODY)
+            yield _addressed(start, device)
+            yield from read_chunks(file, dump_length(start) - DUMP_BODY)
+            yield _GAP_MS + dump_length(start) // 32
+
+
+def _addressed(start: bytes, device: int | None) -> bytes:
+    return start if device is None else start[:2] + bytes((device,)) + start[3:]
