@@ -21,3 +21,23 @@ class Flash:
 
     def mount(self, folder):
         vfs.mount(vfs.VfsLfs2(self, progsize=_PROGRAM_SIZE), folder)
+
+
+class FileFlash(Flash):
+    """An image file, and so outside the heap as a Pico's flash is."""
+
+    def __init__(self, path):
+        self._file = open(path, "r+b")  # noqa: SIM115
+
+    def readblocks(self, block, buffer, offset):
+        self._file.seek(block * BLOCK_SIZE + offset)
+        self._file.readinto(buffer)
+
+    def writeblocks(self, block, data, offset):
+        self._file.seek(block * BLOCK_SIZE + offset)
+        self._file.write(data)
+
+    def erase(self, block):
+        self._file.seek(block * BLOCK_SIZE)
+        for _ in range(BLOCK_SIZE // 64):
+            self._file.write(b"\xff" * 64)
