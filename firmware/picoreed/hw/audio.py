@@ -28,6 +28,7 @@ _TIMER = const(1)  # register addresses
 _COUNTS = const(2)  # one for each channel
 
 _MICROS_MASK = const(0xFFFFF)
+_FLUSH_BLOCKS = const(3)  # for silence to fill both rings
 
 
 class Audio:
@@ -40,12 +41,13 @@ class Audio:
         self._pcm = bytearray(FRAMES * 4) if output.block_bytes > FRAMES * 4 else None  # I2S takes it as it is
         self._state = array("I", [0, registers.MICROSECONDS, 0, 0])
         self._channels: list[Any] = []
+        self._was_silent = False  # when last hushed
 
     def missed_blocks(self) -> int:
         return self._state[_MISSED]
 
     def start(self) -> None:
-        target = self._output.start()
+        missed, target = self._state[_MISSED], self._output.start()
         self._core[Core.PWM_PERIOD] = self._output.period
         self._channels = channels = [rp2.DMA(), rp2.DMA()]
         for half, channel in enumerate(channels):
@@ -64,7 +66,7 @@ class Audio:
             )
             self._refill(channel)
             channel.irq(self._refill, hard=True)
-        self._state[_MISSED] = 0
+        self._state[_MISSED] = missed  # a channel that has yet to start may hold an old count
         channels[0].active(True)
         for pin in self._enables:
             pin.on()
@@ -83,12 +85,13 @@ class Audio:
     def hush(self, on: bool) -> None:
         """When on, wait until both rings are silent, so that a stalled CPU leaves nothing to repeat as a buzz."""
         core = self._core
+        if on:
+            self._was_silent = not (core[Core.SOUNDING] or core[Core.PEAK] or core[Core.HUSH_DEPTH])
         core[Core.HUSH] = int(on)
-        silent = not core[Core.SOUNDING] and not core[Core.PEAK]
+        if self._was_silent:  # nothing to fade: a note or an echo that is due must not reach the rings
+            core[Core.HUSH_DEPTH] = HUSH_BLOCKS if on else 0
         if on and self._channels:
-            utime.sleep_us((3 if silent else HUSH_BLOCKS + 3) * BLOCK_MICROS)
-        elif silent:
-            core[Core.HUSH_DEPTH] = 0  # nothing to fade in, and the next note should keep its attack
+            utime.sleep_us((HUSH_BLOCKS - core[Core.HUSH_DEPTH] + _FLUSH_BLOCKS) * BLOCK_MICROS)
 
     @micropython.viper
     def _refill(self, channel):  # type: ignore[no-untyped-def]  # viper would take annotations for its own types
