@@ -20,10 +20,10 @@ class Pwm:
     def start(self) -> object:
         """Returns where DMA is to write."""
         carrier = SAMPLE_RATE * PWM_OVERSAMPLING
-        self._outputs = [machine.PWM(self._left_pin + side, freq=carrier, duty_u16=1 << 15) for side in range(2)]
+        for side in range(2):
+            machine.PWM(self._left_pin + side, freq=carrier, duty_u16=1 << 15)
         self.period = machine.mem32[self._registers + registers.PWM_TOP] + 1
         return self._registers + registers.PWM_COMPARE
 
     def stop(self) -> None:
-        for output in self._outputs:
-            output.deinit()
+        """The carrier runs on at the level of silence. Halting it would leave each pin high or low, with a thump."""
