@@ -20,7 +20,7 @@ from picoreed.synth.lfo_loading import load_lfo
 from picoreed.synth.loading import load_voice, slide_voice
 from picoreed.synth.wt11.routing import route_wt11
 from picoreed.synth.xg.routing import load_xg_lfo, press_key, route_xg
-from picoreed.synth.xg.shaping import pan_voice, shape_drum, shape_note
+from picoreed.synth.xg.shaping import pan_voice, sensed_velocity, shape_drum, shape_note
 
 __all__ = [
     "add_hold",
@@ -44,6 +44,7 @@ __all__ = [
     "render_block",
     "route_wt11",
     "route_xg",
+    "sensed_velocity",
     "shape_drum",
     "shape_note",
     "shape_pwm",

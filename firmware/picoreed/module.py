@@ -24,7 +24,7 @@ from picoreed.midi.breath_input import BreathInput
 from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
 from picoreed.midi.port import Port
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr32
 
 if TYPE_CHECKING:
     from array import array
@@ -84,6 +84,8 @@ class Module:
             self.faults.report(faults.REFUSED, NO_XG)
             number = WT11_MODE
         if number != self.mode_number:
+            if number == WT11_MODE:
+                self.router.drop_xg()
             mode = self.get_mode(number)
             if self.mode:
                 self.mode.leave()
@@ -128,11 +130,17 @@ class Module:
         if not port.outbox.add(job):
             self.faults.report(faults.UNSENT, "queue full: a message for " + port.name + " was dropped")
 
+    @micropython.viper
     def receive(self, port: Port, end: int) -> bool:
         """Act on the next message in the port's ring, whose writer has reached position `end`. False if none."""
-        if (end - port.state[Parser.POSITION]) & POSITION_MASK > port.safe_backlog:
+        state = port.state
+        parser = ptr32(state)
+        backlog = (end - parser[Parser.POSITION]) & POSITION_MASK
+        if not backlog:
+            return False
+        if backlog > parser[Parser.SAFE_BACKLOG]:
             self._overrun(port, end)
-        message = next_message(port.state, port.ring, port.sysex, end)
+        message = int(next_message(state, port.ring, port.sysex, end))
         if not message:
             return False
         if port.forward:
@@ -143,13 +151,17 @@ class Module:
             self._system(port, message)
         return True
 
+    @micropython.viper
     def _play(self, message: int) -> None:
+        """A mode has a handler for each kind of message, which takes one of the channel's targets and two bytes."""
         self.played = True
         if self._breath:
-            message = self._breath.translate(message)
-        handler = self.mode.handlers[message >> 20 & 7]
+            message = int(self._breath.translate(message))
+        mode = self.mode
+        handler = mode.handlers[message >> 20 & 7]
         if handler:
-            handler(message >> 16 & 0x0F, message >> 8 & 0x7F, message & 0x7F)
+            for target in mode.targets[message >> 16 & 0x0F]:
+                handler(target, message >> 8 & 0x7F, message & 0x7F)
 
     def _system(self, port: Port, message: int) -> None:
         if message == Status.ACTIVE_SENSING << 16:
@@ -191,17 +203,20 @@ class Module:
                 self._system(port, Status.SYSEX << 16 | CUT_SHORT)
                 port.drop_message()
 
+    def _lose_sender(self, port: Port) -> None:
+        used = port.state[Parser.CHANNELS_USED]
+        self.hang_up(port)
+        for channel in range(CHANNELS):
+            if used >> channel & 1:
+                self.mode.lose_channel(channel)
+
     def tick(self, now: int) -> None:
         """Call every few milliseconds, once the ports have been read."""
         self.now = now
         busy = self.core[Core.PEAK] > _QUIET_PEAK
         for port in self.ports:
             if port.has_timed_out(now) and not port.state[Parser.WAITING]:  # then it is we who are not reading
-                used = port.state[Parser.CHANNELS_USED]
-                self.hang_up(port)
-                for channel in range(CHANNELS):
-                    if used >> channel & 1:
-                        self.mode.lose_channel(channel)
+                self._lose_sender(port)
             if (port.state[Parser.STATUS] == Status.SYSEX and port.is_receiving_sysex(now)) or port.outbox.busy:
                 busy = True
             if port.state[Parser.WAITING]:

@@ -104,7 +104,9 @@ class micropython:
     @staticmethod
     def viper(function: Callable[..., _Result]) -> Callable[..., _Result]:
         """Turn each buffer argument into the pointer that its annotation asks for."""
-        kinds = [kind for name, kind in function.__annotations__.items() if name != "return"]
+        code, annotations = function.__code__, function.__annotations__
+        written = [annotations.get(name) for name in code.co_varnames[: code.co_argcount]]
+        kinds: list[Any] = [kind if kind in (int, ptr8, ptr16, ptr32) else object for kind in written]
 
         @wraps(function)
         def call(*arguments: Any) -> _Result:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # that must last and returns True, or returns False to stay a while longer.
 _PACKAGE = "picoreed.dialects."
 _RESIDENT = ("xg", "universal", "own")
-_OF_XG = ("xg", "universal")
+_OF_XG = ("xg", "universal")  # a song uses both, so they stay until their room is wanted; they hold nothing
 NO_XG = "no XG mode: this board has too little RAM"
 _BY_MAKER = {NON_COMMERCIAL: "own", UNIVERSAL: "universal", UNIVERSAL_REAL_TIME: "universal", ROLAND: "universal"}
 _BY_YAMAHA_MODEL = {Yamaha.XG_MODEL: "xg", 0x27: "xg"}
@@ -52,6 +52,10 @@ class Router:
         if name not in _RESIDENT:
             self.make_room(name)  # each time, because one that stayed may now be ready to go
         if name not in self._loaded:
+            if name in _OF_XG:
+                self.make_room()
+            elif name not in _RESIDENT:
+                self.drop_xg()
             if name not in _RESIDENT and name != "wt11" and sys.implementation.name == "micropython":
                 gc.collect()  # or the code would be strewn over the few gaps that can take a page or an open file
             self._loaded[name] = overlay.load(_PACKAGE + name, "Dialect")(self._module)
@@ -62,6 +66,11 @@ class Router:
         for name in list(self._loaded):
             if name != wanted and name not in _RESIDENT and self._loaded[name].close():
                 del self._loaded[name]
+                overlay.drop(_PACKAGE + name)
+
+    def drop_xg(self) -> None:
+        for name in _OF_XG:
+            if self._loaded.pop(name, None):
                 overlay.drop(_PACKAGE + name)
 
     def route(self, message: memoryview, port: "Port") -> bool:

@@ -14,7 +14,7 @@ from picoreed.clock import since
 from picoreed.dsp.layout import BLOCK_MICROS, Core
 from picoreed.hw import registers
 from picoreed.memory.settings_format import Setting
-from picoreed.portable import const
+from picoreed.portable import const, micropython
 
 if TYPE_CHECKING:
     from picoreed.hw.audio import Audio
@@ -40,7 +40,7 @@ class App:
         self.chores: list[Callable[[int], None]] = []  # each is given the time every few ms, and must be brief
         self._chores_at = self._sounded_at = 0
         self._messages = 0  # since the chores
-        self._may_sleep = self._is_waiting = True
+        self._may_sleep = True
         self._watchdog: Any = None
         self.forwarding: Forwarding | None = None
         self._stopped_at: tuple[int, int] | None = None  # the last block's time and voices, before the fade
@@ -103,16 +103,18 @@ class App:
             except MemoryError as error:  # a stored setting must not keep the module from starting
                 self._record(error)
 
+    @micropython.viper
     def turn(self) -> None:
         """Act on at most one message from each port; with none, see to the rest."""
-        self._is_waiting = True  # one more local would put this function's frame on the heap
+        is_waiting = True
         for driver in self.polled:
             if self.module.receive(driver.port, driver.position()):
-                self._is_waiting = False
-        if self._is_waiting or self._messages == _MESSAGES_BETWEEN_CHORES:
+                is_waiting = False
+        messages = int(self._messages)
+        if is_waiting or messages == _MESSAGES_BETWEEN_CHORES:
             self._between_messages()
         else:
-            self._messages += 1
+            self._messages = messages + 1
 
     def _between_messages(self) -> None:
         now = utime.ticks_ms()
@@ -132,12 +134,15 @@ class App:
             self._may_sleep = since(self._sounded_at, now) >= _ALERT_MS
         self._led.update(now, module.played)
         module.played = False
-        for driver in self.drivers:
-            if driver.port.outbox.busy:
-                driver.port.outbox.pump(now, driver.write)
+        self._send_replies(now)
         for chore in self.chores:
             chore(now)
         module.tick(now)
+
+    def _send_replies(self, now: int) -> None:
+        for driver in self.drivers:
+            if driver.port.outbox.busy:
+                driver.port.outbox.pump(now, driver.write)
 
     def _record(self, error: Exception) -> None:
         gc.collect()

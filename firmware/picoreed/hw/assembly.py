@@ -7,7 +7,7 @@ from picoreed.hw.app import App
 from picoreed.hw.audio import Audio
 from picoreed.hw.din import Din
 from picoreed.hw.led import Led
-from picoreed.memory.settings_format import Setting
+from picoreed.memory.settings_format import XG_MODE, Setting
 from picoreed.midi.port import Port
 from picoreed.midi.usb_layout import RING_SIZE
 from picoreed.module import Module
@@ -44,8 +44,7 @@ def connect(
     module = Module(core, _STATE_FOLDER, _PRESETS_FOLDER, faults)
     module.has_xg = board["xg"]
     if module.has_xg:  # loaded now, because a song allows its reset only 50 ms
-        module.router.dialect("xg")
-        module.router.dialect("universal")
+        module.get_mode(XG_MODE)
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     app = App(module, audio, led)
     app.add_driver(din)

@@ -13,7 +13,7 @@ from picoreed.memory.preset_format import (
     Drum,
 )
 from picoreed.memory.xg_format import DRUM_DEFAULTS, DRUM_SETUP_SIZE, DrumSetup
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr8
 
 if TYPE_CHECKING:
     from picoreed.memory.presets import Presets
@@ -52,10 +52,11 @@ class DrumKit:
     def level(self) -> int:
         return self.drum[DRUM_VOICE_SIZE + Drum.VOLUME]
 
-    def write_defaults(self, setup: bytearray | memoryview) -> None:
+    @micropython.viper
+    def write_defaults(self, target: bytearray | memoryview) -> None:
         """The drum setup that the fetched drum starts with."""
-        drum = self.drum
-        copy_bytes(DRUM_DEFAULTS, 0, setup, DRUM_SETUP_SIZE)
+        drum, setup = ptr8(self.drum), ptr8(target)
+        copy_bytes(DRUM_DEFAULTS, 0, target, DRUM_SETUP_SIZE)
         setup[DrumSetup.LEVEL] = drum[DRUM_VOICE_SIZE + Drum.VOLUME]
         setup[DrumSetup.GROUP] = drum[DRUM_VOICE_SIZE + Drum.GROUP]
         setup[DrumSetup.PAN] = drum[DRUM_VOICE_SIZE + Drum.PAN]

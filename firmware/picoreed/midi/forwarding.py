@@ -79,7 +79,7 @@ class Route:
         return used > Line.STAGE
 
     def _is_overrun(self) -> bool:
-        if (self.source.position() - self.tap[Tap.POSITION]) & POSITION_MASK <= self._port.safe_backlog:
+        if (self.source.position() - self.tap[Tap.POSITION]) & POSITION_MASK <= self.parser[Parser.SAFE_BACKLOG]:
             return False
         self.release()
         self._module.faults.report(faults.UNSENT, "output full: messages from " + self._port.name + " were lost")

@@ -48,12 +48,10 @@ class Outbox:
             if not self._jobs:
                 self.clear()
                 return
-            try:
-                item = next(self._jobs[0])
-            except StopIteration:  # also what a job gives after it has raised
+            item = next(self._jobs[0], None)
+            if item is None:  # also what a job gives after it has raised
                 self._jobs.pop(0)
-                continue
-            if isinstance(item, int):
+            elif isinstance(item, int):
                 self._pause, self._paused_at = item, now
             else:
                 self._chunk, self._sent = item, 0

@@ -17,6 +17,7 @@ WHOLE, CUT_SHORT, TOO_LONG = range(3)
 class Parser(Record):
     POSITION = auto()  # of the next byte to read
     RING_MASK = auto()
+    SAFE_BACKLOG = auto()  # more unread bytes than this may have been overwritten
     NUMBER = auto()  # of the port, from 1
     WAITING = auto()  # at an F0, for another port to finish with the buffer
     STATUS = auto()  # in force; 0 is none

@@ -18,10 +18,10 @@ class Port:
         """A driver writes received bytes round `ring`, whose size is a power of two."""
         self.name = name
         self.ring = ring
-        self.safe_backlog = len(ring) - _OVERRUN_MARGIN  # more unread bytes than this may have been overwritten
         self.sysex = bytearray()
         self.state = array("i", bytes(4 * Parser.WORDS))
         self.state[Parser.RING_MASK] = len(ring) - 1
+        self.state[Parser.SAFE_BACKLOG] = len(ring) - _OVERRUN_MARGIN
         self.outbox = Outbox()
         self.forward: Callable[[int], None] | None = None  # is given each message, to pass on
         self.sensing = False  # from the first Active Sensing message until it times out

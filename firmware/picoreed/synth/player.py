@@ -43,7 +43,7 @@ class Player:
         if not (self.mono and self._play_legato(key)):
             self.strike(key, velocity)
 
-    def note_off(self, key: int) -> None:
+    def note_off(self, key: int, _velocity: int = 0) -> None:
         keys = self._keys
         if key in keys:
             keys.remove(key)

@@ -164,10 +164,12 @@ def test_damper():
 def test_portamento():
     """Each phrase's second note is heard alone by taking away a render that lacks it."""
     name = "control-41-portamento"
-    lacking = play(user_voice(SOFT_SINE), [event for event in events(name) if event[1] != b"\x90\x40\x7f"], mode=XG)
-    plain, gliding = (
-        measure.pitch_track(on_sines(name).left(at, at + 0.4) - lacking.left(at, at + 0.4)) for at in (0.5, 5)
-    )
+
+    def pitch_of_note(at):
+        lacking = play(user_voice(SOFT_SINE), [event for event in events(name) if abs(event[0] - at) > 0.1], mode=XG)
+        return measure.pitch_track(on_sines(name).left(at, at + 0.4) - lacking.left(at, at + 0.4))
+
+    plain, gliding = pitch_of_note(0.5), pitch_of_note(5)
     assert plain[[960, 9600]] == pytest.approx([64, 64], abs=0.2)
     assert 60.5 < gliding[960] < 62.5 and gliding[9600] == pytest.approx(64, abs=0.05)
 

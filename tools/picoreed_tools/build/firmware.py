@@ -7,7 +7,7 @@ from pathlib import Path
 from picoreed.memory.preset_format import JOINED_FILE, JOINED_ORDER
 from picoreed_tools import paths
 from picoreed_tools.boards import Board
-from picoreed_tools.build.modules import chip_sources, compile_mpy
+from picoreed_tools.build.modules import compile_mpy, shipped_sources
 from picoreed_tools.presets import compile_presets
 
 
@@ -18,7 +18,7 @@ def preset_files() -> dict[str, bytes]:
 
 def firmware_files(board: Board) -> dict[str, bytes]:
     """By path from the root. Stored sounds live in `state/`, which is not among them."""
-    modules = {name.removesuffix(".py") + ".mpy": compile_mpy(name, text) for name, text in chip_sources().items()}
+    modules = {name.removesuffix(".py") + ".mpy": compile_mpy(name, text) for name, text in shipped_sources().items()}
     return modules | preset_files() | {"board.json": json.dumps(board).encode(), "main.py": paths.MAIN.read_bytes()}
 
 

@@ -12,9 +12,11 @@ import mpy_cross
 
 from picoreed_tools import paths
 from picoreed_tools.build.linker import link
+from picoreed_tools.build.names import with_fewer_names
 from picoreed_tools.build.translate import is_baked, translate
 
 KERNELS = "picoreed/kernels.py"
+_RESIDENT_BUNDLE = "picoreed/hw/assembly.py"
 
 
 @cache
@@ -62,6 +64,13 @@ def _without_tuples(text: str) -> str:
                 sides = (", ".join(map(ast.unparse, side)) for side in (targets.elts, values))
                 lines[node.lineno - 1] = " " * node.col_offset + " = ".join(sides)
     return "\n".join(lines)
+
+
+@cache
+def shipped_sources() -> dict[str, str]:
+    """As `chip_sources`, but no longer meant for reading."""
+    python = {path: text for path, text in chip_sources().items() if path != KERNELS}
+    return chip_sources() | with_fewer_names(python, _RESIDENT_BUNDLE)
 
 
 @cache

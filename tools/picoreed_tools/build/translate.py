@@ -19,6 +19,7 @@ from picoreed_tools.build.constants import ConstantFolder
 
 _DROPPED_IMPORTS = ("picoreed.portable", "typing", "collections.abc", "__future__")
 _HINTS = ("inline", "unrolled(")  # decorators for the assembler
+_VIPER_TYPES = ("int", "bool", "ptr8", "ptr16", "ptr32")
 _POINTER_HELPERS = {"words": ("ptr32", 2), "halves": ("ptr16", 1), "octets": ("ptr8", 0)}
 
 
@@ -111,13 +112,15 @@ class _Stripper(ast.NodeTransformer):
         return None if ast.unparse(node.test) == "TYPE_CHECKING" else self.generic_visit(node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        if isinstance(node.returns, ast.Constant):
-            node.returns = None  # viper has no name for "returns nothing"
         node.decorator_list = [item for item in node.decorator_list if not ast.unparse(item).startswith(_HINTS)]
-        if not node.decorator_list:  # only viper reads annotations
-            node.returns = None
-            for argument in node.args.args:
-                argument.annotation = None
+        kept = _VIPER_TYPES if node.decorator_list else ()  # only viper reads annotations, and it knows no others
+
+        def stripped(annotation: ast.expr | None) -> ast.expr | None:
+            return annotation if annotation and ast.unparse(annotation) in kept else None
+
+        node.returns = stripped(node.returns)
+        for argument in node.args.args:
+            argument.annotation = stripped(argument.annotation)
         return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.expr:

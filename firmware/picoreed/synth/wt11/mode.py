@@ -23,7 +23,7 @@ from picoreed.memory.performance_format import (
 from picoreed.memory.settings_format import Setting
 from picoreed.memory.voices import follow_breath
 from picoreed.midi.codes import Controller
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr16, ptr32, words
 from picoreed.synth import effects
 from picoreed.synth.effects.wt11 import set_effect
 from picoreed.synth.wt11.instrument import Instrument
@@ -38,7 +38,7 @@ _REMEMBERED = const(Input.FOOT + 1)  # inputs that follow a channel from one per
 
 
 class Wt11Mode:
-    """The handlers take a channel and two data bytes, whatever their message has."""
+    """A channel's one target is its own number, because its inputs are remembered even while nothing listens to it."""
 
     def __init__(self, core: "array[int]", memory: "Wt11Memory", settings: bytearray) -> None:
         self._core = core
@@ -50,6 +50,7 @@ class Wt11Mode:
         self._lfo_control = LFO_BY_BREATH
         self._effect = (0, 0)
         self._inputs = array("h", range((OMNI + 1) * _REMEMBERED))  # by channel, then the latest on any channel
+        self.targets = [(channel,) for channel in range(OMNI)]
         self.handlers = (self.note_off, self.note_on, None, self.control, self.program, self.pressure, self.bend)
 
     def enter(self) -> None:
@@ -132,6 +133,7 @@ class Wt11Mode:
                 owner = active[min(choice - FIRST_LFO, len(active) - 1)]
             instrument.use_patch(owner, choice, active[0] if self._rotation else None)
 
+    @micropython.viper
     def note_on(self, channel: int, key: int, velocity: int) -> None:
         if self._rotation:
             if self._listeners[channel]:
@@ -149,22 +151,21 @@ class Wt11Mode:
                 rotation[-1].note_on(key, velocity)
                 return
 
+    @micropython.viper
     def note_off(self, channel: int, key: int, _velocity: int) -> None:
         for instrument in self._listeners[channel]:
             instrument.note_off(key)
 
+    @micropython.viper
     def control(self, channel: int, number: int, value: int) -> None:
         if number == Controller.BREATH:
-            if self._lfo_control == LFO_BY_BREATH:
-                for instrument in self._listeners[channel]:
-                    instrument.part[Part.INPUTS + Input.LFO_DRIVE] = value
             self._move(channel, Input.BREATH, value)
         elif number == Controller.WHEEL:
             self._move(channel, Input.WHEEL, value)
         elif number == Controller.FOOT:
             self._move(channel, Input.FOOT, value)
         elif number == Controller.VOLUME:
-            self._set(channel, Input.VOLUME, 2 * value + 1)
+            self._move(channel, Input.VOLUME, 2 * value + 1)
         else:
             for instrument in self._listeners[channel]:
                 _switch(instrument, number, value)
@@ -176,26 +177,33 @@ class Wt11Mode:
     def pressure(self, channel: int, value: int, _unused: int) -> None:
         self._move(channel, Input.PRESSURE, value)
 
+    @micropython.viper
     def bend(self, channel: int, _fine: int, value: int) -> None:
         value -= _BEND_CENTRE
-        if self._lfo_control == LFO_BY_LIP:
-            self._set(channel, Input.LFO_DRIVE, min(127, 2 * abs(value)))
+        if int(self._lfo_control) == LFO_BY_LIP:
+            self._move(channel, Input.LFO_DRIVE, min(127, 2 * int(abs(value))))
+        elif value < -1 or value > 1:
+            self._move(channel, Input.BEND, value << 7)
         else:
-            self._move(channel, Input.BEND, 0 if -1 <= value <= 1 else value << 7)
+            self._move(channel, Input.BEND, 0)
 
     def lose_channel(self, channel: int) -> None:
         """Active sensing has timed out."""
         self.control(channel, Controller.ALL_NOTES_OFF, 0)
         self.control(channel, Controller.SUSTAIN, 0)
 
+    @micropython.viper
     def _move(self, channel: int, kind: int, value: int) -> None:
-        self._inputs[channel * _REMEMBERED + kind] = self._inputs[OMNI * _REMEMBERED + kind] = value
-        self._set(channel, kind, value)
-
-    def _set(self, channel: int, kind: int, value: int) -> None:
+        if kind < _REMEMBERED:
+            remembered = ptr16(self._inputs)
+            remembered[channel * _REMEMBERED + kind] = remembered[OMNI * _REMEMBERED + kind] = value
         for instrument in self._listeners[channel]:
-            instrument.part[Part.INPUTS + kind] = value
-            route_wt11(instrument.part, TABLES, instrument.patch)
+            part = instrument.part
+            inputs = words(ptr32(part), Part.INPUTS)
+            inputs[kind] = value
+            if kind == Input.BREATH and int(self._lfo_control) == LFO_BY_BREATH:
+                inputs[Input.LFO_DRIVE] = value
+            route_wt11(part, TABLES, instrument.patch)
 
 
 def _switch(instrument: Instrument, number: int, value: int) -> None:

@@ -1,9 +1,10 @@
-"""What an XG part does with Control Change, RPNs and NRPNs included."""
+"""What an XG part does with every channel message but the notes, RPNs and NRPNs included."""
 
 from typing import TYPE_CHECKING
 
 from picoreed.dsp.layout import ANY, BEND_OCTAVE, NO_BREATH, Hold, Input, Part
-from picoreed.kernels import add_hold, drop_holds
+from picoreed.dsp.tables import TABLES
+from picoreed.kernels import add_hold, drop_holds, route_xg
 from picoreed.memory.xg import write_within
 from picoreed.memory.xg_format import (
     CENTRE,
@@ -17,7 +18,7 @@ from picoreed.memory.xg_format import (
     Standard,
 )
 from picoreed.midi.codes import Controller
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr8, ptr32, words
 from picoreed.synth.xg.part import NO_KEY, XgPart
 
 if TYPE_CHECKING:
@@ -35,7 +36,6 @@ _NULL = const(0x3FFF)
 
 _PART_NRPN = const(1)
 _WIDEST = const(24)  # semitones
-_INPUTS = {Controller.WHEEL: Input.WHEEL, Controller.BREATH: Input.BREATH, Controller.EXPRESSION: Input.EXPRESSION}
 
 
 class XgChannel(XgPart):
@@ -79,29 +79,56 @@ class XgChannel(XgPart):
         self.sustain(False)
         self._hold_keys(False)
 
+    def program(self, program: int, _unused: int) -> None:
+        if self.values[Multi.RECEIVE_PROGRAM]:
+            self.choose_sound(self.next_bank, self.next_bank_fine, program)
+            self.load_sound()
+
+    @micropython.viper
+    def pressure(self, value: int, _unused: int) -> None:
+        part, values = self.part, self.values
+        if ptr8(values)[Multi.RECEIVE_PRESSURE]:
+            ptr32(part)[Part.INPUTS + Input.PRESSURE] = value
+            route_xg(part, TABLES, self.patch, values)
+
+    @micropython.viper
+    def bend(self, fine: int, coarse: int) -> None:
+        part, values = self.part, self.values
+        if ptr8(values)[Multi.RECEIVE_BEND]:
+            ptr32(part)[Part.INPUTS + Input.BEND] = (coarse - CENTRE << 7) + fine
+            route_xg(part, TABLES, self.patch, values)
+
+    @micropython.viper
     def control(self, number: int, value: int) -> None:
-        values, switch = self.values, CONTROLLER_SWITCHES[number]
+        part, own_values = self.part, self.values
+        inputs, values = words(ptr32(part), Part.INPUTS), ptr8(own_values)
+        switch = ptr8(CONTROLLER_SWITCHES)[number]
+        parameter = ptr8(CONTROLLER_PARAMETERS)[number]
         if not switch:
             self._mode_message(number)
         elif values[switch] and values[Multi.RECEIVE_CONTROLLERS]:
             if number == values[Multi.AC1_CONTROLLER]:
-                self.part[Part.INPUTS + Input.ASSIGNABLE1] = value
+                inputs[Input.ASSIGNABLE1] = value
             if number == values[Multi.AC2_CONTROLLER]:
-                self.part[Part.INPUTS + Input.ASSIGNABLE2] = value
-            if number in _INPUTS:
-                self.part[Part.INPUTS + _INPUTS[number]] = value
-            elif CONTROLLER_PARAMETERS[number]:
-                self._set_parameter(number, value)
+                inputs[Input.ASSIGNABLE2] = value
+            if number == Controller.WHEEL:
+                inputs[Input.WHEEL] = value
+            elif number == Controller.BREATH:
+                inputs[Input.BREATH] = value
+            elif number == Controller.EXPRESSION:
+                inputs[Input.EXPRESSION] = value
+            elif number == Controller.PAN and not value:
+                values[parameter] = 1  # as a controller, 0 is hard left and not random
+            elif parameter:
+                values[parameter] = value
+                if (
+                    number == Controller.PORTAMENTO_TIME
+                    or Controller.VIBRATO_RATE <= number <= Controller.VIBRATO_DELAY
+                ):
+                    self.apply()
             else:
                 self._command(number, value)
-            self.route()
-
-    def _set_parameter(self, number: int, value: int) -> None:
-        if number == Controller.PAN and not value:
-            value = 1  # as a controller, 0 is hard left and not random
-        self.values[CONTROLLER_PARAMETERS[number]] = value
-        if number == Controller.PORTAMENTO_TIME or Controller.VIBRATO_RATE <= number <= Controller.VIBRATO_DELAY:
-            self.apply()
+            route_xg(part, TABLES, self.patch, own_values)
 
     def _command(self, number: int, value: int) -> None:
         on = value >= Controller.SWITCH_ON

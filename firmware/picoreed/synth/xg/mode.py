@@ -1,8 +1,8 @@
-"""XG's channel messages and resets."""
+"""XG's parts, effects and resets."""
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.layout import MAX_PARTS, Core, Input, Part
+from picoreed.dsp.layout import MAX_PARTS, Core
 from picoreed.memory.performance_format import Setup
 from picoreed.memory.xg import XgMemory
 from picoreed.memory.xg_format import CENTRE, EFFECT2_DEFAULTS, Multi, Standard
@@ -24,7 +24,7 @@ _SLOTS = const(5)
 
 
 class XgMode:
-    """The handlers take a channel and two data bytes, whatever their message has.
+    """A channel's targets are the parts that listen to it.
 
     While the other mode plays, parameters can still be changed; they are heard on entering this one.
     """
@@ -37,15 +37,15 @@ class XgMode:
         sounds = Sounds(presets, wt11, settings)
         self.parts = [XgChannel(core, number, self.memory, sounds) for number in range(MAX_PARTS)]
         self.slots = [EffectSlot(self.memory, slot) for slot in range(_SLOTS)]
-        self._listeners: list[tuple[XgChannel, ...]] = [()] * CHANNELS
+        self.targets: list[tuple[XgChannel, ...]] = [()] * CHANNELS
         self.handlers = (
-            self.note_off,
-            self.note_on,
-            self.key_pressure,
-            self.control,
-            self.program,
-            self.pressure,
-            self.bend,
+            XgChannel.note_off,
+            XgChannel.play,
+            XgChannel.press,
+            XgChannel.control,
+            XgChannel.program,
+            XgChannel.pressure,
+            XgChannel.bend,
         )
         self.reset(Standard.NONE, everything=True)
 
@@ -105,51 +105,18 @@ class XgMode:
             channel = part.values[Multi.CHANNEL]
             if channel < CHANNELS:
                 listeners[channel] += (part,)
-        for before, after in zip(self._listeners, listeners):
+        for before, after in zip(self.targets, listeners):
             for part in before:
                 if self._active and part not in after:  # Note Offs would no longer reach it
                     part.all_sound_off()
                     part.sustain(False)
-        self._listeners = listeners
+        self.targets = listeners
 
     def on_channel(self, channel: int) -> list[XgChannel]:
         return [part for part in self.parts if part.values[Multi.CHANNEL] == channel]
 
-    def note_on(self, channel: int, key: int, velocity: int) -> None:
-        for part in self._listeners[channel]:
-            part.play(key, velocity)
-
-    def note_off(self, channel: int, key: int, _velocity: int) -> None:
-        for part in self._listeners[channel]:
-            part.note_off(key)
-
-    def key_pressure(self, channel: int, key: int, value: int) -> None:
-        for part in self._listeners[channel]:
-            part.press(key, value)
-
-    def control(self, channel: int, number: int, value: int) -> None:
-        for part in self._listeners[channel]:
-            part.control(number, value)
-
-    def program(self, channel: int, program: int, _unused: int) -> None:
-        for part in self._listeners[channel]:
-            if part.values[Multi.RECEIVE_PROGRAM]:
-                part.choose_sound(part.next_bank, part.next_bank_fine, program)
-                part.load_sound()
-
-    def pressure(self, channel: int, value: int, _unused: int) -> None:
-        self._move(channel, Multi.RECEIVE_PRESSURE, Input.PRESSURE, value)
-
-    def bend(self, channel: int, fine: int, coarse: int) -> None:
-        self._move(channel, Multi.RECEIVE_BEND, Input.BEND, (coarse - CENTRE << 7) + fine)
-
     def lose_channel(self, channel: int) -> None:
         """Active sensing has timed out."""
-        self.control(channel, Controller.ALL_SOUND_OFF, 0)
-        self.control(channel, Controller.RESET_ALL, 0)
-
-    def _move(self, channel: int, switch: int, kind: int, value: int) -> None:
-        for part in self._listeners[channel]:
-            if part.values[switch]:
-                part.part[Part.INPUTS + kind] = value
-                part.route()
+        for part in self.targets[channel]:
+            part.control(Controller.ALL_SOUND_OFF, 0)
+            part.control(Controller.RESET_ALL, 0)

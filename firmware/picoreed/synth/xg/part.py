@@ -14,6 +14,7 @@ from picoreed.kernels import (
     pan_voice,
     press_key,
     route_xg,
+    sensed_velocity,
     shape_drum,
     shape_note,
     start_voice,
@@ -34,7 +35,7 @@ from picoreed.memory.xg_format import (
     Standard,
     System,
 )
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr8, ptr32, words
 from picoreed.synth.player import Player, glide_rate
 
 if TYPE_CHECKING:
@@ -75,7 +76,10 @@ class XgPart(Player):
             values[Multi.MODE] = FIRST_SETUP_MODE + (self.number != DRUM_PART)
         values[Multi.BANK], values[Multi.BANK_FINE], values[Multi.PROGRAM] = bank, bank_fine, program
         if self.drum_setup() >= 0:
-            self.memory.reset_drum_setup(self.drum_setup(), self.memory.key_map(bank))
+            self._reset_drum_setup()
+
+    def _reset_drum_setup(self) -> None:
+        self.memory.reset_drum_setup(self.drum_setup(), self.memory.key_map(self.values[Multi.BANK]))
 
     def match_bank_to_mode(self) -> None:
         values = self.values
@@ -106,17 +110,21 @@ class XgPart(Player):
 
     def apply(self) -> None:
         """Make every parameter heard, but for the choice of sound."""
-        values, part, system = self.values, self.part, self.memory.system
+        values, part = self.values, self.part
         melodic = not values[Multi.MODE]
         is_mono_voice = values[Multi.BANK] == Bank.USER and self.patch[Patch.MONO]
         self.set_mono(melodic and bool(not values[Multi.POLY] or is_mono_voice), MAX_VOICES)
-        part[Part.TRANSPOSE] = values[Multi.NOTE_SHIFT] + system[System.TRANSPOSE] - 2 * CENTRE if melodic else 0
-        master_tune = (self.memory.master_tune() * BEND_OCTAVE + 6000) // 12000 if melodic else 0
-        part[Part.INPUTS + Input.TUNE] = self.tune + master_tune
-        part[Part.INPUTS + Input.VOLUME] = system[System.MASTER_VOLUME]
+        self._follow_system(melodic)
         self.set_glide(melodic and bool(values[Multi.PORTAMENTO]))
         load_xg_lfo(part, TABLES, self.patch, values)
         self.route()
+
+    def _follow_system(self, melodic: bool) -> None:
+        part, system = self.part, self.memory.system
+        part[Part.TRANSPOSE] = self.values[Multi.NOTE_SHIFT] + system[System.TRANSPOSE] - 2 * CENTRE if melodic else 0
+        master_tune = (self.memory.master_tune() * BEND_OCTAVE + 6000) // 12000 if melodic else 0
+        part[Part.INPUTS + Input.TUNE] = self.tune + master_tune
+        part[Part.INPUTS + Input.VOLUME] = system[System.MASTER_VOLUME]
 
     def route(self) -> None:
         """Enough for inputs, levels and the controller matrix. Allocates nothing."""
@@ -131,15 +139,10 @@ class XgPart(Player):
         self.part[Part.GLIDE_RATE] = self.part[Part.LEGATO_GLIDE_RATE] = rate
 
     def play(self, key: int, velocity: int) -> None:
-        values = self.values
-        if not (self._audible and values[Multi.RECEIVE_NOTES]):
+        velocity = sensed_velocity(self.values, key, velocity)
+        if not (velocity and self._audible):
             return
-        if not (_inside(key, values, Multi.LOW_KEY) and _inside(velocity, values, Multi.LOW_VELOCITY)):
-            return
-        if values[Multi.VELOCITY_DEPTH] != CENTRE or values[Multi.VELOCITY_OFFSET] != CENTRE:
-            velocity = (velocity * values[Multi.VELOCITY_DEPTH] >> 6) + 2 * (values[Multi.VELOCITY_OFFSET] - CENTRE)
-            velocity = min(max(velocity, 1), 127)
-        if values[Multi.MODE]:
+        if self.values[Multi.MODE]:
             self._strike_drum(key, velocity)
         elif self.glide_from == NO_KEY:
             self.note_on(key, velocity)
@@ -161,23 +164,26 @@ class XgPart(Player):
             self.core[slot + Voice.TUNE] = (self.values[Multi.SCALE_TUNING0 + to_key % 12] - CENTRE) * CENT
         return super().slide(from_key, to_key)
 
+    @micropython.viper
     def strike(self, key: int, velocity: int) -> None:
-        core = self.core
-        if self.values[Multi.KEY_ASSIGN] == SINGLE_KEY:
+        core, values = self.core, self.values
+        if ptr8(values)[Multi.KEY_ASSIGN] == SINGLE_KEY:
             fade_voices(core, self.offset, Voice.KEY, key)
         slot = claim_voice(core, self.offset, key, velocity)
         load_voice(core, TABLES, self.patch, slot)
-        shape_note(core, TABLES, self.values, slot)
-        if self.values[Multi.PAN] == RANDOM_PAN:
+        shape_note(core, TABLES, values, slot)
+        if ptr8(values)[Multi.PAN] == RANDOM_PAN:
             pan_voice(core, TABLES, slot, self._place(RANDOM_PAN))
         start_voice(core, slot)
 
+    @micropython.viper
     def _strike_drum(self, key: int, velocity: int) -> None:
         if not self._fetch_drum(key):
             return
         core = self.core
         slot = claim_voice(core, self.offset, key, velocity)
-        core[slot + Voice.NOTE] = core[slot + Voice.FIRST_NOTE] = self.memory.kit.note()
+        voice = words(ptr32(core), int(slot))
+        voice[Voice.NOTE] = voice[Voice.FIRST_NOTE] = int(self.memory.kit.note())
         load_voice(core, TABLES, _drum_patch, slot)
         shape_note(core, TABLES, self.values, slot)
         pan_voice(core, TABLES, slot, self._place(_drum_setup[DrumSetup.PAN]))
@@ -217,9 +223,3 @@ class XgPart(Player):
         if slot and self.values[Multi.RECEIVE_KEY_PRESSURE] and not self.values[Multi.MODE]:
             self.part[Part.INPUTS + Input.KEY_PRESSURE] = pressure
             press_key(self.core, TABLES, self.values, slot)
-
-
-def _inside(value: int, values: bytearray, low_limit: int) -> bool:
-    """The high limit follows the low one. Crossed limits leave out the middle."""
-    low, high = values[low_limit], values[low_limit + 1]
-    return low <= value <= high if low <= high else not high < value < low

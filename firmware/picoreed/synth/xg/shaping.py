@@ -22,7 +22,7 @@ from picoreed.dsp.layout import (
 )
 from picoreed.dsp.tables import CENT, EXP, HERTZ_Q4, INSTANT_ATTACK, PAN_GAIN, TENTH_OF_HERTZ
 from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
-from picoreed.portable import const, halves, micropython, ptr8, ptr32, words
+from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.xg.routing import darkness_of, fraction, within
 
 # Exponents count 256 to a doubling.
@@ -221,3 +221,22 @@ def shape_drum(core: ptr32, tables: ptr32, setup: ptr8, slot: int) -> None:
     _hasten(voice, tables, Stage.ATTACK, (setup[DrumSetup.ATTACK_RATE] - CENTRE) * _TIME_STEP)
     _hasten(voice, tables, Stage.DECAY, (setup[DrumSetup.DECAY1_RATE] - CENTRE) * _TIME_STEP)
     _hasten(voice, tables, Stage.SUSTAIN, (setup[DrumSetup.DECAY2_RATE] - CENTRE) * _TIME_STEP)
+
+
+@micropython.viper
+def _is_outside(value: int, limits: ptr8) -> int:
+    """The high limit follows the low one. Crossed limits leave out the middle."""
+    if limits[0] <= limits[1]:
+        return ((value - limits[0]) | (limits[1] - value)) >> 31
+    return ((value - limits[0]) & (limits[1] - value)) >> 31
+
+
+@micropython.viper
+def sensed_velocity(values: ptr8, key: int, velocity: int) -> int:
+    """After the part's velocity sense. 0 if the part does not take this note."""
+    if not values[Multi.RECEIVE_NOTES] or int(_is_outside(key, octets(values, Multi.LOW_KEY))):
+        return 0
+    if int(_is_outside(velocity, octets(values, Multi.LOW_VELOCITY))):
+        return 0
+    velocity = (velocity * values[Multi.VELOCITY_DEPTH] >> 6) + 2 * (values[Multi.VELOCITY_OFFSET] - CENTRE)
+    return int(within(velocity, 1, 127))

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 _GM_PROGRAMS = const(128)
 
 
+def _panel_record(bank_fine: int, program: int) -> int:
+    return _GM_PROGRAMS + PANEL_VOICES.index((bank_fine, program))
+
+
 class Sounds:
     def __init__(self, presets: "Presets", wt11: "Wt11Memory", settings: bytearray) -> None:
         self._presets = presets
@@ -29,7 +33,7 @@ class Sounds:
         if bank == Bank.USER and program < BANK_VOICES:
             self._wt11.read_stored_patch(program, patch)
         elif bank == PANEL_BANK and (bank_fine, program) in PANEL_VOICES:
-            self._read_built_in(_GM_PROGRAMS + PANEL_VOICES.index((bank_fine, program)), patch)
+            self._read_built_in(_panel_record(bank_fine, program), patch)
         elif bank == Bank.NORMAL or bank == Bank.GM2_NORMAL or always_sounds:
             self._read_built_in(program, patch)
         else:
