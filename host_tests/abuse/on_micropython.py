@@ -6,6 +6,7 @@ import struct
 import sys
 from binascii import crc32
 
+from picoreed import overlay
 from picoreed.dsp.layout import FRAMES, SERIAL_MASK, Core, Hold, Voice
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Faults
@@ -115,9 +116,16 @@ def _grow_tables():
         del sys.modules[f"spare{number}"]
 
 
-def main(script, now, count):
+def _never_drop(native_modules):
+    """The unix port keeps machine code outside the heap, and leaks a block of heap for each function that it loads."""
+    drop = overlay.drop
+    overlay.drop = lambda name: name in native_modules or drop(name)
+
+
+def main(script, native_modules, now, count):
     """`now` is the clock's first reading, and `count` the number of notes and bytes that have supposedly gone by."""
     _grow_tables()
+    _never_drop(native_modules)
     board = Board(now, count)
     gc.threshold(-1)  # as on the board, frequent collections while it boots leave the heap in one piece
     with open(script, "rb") as file:

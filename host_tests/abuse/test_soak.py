@@ -1,8 +1,8 @@
 """Long playing on unix MicroPython, with as little heap to spare as a Pico has.
 
-On a 64-bit host objects are twice the size, while buffers and bytecode are the same. The heap is sized to leave 45 KB
-once booted, which stands for 22 to 30 KB on the chip. As on the board, the code is compiled beforehand, and it and the
-memories are on littlefs, whose open files cost heap.
+On a 64-bit host the heap's blocks are twice the size, and what a round loads takes twice as much as on the chip. So the
+heap is sized to leave twice the chip's free bytes once booted. That flatters buffers, which are no larger. As on the
+board, the code is compiled beforehand, and it and the memories are on littlefs, whose open files cost heap.
 """
 
 import json
@@ -27,7 +27,8 @@ from support.xg import XG_ON
 
 pytestmark = pytest.mark.skipif(not has_micropython(), reason="needs unix MicroPython")
 
-FREE_AT_BOOT = 45_000
+SCALE = 2
+TIGHT = pytest.mark.xfail(reason="so small a heap breaks into gaps that cannot take an open file", raises=MemoryError)
 DRIFT = 1024  # bytes; the collector is conservative, so a stale pointer may keep a few blocks
 TICK_PERIOD = 2**30
 MONTH_MS = 31 * 24 * 3600 * 1000
@@ -39,7 +40,10 @@ class Machine:
         self._folder = folder
         *self._interpreter, _, _, _ = micropython_command(Path(on_micropython.__file__), folder)
         (folder / "flash.py").write_text(Path(support.__file__).with_name("flash.py").read_text())
+        self._native = []
         for source in list(folder.rglob("*.py")):
+            if "@micropython.viper" in source.read_text():
+                self._native.append(".".join(source.relative_to(folder).with_suffix("").parts))
             assert not mpy_cross.run("-march=x64", "-msmall-int-bits=63", str(source)).wait()
             source.unlink()
         code = {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*.mpy")}
@@ -50,9 +54,12 @@ class Machine:
         (self._folder / "image").write_bytes(self._image)
         (self._folder / "script").write_bytes(script.data)
         boot = "import flash, sys; flash.FileFlash('image').mount('/flash'); sys.path[:] = ['/flash']"
-        play = f"import gc; gc.threshold(30_000); import on_micropython; on_micropython.main('script', {now}, {count})"
+        boot += "; import gc; gc.threshold(30_000); import on_micropython"
+        play = f"on_micropython.main('script', {self._native}, {now}, {count})"
         command = [*self._interpreter, "-X", f"heapsize={heap}", "-c", f"{boot}; {play}"]
         done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True)
+        if "MemoryError" in done.stdout:
+            raise MemoryError(done.stdout[-2000:])
         assert done.returncode == 0, done.stdout[-2000:] + done.stderr
         lines = [json.loads(line) for line in done.stdout.splitlines()]
         assert [line for line in lines if "fault" in line and "no XG parameter" not in line["fault"]] == []
@@ -72,11 +79,12 @@ def machine(tmp_path_factory):
     return Machine(tmp_path_factory.mktemp("soak"))
 
 
-def test_songs_dumps_and_mode_switches_leave_no_note_and_lose_no_memory(machine):
+@pytest.mark.parametrize("free_on_chip", [30_000, pytest.param(18_000, marks=TIGHT)] if LONG else [30_000])
+def test_songs_dumps_and_mode_switches_leave_no_note_and_lose_no_memory(machine, free_on_chip):
     script = Script()
     for seed in range(ROUNDS):
         one_round(script, seed, SONG_SECONDS)
-    checks = machine.run(script, machine.heap_that_leaves(FREE_AT_BOOT), now=TICK_PERIOD - 60_000)
+    checks = machine.run(script, machine.heap_that_leaves(SCALE * free_on_chip), now=TICK_PERIOD - 60_000)
     ends, minutes = checks[2::3], checks[-1]["ticks"] * TICK_MS / 60_000
     free = [check["free"] for check in ends]
     print(f"{minutes:.0f} minutes; least free {min(check['free'] for check in checks)}; after each round {free}")

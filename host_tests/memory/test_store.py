@@ -168,19 +168,20 @@ def test_saving_waits_for_a_second_of_silence():
     assert len(writes) == 1
 
 
-def interrupt_the_next_rename(monkeypatch):
+def interrupt_the_next_rename(monkeypatch, exception=KeyboardInterrupt):
     def rename(*_):
         monkeypatch.undo()
-        raise KeyboardInterrupt
+        raise exception
 
     monkeypatch.setattr(os, "rename", rename)
 
 
-def test_a_save_that_ctrl_c_interrupts_is_made_on_the_way_out(monkeypatch):
+@pytest.mark.parametrize("exception", [KeyboardInterrupt, MemoryError])
+def test_a_save_that_is_interrupted_is_still_owed(monkeypatch, exception):
     live = Live()
     live.send(wt11_dump("PCT", DATA["PCT"]))
-    interrupt_the_next_rename(monkeypatch)
-    with pytest.raises(KeyboardInterrupt):
+    interrupt_the_next_rename(monkeypatch, exception)
+    with pytest.raises(exception):
         live.wait(1.5)
     live.module.store.flush()
     assert read(Live(live.state), "programs") == sent("programs")
