@@ -19,8 +19,14 @@ _GAP_MS = const(110)  # after each message, and 1 more for every 32 bytes; 10 pa
 
 def answers(archive: "Archive", requests: list[int]) -> Iterator[bytes | int]:
     """Each is a key << 4 | device number. More may be added for as long as there are any."""
+    pause = 0  # owed only if more follows, so that the job ends with its last byte and the dialect can leave RAM
     while requests:
-        yield from _record(archive, requests[0] >> 4, requests[0] & 0x0F)
+        for item in _record(archive, requests[0] >> 4, requests[0] & 0x0F):
+            if pause:
+                yield pause
+            pause = item if isinstance(item, int) else 0
+            if not pause:
+                yield item
         requests.pop(0)
 
 
