@@ -69,6 +69,8 @@ def _song(number, on_one_channel):
     events = [(event.time, event.data) for event in read_input(files[number % len(files)]).events()]
     if on_one_channel:
         events = [(time, bytes([data[0] & 0xF0]) + data[1:]) for time, data in events if 0x80 <= data[0] < 0xF0]
+        # Programs 1-32 are the random performances of the last round, which may not listen to this channel.
+        events = [(time, bytes([0xC0, data[1] | 32]) if data[0] == 0xC0 else data) for time, data in events]
     first = next(time for time, data in events if data[0] >> 4 == 9)
     return [(max(0, time - first), data) for time, data in events]
 

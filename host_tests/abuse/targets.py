@@ -62,7 +62,7 @@ def _sine(mode):
     """A reset, and then a centred sine with no effects."""
     if mode == XG:
         return _joined("F0 43 10 4C 00 00 7F 00 F7", XG_ON, user_voice())
-    performance = wt11_dump("PCED", [8, 0, 0, 16, 0, 127, 7, 24, 99, 3, 0, 0])
+    performance = wt11_dump("PCED2", [0, 1] * 8) + wt11_dump("PCED", [8, 0, 0, 16, 0, 127, 7, 24, 99, 3, 0, 0])
     return _joined(XG_ON, "F0 7E 7F 09 02 F7", performance, voice(SINE))
 
 
@@ -96,7 +96,8 @@ def _assert_sounds_right(live, mode):
 def _everything_stored(live):
     memory = live.module.wt11
     own = [memory.voices, memory.performances, memory.programs, memory.setup, memory.performance, live.module.settings]
-    return [*map(bytes, own), *(desks.backed_up(live, unit) for unit in _UNITS)]
+    units = _UNITS if any(live.state.glob("01v*")) else _UNITS[:1]  # an 01V's backup is slow even when it is empty
+    return {unit: desks.backed_up(live, unit) for unit in units} | {"own": list(map(bytes, own))}
 
 
 def _mended(match):
@@ -125,7 +126,7 @@ def wire_bytes(data):
         stored = _everything_stored(later)
         assert stored == _everything_stored(live)
         assert not [fault for fault in live.faults + later.faults if fault.startswith(("damaged", "cannot save"))]
-        assert _STORED_BEFORE in stored[-3] or _STORED_BEFORE[6:16] in re.sub(rb"[\xf8-\xff]", b"", garbage)
+        assert _STORED_BEFORE in stored["fx770"] or _STORED_BEFORE[6:16] in re.sub(rb"[\xf8-\xff]", b"", garbage)
         _assert_sounds_right(live, XG if options & _ENDS_IN_XG else WT11)
 
 

@@ -41,7 +41,7 @@ def read_title(memory: bytearray, cell: int, library: int) -> bytearray:
     cell += row[Library.VALUES]
     title = bytearray(0 if read_cell(memory, cell) < 0 else row[Library.TITLE])
     for index in range(len(title)):
-        title[index] = read_cell(memory, cell + index)
+        title[index] = max(0, read_cell(memory, cell + index)) & 0x7F  # a data byte, whatever the file holds
     return title
 
 
