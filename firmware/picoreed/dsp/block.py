@@ -19,10 +19,12 @@ def _link_voices(core: ptr32) -> None:
         voice = words(core, slot)
         if voice[Voice.ACTIVE]:
             part = words(core, voice[Voice.PART])
-            voice[Voice.NEXT] = part[Part.FIRST_VOICE]
+            first = part[Part.FIRST_VOICE]
+            voice[Voice.NEXT] = first
             part[Part.FIRST_VOICE] = slot
-            part[Part.NEEDED] = 1
-            core[part[Part.LFO_PART] + Part.NEEDED] = 1
+            if not first:
+                part[Part.NEEDED] = 1
+                core[part[Part.LFO_PART] + Part.NEEDED] = 1
             sounding += 1
     core[Core.SOUNDING] = sounding
 

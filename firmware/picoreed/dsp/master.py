@@ -58,7 +58,17 @@ def _write_plain(mix: ptr32, pcm: ptr16) -> None:
 
 
 @micropython.viper
-def _write_limited(mix: ptr32, pcm: ptr16, gain: int, slope: int) -> None:
+def _write_scaled(mix: ptr32, pcm: ptr16, gain: int, slope: int) -> None:
+    for frame in range(FRAMES):
+        pcm[2 * frame] = (mix[frame] * (gain >> _GAIN_SHIFT)) >> _GAIN_BITS
+        gain += slope
+
+
+@micropython.viper
+def _write_limited(mix: ptr32, pcm: ptr16, gain: int, slope: int, peak: int) -> None:
+    if (peak + 1) * (gain >> _GAIN_SHIFT) <= _CEILING << _GAIN_BITS:  # the knee is not reached
+        _write_scaled(mix, pcm, gain, slope)
+        return
     for frame in range(FRAMES):
         sample = (mix[frame] * (gain >> _GAIN_SHIFT)) >> _GAIN_BITS
         gain += slope
@@ -110,5 +120,5 @@ def write_pcm(core: ptr32, pcm: ptr16) -> None:
     if not gain | new_gain:
         core[Core.PEAK] = 0
     slope = (new_gain - gain) >> FRAME_BITS
-    _write_limited(left, halves(pcm, PCM_LEFT), gain, slope)
-    _write_limited(right, halves(pcm, PCM_RIGHT), gain, slope)
+    _write_limited(left, halves(pcm, PCM_LEFT), gain, slope, peak)
+    _write_limited(right, halves(pcm, PCM_RIGHT), gain, slope, peak)

@@ -83,9 +83,10 @@ def _mix_two(source: ptr32, target: ptr32, gains: ptr32, new_gains: ptr32) -> No
     if gains[0] and gains[1] and gains[0] == new_gains[0] and gains[1] == new_gains[1]:
         _add_to_two(source, target, gains[0], gains[1])
         return
-    for bus in range(2):
-        if gains[bus] | new_gains[bus]:
-            add_scaled(source, words(target, bus * FRAMES), gains[bus], new_gains[bus])
+    if gains[0] | new_gains[0]:
+        add_scaled(source, target, gains[0], new_gains[0])
+    if gains[1] | new_gains[1]:
+        add_scaled(source, words(target, FRAMES), gains[1], new_gains[1])
 
 
 @micropython.viper

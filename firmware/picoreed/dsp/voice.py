@@ -1,6 +1,6 @@
 """One voice over one block: modulation, then each operator's level, then the sound."""
 
-from picoreed.dsp.envelope import advance_envelopes
+from picoreed.dsp.envelope import advance_envelope, follow_release
 from picoreed.dsp.layout import (
     ENVELOPE_END,
     FADE_BLOCKS,
@@ -20,44 +20,50 @@ from picoreed.dsp.operators import run_operators
 from picoreed.dsp.tables import EXP, EXP_SHIFT, FADE_LOSS
 from picoreed.portable import const, inline, micropython, ptr32, words
 
-_SURVEY_MASK = const(7)  # each voice is surveyed every 8 blocks
+_SURVEY_MASK = const(15)  # each voice is surveyed every 16 blocks
 
 
 @inline
 @micropython.viper
 def _gain(exp: ptr32, loss: int, shift: int) -> int:
-    if loss >> OCTAVE_BITS >= INAUDIBLE >> OCTAVE_BITS:
-        return 0
     exponent = 0 - loss
-    if exponent > 0:
-        exponent = 0
-    return ((exp[(exponent >> EXP_SHIFT) & 0xFF] * 2 >> (shift - (exponent >> OCTAVE_BITS))) + 1) >> 1  # rounded
+    exponent &= exponent >> 31  # never above full level
+    octaves = 0 - (exponent >> OCTAVE_BITS)
+    if octaves > INAUDIBLE >> OCTAVE_BITS:
+        return 0
+    return ((exp[(exponent >> EXP_SHIFT) & 0xFF] * 2 >> (shift + octaves)) + 1) >> 1  # rounded
+
+
+@inline
+@micropython.viper
+def _operator_gain(op: ptr32, envelope: int, voice: ptr32, bias_losses: ptr32, exp: ptr32, carrier_loss: int) -> int:
+    loss = (envelope >> op[Op.ENVELOPE_SHIFT]) + op[Op.LEVEL]
+    loss += bias_losses[op[Op.BIAS]] + op[Op.TREMOLO] * voice[Voice.TREMOLO]
+    shift = op[Op.GAIN_SHIFT]
+    if shift:
+        loss += carrier_loss
+    else:
+        loss += voice[Voice.MODULATOR_LOSS]
+    return int(_gain(exp, loss, shift))
 
 
 @micropython.viper
-def _set_gains(voice: ptr32, part: ptr32, tables: ptr32, carrier_loss: int) -> None:
-    exp = words(tables, EXP)
-    bias_losses = words(part, Part.BIAS_LOSS)
-    tremolo = voice[Voice.TREMOLO]
-    modulator_loss = voice[Voice.MODULATOR_LOSS]
+def _advance_gains(voice: ptr32, bias_losses: ptr32, exp: ptr32, carrier_loss: int) -> None:
+    follow_release(voice)
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
-        loss = (op[Op.ENVELOPE] >> op[Op.ENVELOPE_SHIFT]) + op[Op.LEVEL]
-        loss += bias_losses[op[Op.BIAS]] + op[Op.TREMOLO] * tremolo
-        shift = op[Op.GAIN_SHIFT]
-        if shift:
-            loss += carrier_loss
-        else:
-            loss += modulator_loss
-        op[Op.NEW_GAIN] = int(_gain(exp, loss, shift))
+        envelope = int(advance_envelope(op, op[Op.ENVELOPE]))
+        op[Op.ENVELOPE] = envelope
+        op[Op.NEW_GAIN] = int(_operator_gain(op, envelope, voice, bias_losses, exp, carrier_loss))
         op = words(op, Op.WORDS)
 
 
 @micropython.viper
-def _skip_instant_ramps(op: ptr32) -> None:
+def _skip_instant_ramps(voice: ptr32, bias_losses: ptr32, exp: ptr32, carrier_loss: int) -> None:
+    op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
         if op[Op.STAGE] == Stage.DECAY:
-            op[Op.GAIN] = op[Op.NEW_GAIN]
+            op[Op.GAIN] = int(_operator_gain(op, op[Op.ENVELOPE], voice, bias_losses, exp, carrier_loss))
         op = words(op, Op.WORDS)
 
 
@@ -107,10 +113,8 @@ def render_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32, filled: 
     if voice[Voice.FADING] | voice[Voice.FADE]:
         carrier_loss += tables[FADE_LOSS + int(_advance_fade(voice))]
     elif not started:
-        _set_gains(voice, part, tables, carrier_loss)
-        _skip_instant_ramps(words(voice, Voice.OPS))
-    advance_envelopes(voice)
-    _set_gains(voice, part, tables, carrier_loss)
+        _skip_instant_ramps(voice, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss)
+    _advance_gains(voice, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss)
     if not started or not turn & _SURVEY_MASK:
         _survey(voice, words(tables, EXP), carrier_loss)
         voice[Voice.STARTED] = 1

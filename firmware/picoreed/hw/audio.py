@@ -22,13 +22,33 @@ if TYPE_CHECKING:
     from picoreed.hw.i2s import I2s
     from picoreed.hw.pwm import Pwm
 
-# The words of `_state`.
+# The words of a channel's state.
 _MISSED = const(0)
 _TIMER = const(1)  # register addresses
-_COUNTS = const(2)  # one for each channel
+_COUNT = const(2)
 
 _MICROS_MASK = const(0xFFFFF)
 _FLUSH_BLOCKS = const(3)  # for silence to fill both rings
+
+
+def _refiller(core: "array[int]", state: "array[int]", pcm: bytearray | None, ring: memoryview) -> Any:
+    """One channel's interrupt handler. It allocates nothing, provided it closes over no more than these four."""
+
+    @micropython.viper
+    def refill(_channel: Any) -> None:
+        own = ptr32(state)
+        timer = ptr32(own[_TIMER])
+        started = timer[0]
+        if pcm:
+            render_block(core, TABLES, pcm)
+            shape_pwm(core, pcm, ring)
+        else:
+            render_block(core, TABLES, ring)
+        if ptr32(own[_COUNT])[0] and not ptr32(core)[Core.HUSH]:  # the channel has started without us
+            own[_MISSED] += 1
+        govern(core, (timer[0] - started) & _MICROS_MASK)
+
+    return refill
 
 
 class Audio:
@@ -39,19 +59,19 @@ class Audio:
         self._enables = [machine.Pin(pin, machine.Pin.OUT, value=0) for pin in enable_pins]
         self._rings = [rings[half * output.block_bytes :][: output.block_bytes] for half in range(2)]
         self._pcm = bytearray(FRAMES * 4) if output.block_bytes > FRAMES * 4 else None  # I2S takes it as it is
-        self._state = array("I", [0, registers.MICROSECONDS, 0, 0])
+        self._states = [array("I", [0, registers.MICROSECONDS, 0]) for _ in range(2)]
         self._channels: list[Any] = []
         self._was_silent = False  # when last hushed
 
     def missed_blocks(self) -> int:
-        return self._state[_MISSED]
+        return self._states[0][_MISSED] + self._states[1][_MISSED]
 
     def start(self) -> None:
-        missed, target = self._state[_MISSED], self._output.start()
+        target = self._output.start()
         self._core[Core.PWM_PERIOD] = self._output.period
         self._channels = channels = [rp2.DMA(), rp2.DMA()]
         for half, channel in enumerate(channels):
-            ring = self._rings[half]
+            ring, state = self._rings[half], self._states[half]
             control = channel.pack_ctrl(
                 inc_write=False,
                 ring_size=size_bits(ring),
@@ -61,12 +81,11 @@ class Audio:
                 high_pri=True,
             )
             channel.config(read=ring, write=target, count=len(ring) // 4, ctrl=control)
-            self._state[_COUNTS + half] = (
-                registers.DMA + channel.channel * registers.DMA_CHANNEL_SIZE + registers.DMA_COUNT
-            )
-            self._refill(channel)
-            channel.irq(self._refill, hard=True)
-        self._state[_MISSED] = missed  # a channel that has yet to start may hold an old count
+            state[_COUNT] = registers.DMA + channel.channel * registers.DMA_CHANNEL_SIZE + registers.DMA_COUNT
+            refill, missed = _refiller(self._core, state, self._pcm, ring), state[_MISSED]
+            refill(channel)
+            state[_MISSED] = missed  # a channel that has yet to start may hold an old count
+            channel.irq(refill, hard=True)
         channels[0].active(True)
         for pin in self._enables:
             pin.on()
@@ -92,24 +111,3 @@ class Audio:
             core[Core.HUSH_DEPTH] = HUSH_BLOCKS if on else 0
         if on and self._channels:
             utime.sleep_us((HUSH_BLOCKS - core[Core.HUSH_DEPTH] + _FLUSH_BLOCKS) * BLOCK_MICROS)
-
-    @micropython.viper
-    def _refill(self, channel):  # type: ignore[no-untyped-def]  # viper would take annotations for its own types
-        """Runs in the interrupt. Allocates nothing."""
-        state = ptr32(self._state)
-        timer = ptr32(state[_TIMER])
-        started = timer[0]
-        core = self._core
-        half = 0
-        if channel is not self._channels[0]:
-            half = 1
-        pcm = self._pcm
-        if pcm:
-            render_block(core, TABLES, pcm)
-            shape_pwm(core, pcm, self._rings[half])
-        else:
-            render_block(core, TABLES, self._rings[half])
-        words = ptr32(core)
-        if not words[Core.HUSH] and ptr32(state[_COUNTS + half])[0]:  # the channel has started without us
-            state[_MISSED] += 1
-        govern(core, (timer[0] - started) & _MICROS_MASK)
