@@ -29,7 +29,7 @@ bench: $(VENV)/.test
 
 # The long forms of the endurance tests, which `make test` runs briefly.
 abuse: $(VENV)/.fuzz
-	PICOREED_LONG=1 $(BIN)/pytest host_tests/abuse
+	PICOREED_LONG=1 $(BIN)/pytest host_tests/abuse host_tests/memory host_tests/hw
 
 clean:
 	rm -rf build $(VENV)

@@ -221,6 +221,8 @@ class Module:
                 busy = True
             if port.state[Parser.WAITING]:
                 self._free_sysex_buffer()
+        if self.store.wants_reserve:
+            self.store.restock()
         if busy:
             self._busy_at = now
         elif self.store.unsaved and since(self._busy_at, now) >= _QUIET_MS:

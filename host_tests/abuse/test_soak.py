@@ -28,7 +28,7 @@ from support.xg import XG_ON
 pytestmark = pytest.mark.skipif(not has_micropython(), reason="needs unix MicroPython")
 
 SCALE = 2
-TIGHT = pytest.mark.xfail(reason="so small a heap breaks into gaps that cannot take an open file", raises=MemoryError)
+FREE_ON_CHIP = 23_500  # bytes after start-up, with 32 voices and USB MIDI
 DRIFT = 1024  # bytes; the collector is conservative, so a stale pointer may keep a few blocks
 TICK_PERIOD = 2**30
 MONTH_MS = 31 * 24 * 3600 * 1000
@@ -79,7 +79,7 @@ def machine(tmp_path_factory):
     return Machine(tmp_path_factory.mktemp("soak"))
 
 
-@pytest.mark.parametrize("free_on_chip", [30_000, pytest.param(18_000, marks=TIGHT)] if LONG else [30_000])
+@pytest.mark.parametrize("free_on_chip", [FREE_ON_CHIP])
 def test_songs_dumps_and_mode_switches_leave_no_note_and_lose_no_memory(machine, free_on_chip):
     script = Script()
     for seed in range(ROUNDS):

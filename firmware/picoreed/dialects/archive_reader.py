@@ -52,7 +52,7 @@ def _record(archive: "Archive", key: int, device: int | None) -> Iterator[bytes 
             return
     name = archive.turn_to_file(key)
     try:
-        file = open(archive.module.store.folder + "/" + name, "rb")  # noqa: SIM115
+        file = archive.module.store.open(archive.module.store.folder + "/" + name, "rb")
     except OSError:
         return
     with file:

@@ -9,6 +9,7 @@ from picoreed.memory.store import HEADER_SIZE, make_header
 
 if TYPE_CHECKING:
     from picoreed.dialects.archive import Archive
+    from picoreed.memory.store import Store
 
 _ELSEWHERE = b"\x01"  # in a slot, in place of a message
 
@@ -20,7 +21,7 @@ def write_message(
     store, name = archive.module.store, archive.turn_to_file(key)
     path, header, size = store.folder + "/" + name, make_header(len(message), crc32(message)), 0
     try:
-        with open(path, "rb") as file:
+        with store.open(path, "rb") as file:
             size = file.seek(0, 2)
             file.seek(start)
             is_same = not is_drafted and checked_header(file) == header and (file.tell() == size) == is_last
@@ -28,7 +29,7 @@ def write_message(
         is_same = False
     if not is_same:
         archive.claim(flash_blocks(start + HEADER_SIZE + len(message)) - flash_blocks(max(size, start)))
-        chunks = _after(path, 0 if is_drafted else start, header, message)
+        chunks = _after(store, path, 0 if is_drafted else start, header, message)
         if not store.write(name, chunks, archive.folder + "/draft", not is_drafted, is_last):
             return None
     if is_last and key >> 16 in archive.slots:
@@ -36,10 +37,10 @@ def write_message(
     return not is_same
 
 
-def _after(path: str, count: int, header: bytes, message: memoryview) -> Iterator[bytes | memoryview]:
+def _after(store: "Store", path: str, count: int, header: bytes, message: memoryview) -> Iterator[bytes | memoryview]:
     """The message, after the first `count` bytes of the old file."""
     if count:
-        with open(path, "rb") as file:
+        with store.open(path, "rb") as file:
             yield from read_chunks(file, count)
     yield header
     yield message

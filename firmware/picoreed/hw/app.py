@@ -42,6 +42,7 @@ class App:
         self._messages = 0  # since the chores
         self._may_sleep = True
         self._watchdog: Any = None
+        self._fed_at_block = -1
         self.forwarding: Forwarding | None = None
         self._stopped_at: tuple[int, int] | None = None  # the last block's time and voices, before the fade
         module.store.hush = audio.hush
@@ -127,7 +128,9 @@ class App:
 
     def _do_chores(self, now: int) -> None:
         module = self.module
-        self._watchdog.feed()
+        if module.core[Core.BLOCK] != self._fed_at_block:  # a dead audio interrupt is a hang too
+            self._fed_at_block = module.core[Core.BLOCK]
+            self._watchdog.feed()
         if module.core[Core.SOUNDING]:
             self._sounded_at, self._may_sleep = now, False
         elif not self._may_sleep:
