@@ -83,7 +83,7 @@ def test_a_failure_leaves_the_old_output(tmp_path, content, cause):
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"in": content, "out": b"old"}
 
 
-@pytest.mark.parametrize(("name", "cause"), [("missing/out.txt", "cannot be written"), (".", "not an ordinary file")])
+@pytest.mark.parametrize(("name", "cause"), [("missing/out.txt", "cannot be written"), (".", "is a folder")])
 def test_an_impossible_output(bad, tmp_path, name, cause):
     with pytest.raises(UserError, match=cause):
         run(bad, tmp_path / name)
