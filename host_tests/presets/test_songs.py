@@ -33,8 +33,8 @@ def test_plays_cleanly_to_its_end(path, record_property):
         file.seek(0)
         means, powers, peaks = second_by_second(file)
     rms, peak = measure.decibels(np.sqrt(powers.mean())), measure.decibels(peaks.max())
-    record_property("rms_dbfs", round(rms, 1))
-    record_property("peak_dbfs", round(peak, 1))
+    record_property("rms_dbfs", str(round(rms, 1)))
+    record_property("peak_dbfs", str(round(peak, 1)))
 
     assert outcome.seconds >= source.duration
     assert outcome.seconds < source.duration + LONGEST_TAIL - 0.1, "a note is stuck"
