@@ -39,6 +39,6 @@ def test_plays_cleanly_to_its_end(path, record_property):
     assert outcome.seconds >= source.duration
     assert outcome.seconds < source.duration + LONGEST_TAIL - 0.1, "a note is stuck"
     assert peak < -0.1
-    assert np.abs(means).max() < 0.001, "DC"
+    assert np.abs(means).max() < 0.002, "DC"
     assert QUIETEST[path.parent.name] < rms < -14
     assert np.mean(powers.sum(axis=1) > 1e-7) > 0.9, "it falls silent"

@@ -1,5 +1,6 @@
 """Running a scenario with every kernel call repeated in assembler, on the emulated core."""
 
+import inspect
 import sys
 from collections import Counter
 from functools import cache
@@ -8,6 +9,7 @@ from picoreed import kernels
 from picoreed_tools.emulator.core import Routine
 
 routine = cache(Routine)
+_FROM_KERNELS = "from picoreed.kernels import"  # a twin that calls another imports it from its own module
 
 
 def compare(twin, *arguments):
@@ -36,6 +38,6 @@ def shadow_kernels(monkeypatch):
         twin = getattr(kernels, name)
         for module_name, module in list(sys.modules.items()):
             is_caller = module_name.startswith("picoreed") and module_name not in (twin.__module__, kernels.__name__)
-            if is_caller and getattr(module, name, None) is twin and "micropython" not in vars(module):
+            if is_caller and getattr(module, name, None) is twin and _FROM_KERNELS in inspect.getsource(module):
                 monkeypatch.setattr(module, name, shadowed(twin))
     return calls

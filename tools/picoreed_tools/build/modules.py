@@ -32,7 +32,8 @@ def package_sources(word_bits: int, also_wanted: frozenset[tuple[str, str]] = fr
     for path in sorted(paths.PACKAGE.rglob("*.py")):
         relative = path.relative_to(paths.PACKAGE.parent)
         module = ".".join(relative.with_suffix("").parts)
-        if module != "picoreed.portable" and not is_baked(module):
+        is_unused = module == "picoreed.portable" or (word_bits == 64 and module.startswith("picoreed.hw"))
+        if not (is_unused or is_baked(module)):
             translation = translate(path.read_text(encoding="utf-8"), word_bits)
             sources[relative.as_posix()] = translation.text
             for baked_module, name in translation.baked_imports:

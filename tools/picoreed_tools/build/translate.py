@@ -11,6 +11,7 @@ MicroPython inlines a `const` only within its own module, and has no `typing`. S
 
 import ast
 import importlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -39,18 +40,27 @@ def translate(source: str, word_bits: int) -> Translation:
     tree = ast.parse(source)
     baked = {
         alias.asname or alias.name: getattr(importlib.import_module(node.module), alias.name)
-        for node in ast.walk(tree)
+        for node in _statements(tree)
         if isinstance(node, ast.ImportFrom) and node.module and is_baked(node.module)
         for alias in node.names
     }
     tree = ConstantFolder(baked).visit(tree)
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.FunctionDef) and "micropython.viper" in map(ast.unparse, node.decorator_list):
             _PairSplitter().visit(node)
             if word_bits == 64:
                 _SignExtender(node).visit(node)
     stripper = _Stripper({node.id for node in ast.walk(tree) if isinstance(node, ast.Name)})
     return Translation(_unparse_in_place(stripper.visit(tree)), stripper.baked_imports)
+
+
+def _statements(root: ast.AST) -> Iterator[ast.stmt]:
+    """Much quicker than `ast.walk`, which visits every expression too; and each `render` begins by translating."""
+    for field in ("body", "handlers", "orelse", "finalbody"):
+        for child in getattr(root, field, ()):
+            if isinstance(child, ast.stmt):
+                yield child
+            yield from _statements(child)
 
 
 def _expression(template: str, *operands: ast.expr) -> ast.expr:
@@ -140,11 +150,7 @@ def _unparse_in_place(tree: ast.Module) -> str:
     """Unparse, with blank lines to put each statement back on its line, so that tracebacks point into the source."""
 
     def statement_lines(root: ast.AST) -> list[int]:
-        return [
-            min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
-            for node in ast.walk(root)
-            if isinstance(node, ast.stmt)
-        ]
+        return [min(part.lineno for part in [node, *getattr(node, "decorator_list", [])]) for node in _statements(root)]
 
     text = ast.unparse(tree)
     wanted = dict(zip(statement_lines(ast.parse(text)), statement_lines(tree), strict=True))
