@@ -1,6 +1,5 @@
 """The commands as a user runs them, against the emulated Pico and through the real mpremote."""
 
-import os
 import random
 import re
 import subprocess
@@ -9,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 
+from picoreed_tools import paths
 from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
 from picoreed_tools.cli import main
@@ -16,6 +16,7 @@ from picoreed_tools.device import link
 from picoreed_tools.emulator.pico import Pico
 from picoreed_tools.emulator.server import serve
 from support.dumps import wt11_dump
+from support.long import LONG
 from support.rig import SINE, voice
 
 pytestmark = pytest.mark.pico
@@ -77,12 +78,15 @@ def test_the_built_uf2_plays_from_din_and_a_hang_restarts_it_into_the_rescue_rep
 
 
 def test_flash_load_status_backup_and_flash_again(uf2, tmp_path, capsys):
+    # At 125 MHz, where one voice is a load that whole percents can show. The second flash is of a board as shipped.
+    board = tmp_path / "slow.toml"
+    board.write_text((paths.BOARDS / f"{BOARD}.toml").read_text().replace("clock_mhz = 200", "clock_mhz = 125"))
     # Emulating the whole copy takes over a minute, so the short form carries on from an interrupted one.
-    files = firmware_files(load_board(BOARD))
-    to_copy = files if os.environ.get("PICOREED_LONG") else ("main.py", "board.json", "picoreed/dialects/wt11.mpy")
+    files = firmware_files(load_board(str(board)))
+    to_copy = files if LONG else ("main.py", "board.json", "picoreed/dialects/wt11.mpy")
     pico = Pico(uf2, {name + ".new": content for name, content in files.items() if name not in to_copy})
     pico.run(0.3)
-    assert command(pico, "flash", "--board", BOARD) == 0
+    assert command(pico, "flash", "--board", board) == 0
     assert pico.files() == files
     pico.run_until(lambda: is_running(pico))
 
