@@ -9,7 +9,8 @@ from picoreed.dsp.layout import Core
 from picoreed.midi.codes import Controller, Status
 from picoreed_tools.bench import workload
 from support import measure
-from support.running import BLOCK_SECONDS, BYTE_SECONDS, long_only, running
+from support.long import long_only
+from support.running import BLOCK_SECONDS, BYTE_SECONDS, running
 
 pytestmark = [pytest.mark.pico, long_only]
 

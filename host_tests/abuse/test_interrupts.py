@@ -17,20 +17,20 @@ MOST_STATES = 60  # that are rendered; past this, they are sampled evenly
 
 def states_during(live, message):
     """Each distinct state of the engine that an interrupt could see."""
-    states, held = {bytes(live.module.core): None}, [False]
+    states, held = {bytes(live.module.core): None}, False
 
     def trace(frame, event, _):
+        nonlocal held
         name = frame.f_code.co_name
         if name in ("hold_interrupts", "allow_interrupts"):
-            held[0] = name == "hold_interrupts"
+            held = name == "hold_interrupts"
         if frame.f_code.co_filename.endswith("portable.py"):
             return None
-        if event != "call" and not held[0] and live.module.core.tobytes() != last[0]:
-            last[0] = live.module.core.tobytes()
-            states[last[0]] = None
+        if event != "call" and not held:
+            states[bytes(live.module.core)] = None
         return trace
 
-    last, outer = [b""], sys.gettrace()
+    outer = sys.gettrace()
     sys.settrace(trace)
     try:
         live.send(message)

@@ -10,7 +10,8 @@ from picoreed_tools.bench import workload
 from picoreed_tools.render.timeline import read_source
 from support import corpus, measure
 from support.dumps import wt11_dump
-from support.running import BLOCK_SECONDS, HUSHED_ERASE, LONG, long_only, running
+from support.long import LONG, long_only
+from support.running import BLOCK_SECONDS, HUSHED_ERASE, running
 
 pytestmark = pytest.mark.pico
 

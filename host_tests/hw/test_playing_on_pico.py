@@ -8,7 +8,8 @@ from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
 from picoreed_tools.emulator.pico import LED_PIN, Pico
 from support import corpus, measure, rig
-from support.running import BLOCK_SECONDS, HUSHED_ERASE, LONG, REAL_BANK, RING_BYTES, long_only, running
+from support.long import LONG, long_only
+from support.running import BLOCK_SECONDS, HUSHED_ERASE, REAL_BANK, RING_BYTES, running
 
 pytestmark = pytest.mark.pico
 

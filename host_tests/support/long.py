@@ -2,4 +2,7 @@
 
 import os
 
+import pytest
+
 LONG = os.environ.get("PICOREED_LONG") == "1"
+long_only = pytest.mark.skipif(not LONG, reason="slow; set PICOREED_LONG=1")

@@ -1,12 +1,10 @@
 """The shipped firmware playing on an emulated Pico, with a way to run a line of code inside its main loop."""
 
 import ast
-import os
 from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
-import pytest
 
 from picoreed.dsp.layout import Core
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
@@ -15,9 +13,6 @@ from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
 from picoreed_tools.emulator.pico import Pico
 from support import corpus
-
-LONG = bool(os.environ.get("PICOREED_LONG"))
-long_only = pytest.mark.skipif(not LONG, reason="slow; set PICOREED_LONG=1")
 
 BYTE_SECONDS = 320e-6
 BLOCK_SECONDS = 64 / 48_000

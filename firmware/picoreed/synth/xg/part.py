@@ -117,7 +117,7 @@ class XgPart(Player):
         self._follow_system(melodic)
         self.set_glide(melodic and bool(values[Multi.PORTAMENTO]))
         load_xg_lfo(part, TABLES, self.patch, values)
-        self.route()
+        route_xg(part, TABLES, self.patch, values)
 
     def _follow_system(self, melodic: bool) -> None:
         part, system = self.part, self.memory.system
@@ -125,10 +125,6 @@ class XgPart(Player):
         master_tune = (self.memory.master_tune() * BEND_OCTAVE + 6000) // 12000 if melodic else 0
         part[Part.INPUTS + Input.TUNE] = self.tune + master_tune
         part[Part.INPUTS + Input.VOLUME] = system[System.MASTER_VOLUME]
-
-    def route(self) -> None:
-        """Enough for inputs, levels and the controller matrix. Allocates nothing."""
-        route_xg(self.part, TABLES, self.patch, self.values)
 
     def set_glide(self, on: bool) -> None:
         rate = (
