@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from picoreed import faults, overlay
+from picoreed import faults
 from picoreed.clock import since
 from picoreed.dialects.router import NO_XG, Router
 from picoreed.dsp.layout import Core
+from picoreed.dsp.tables import TABLES
 from picoreed.faults import Faults, Refused
-from picoreed.kernels import clamp_fields, next_message
+from picoreed.kernels import clamp_fields, next_message, perform
 from picoreed.memory.presets import Presets
 from picoreed.memory.settings_format import (
+    BREATH_BOWS,
+    BREATH_SOURCES,
     INIT_SETTINGS,
     SETTING_COUNT,
     SETTINGS_PLAN,
@@ -20,11 +23,11 @@ from picoreed.memory.settings_format import (
 )
 from picoreed.memory.store import Store
 from picoreed.memory.wt11 import Wt11Memory
-from picoreed.midi.breath_input import BreathInput
 from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
 from picoreed.midi.port import Port
 from picoreed.portable import const, micropython, ptr32
+from picoreed.synth.wt11.mode import Wt11Mode
 
 if TYPE_CHECKING:
     from array import array
@@ -42,7 +45,6 @@ class Module:
         self.faults = problems
         self.now = 0  # ms, at the last `tick`
         self.ports: list[Port] = []  # DIN first
-        self.played = False  # set by each message but the real-time ones, for whoever shows activity to clear
         self.ignored = 0  # SysEx messages for other instruments
         self._sysex_buffer = bytearray(SYSEX_OWNER + 1)
         self.store = Store(state_folder, problems)
@@ -53,9 +55,8 @@ class Module:
         self.has_xg = True  # False on a board with too little RAM for it
         self.mode_number = -1
         self.mode: Any = None
-        self._modes: list[Any] = [None, None]
+        self._modes: list[Any] = [Wt11Mode(core, self.wt11, self.settings), None]
         self._panel: Panel | None = None
-        self._breath: BreathInput | None = None
         self._busy_at = 0
         self.on_settings: Callable[[], None] | None = None  # is called after each change
         self.store.keep("settings", self.settings, lambda: self.change_settings(0, INIT_SETTINGS))
@@ -69,14 +70,9 @@ class Module:
     def get_mode(self, number: int) -> Any:
         """XG's parameters are there to be read and changed even while the other mode plays."""
         if not self._modes[number]:
-            if number == WT11_MODE:
-                from picoreed.synth.wt11.mode import Wt11Mode
+            from picoreed.synth.xg.mode import XgMode
 
-                self._modes[number] = Wt11Mode(self.core, self.wt11, self.settings)
-            else:
-                from picoreed.synth.xg.mode import XgMode
-
-                self._modes[number] = XgMode(self.core, self.wt11, self.presets, self.settings)
+            self._modes[number] = XgMode(self.core, self.wt11, self.presets, self.settings)
         return self._modes[number]
 
     def set_mode(self, number: int) -> None:
@@ -91,9 +87,6 @@ class Module:
                 self.mode.leave()
             self.mode, self.mode_number = mode, number
             mode.enter()
-            if number != WT11_MODE:  # all that it knows is in `self.wt11`
-                self._modes[WT11_MODE] = None
-                overlay.drop("picoreed.synth.wt11.mode")
 
     def refresh(self) -> None:
         """Make a change to the WT11's memories or to the settings heard."""
@@ -112,8 +105,8 @@ class Module:
     def _take_up_settings(self) -> None:
         settings = self.settings
         clamp_fields(SETTINGS_PLAN, settings, settings, SETTING_COUNT)
-        source, curve = settings[Setting.BREATH_SOURCE], settings[Setting.BREATH_CURVE]
-        self._breath = BreathInput(source, curve) if source or curve else None
+        self.core[Core.BREATH_SOURCE] = BREATH_SOURCES[settings[Setting.BREATH_SOURCE]]
+        self.core[Core.BREATH_BOW] = BREATH_BOWS[settings[Setting.BREATH_CURVE]]
         self.refresh()
         if self.on_settings:
             self.on_settings()
@@ -145,23 +138,13 @@ class Module:
             return False
         if port.forward:
             port.forward(message)
-        if message < Status.SYSEX << 16:
-            self._play(message)
-        else:
+        if message >= Status.SYSEX << 16:
             self._system(port, message)
+            return True
+        perform(self.core, TABLES, self.mode.state, message)
+        if message >> 16 & 0xF0 == Status.PROGRAM:
+            self.mode.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
         return True
-
-    @micropython.viper
-    def _play(self, message: int) -> None:
-        """A mode has a handler for each kind of message, which takes one of the channel's targets and two bytes."""
-        self.played = True
-        if self._breath:
-            message = int(self._breath.translate(message))
-        mode = self.mode
-        handler = mode.handlers[message >> 20 & 7]
-        if handler:
-            for target in mode.targets[message >> 16 & 0x0F]:
-                handler(target, message >> 8 & 0x7F, message & 0x7F)
 
     def _system(self, port: Port, message: int) -> None:
         if message == Status.ACTIVE_SENSING << 16:
@@ -174,7 +157,7 @@ class Module:
             self.faults.report(faults.INCOMPLETE, f"SysEx too long: more than {SYSEX_CAPACITY} bytes")
 
     def _sysex(self, port: Port) -> None:
-        self.played = True
+        self.core[Core.PLAYED] = 1
         self._busy_at = self.now
         try:
             if not self.router.route(port.last_sysex(), port):
@@ -194,7 +177,7 @@ class Module:
         if port.forward:
             port.forward(0)  # no message: the sender has gone
         for message in port.hang_up():
-            self._play(message)
+            perform(self.core, TABLES, self.mode.state, message)
 
     def _free_sysex_buffer(self) -> None:
         """A sender that has stopped in the middle of a message must not keep another waiting."""
@@ -207,8 +190,8 @@ class Module:
         used = port.state[Parser.CHANNELS_USED]
         self.hang_up(port)
         for channel in range(CHANNELS):
-            if used >> channel & 1:
-                self.mode.lose_channel(channel)
+            for controller in self.mode.on_lost_sender if used >> channel & 1 else ():
+                perform(self.core, TABLES, self.mode.state, (Status.CONTROL + channel) << 16 | controller << 8)
 
     def tick(self, now: int) -> None:
         """Call every few milliseconds, once the ports have been read."""

@@ -190,5 +190,5 @@ class Dialect:
                 if not setup or controller not in KEY_CONTROLS:
                     continue
                 if controller == Controller.VOLUME:  # relative to the kit's own level
-                    value = min(127, part.kit_level(key) * VOLUME_FACTORS[value] >> 7)
+                    value = min(127, self._memory.kit_level(part.key_map(), key) * VOLUME_FACTORS[value] >> 7)
                 setup[KEY_CONTROLS[controller]] = max(value, 1) if controller == Controller.PAN else value

@@ -31,6 +31,7 @@ from picoreed.memory.xg_format import (
     Multi,
     Standard,
 )
+from picoreed.memory.xg_layout import Channel
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
 from picoreed.portable import const
 from picoreed.synth.xg.mode import SYSTEM_SLOTS
@@ -38,8 +39,8 @@ from picoreed.synth.xg.mode import SYSTEM_SLOTS
 if TYPE_CHECKING:
     from picoreed.midi.port import Port
     from picoreed.module import Module
-    from picoreed.synth.xg.channel import XgChannel
     from picoreed.synth.xg.mode import XgMode
+    from picoreed.synth.xg.part import XgPart
 
 _BODY = const(4)  # after F0 43 xn 4C
 _COUNT_SIZE = const(2)
@@ -173,7 +174,7 @@ class Dialect:
         elif place.area != Area.DRUM:
             self._part_written(mode.parts[place.index], start, is_dump)
 
-    def _part_written(self, part: "XgChannel", address: int, is_dump: bool) -> None:
+    def _part_written(self, part: "XgPart", address: int, is_dump: bool) -> None:
         values = part.values
         if address in (Multi.BANK, Multi.BANK_FINE):
             part.follow_bank()  # like bank select, it waits for the program
@@ -184,9 +185,7 @@ class Dialect:
             part.match_bank_to_mode()
         is_first_block = is_dump and not address
         if is_first_block or address == Multi.WHEEL_VIBRATO:
-            part.forget_wheel_depth()
-        if is_first_block or address == Multi.CHANNEL:
-            self._mode.assign_channels()
+            values[Channel.HAS_WHEEL_DEPTH] = 0
         new_sound = is_first_block or address in (Multi.PROGRAM, Multi.MODE)
         if new_sound:
             part.follow_bank()

@@ -57,6 +57,7 @@ HUSH_BITS = 3
 HUSH_BLOCKS = 1 << HUSH_BITS  # for the whole output to fade out or in
 DARKNESS_OCTAVE = 1 << 12  # 6 dB of Control.DARKNESS
 SERIAL_MASK = (1 << 29) - 1
+REMEMBERED_KEYS = 5  # in mono
 ANY = -1  # every key, or every part
 
 
@@ -225,7 +226,6 @@ class Input(Record):
     WHEEL = auto()
     BEND = auto()  # -8192 to 8191
     PRESSURE = auto()
-    KEY_PRESSURE = auto()  # of the key that is being worked on
     ASSIGNABLE1 = auto()
     ASSIGNABLE2 = auto()
     BREATH = auto()  # NO_BREATH until the first message
@@ -235,7 +235,10 @@ class Input(Record):
     LFO_DRIVE = auto()  # breath or lip, as the performance chooses
     VOLUME = auto()  # 0-255; in XG mode the master volume
     TUNE = auto()  # BEND_OCTAVE an octave
-    WHEEL_DEPTH = auto()  # XG's modulation sensitivity, BEND_OCTAVE an octave; below 0 until it is set
+    # From XG's RPNs.
+    WHEEL_DEPTH = auto()  # 128 a semitone
+    FINE_TUNE = auto()  # 8192 a semitone
+    COARSE_TUNE = auto()  # semitones
     COUNT = auto()
 
 
@@ -277,7 +280,10 @@ class Part(Record):
     # Control plane.
     TARGETS = SMOOTH + Control.COUNT  # one a Control
     INPUTS = TARGETS + Control.COUNT  # one an Input
-    SUMS = INPUTS + Input.COUNT  # scratch for the six destinations of the XG controller matrix
+    MONO = INPUTS + Input.COUNT
+    KEY_COUNT = auto()
+    KEYS = auto()  # that are down in mono, the newest last
+    SUMS = KEYS + REMEMBERED_KEYS  # scratch for the six destinations of the XG controller matrix
     WORDS = SUMS + 6
 
 
@@ -315,7 +321,13 @@ class Core(Record):
     NEW_VOICE_GAINS = VOICE_GAINS + Mix.COUNT
     SHAPER_LEFT = NEW_VOICE_GAINS + Mix.COUNT
     SHAPER_RIGHT = SHAPER_LEFT + Shaper.WORDS
-    PARTS = SHAPER_RIGHT + Shaper.WORDS
+    # Control plane.
+    PLAYED = SHAPER_RIGHT + Shaper.WORDS  # set by each channel message and SysEx, for whoever shows activity to clear
+    BREATH_SOURCE = auto()  # a controller's number, or Status.PRESSURE
+    BREATH_BOW = auto()  # one of BREATH_BOWS
+    PAN_RANDOM = auto()
+    # Both.
+    PARTS = auto()
     BUSES = PARTS + MAX_PARTS * Part.WORDS
     MIX = BUSES + Bus.COUNT * FRAMES
     VOICES = MIX + Mix.COUNT * FRAMES

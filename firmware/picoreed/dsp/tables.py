@@ -25,6 +25,8 @@ from picoreed.dsp.layout import (
     WAVE_PEAK,
     Bus,
 )
+from picoreed.memory import xg_format
+from picoreed.memory.kit_format import KIT_FIELDS
 
 __baked__ = True
 
@@ -119,5 +121,11 @@ GLIDE_SPEED = _add("B", chip.GLIDE_SPEED)
 SWEEP_LEVEL = _add("B", chip.SWEEP_LEVEL)
 PITCH_BIAS = _add("B", chip.PITCH_BIAS)
 LFO_RATE = _add("B", map(chip.lfo_rate, range(100)))
+CONTROLLER_PARAMETER = _add("B", xg_format.CONTROLLER_PARAMETERS)
+CONTROLLER_SWITCH = _add("B", xg_format.CONTROLLER_SWITCHES)
+PART_NRPN_ROWS = _add("B", xg_format.PART_NRPNS)
+DRUM_NRPN_ADDRESSES = _add("B", xg_format.DRUM_NRPNS)
+DRUM_SETUP_DEFAULTS = _add("B", xg_format.DRUM_DEFAULTS)
+KIT_PLAN = _add("B", (byte for place, field in KIT_FIELDS.items() for byte in (place, field.mask.bit_length())))
 
 TABLES = bytes(_blob)

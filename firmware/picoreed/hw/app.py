@@ -135,8 +135,8 @@ class App:
             self._sounded_at, self._may_sleep = now, False
         elif not self._may_sleep:
             self._may_sleep = since(self._sounded_at, now) >= _ALERT_MS
-        self._led.update(now, module.played)
-        module.played = False
+        self._led.update(now, module.core[Core.PLAYED])
+        module.core[Core.PLAYED] = 0
         self._send_replies(now)
         for chore in self.chores:
             chore(now)

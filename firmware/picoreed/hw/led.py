@@ -21,7 +21,7 @@ class Led:
     def show_fault(self, _text: str) -> None:
         self._new_fault = True
 
-    def update(self, now: int, played: bool) -> None:
+    def update(self, now: int, played: int) -> None:
         if self._new_fault or (played and self._pattern_ms != _FAULT_MS):
             self._pattern_ms, self._started = _FAULT_MS if self._new_fault else _FLICKER_MS, now
             self._new_fault = False

@@ -43,7 +43,8 @@ DRUM_FIELDS = [
 Drum = Offsets(DRUM_FIELDS)
 DRUM_SIZE = DRUM_VOICE_SIZE + len(DRUM_FIELDS)
 
-# On the board the four are joined in this order, so that one open file serves for all.
+# On the board the four are joined in this order, so that one open file serves for all. There the drums
+# are as kit_format.py has them.
 JOINED_FILE = "presets.bin"
 JOINED_ORDER = (VOICES_FILE, PERFORMANCES_FILE, PROGRAMS_FILE, DRUMS_FILE)
 VOICES_START = 0

@@ -1,6 +1,9 @@
 """Reading the built-in sounds from flash."""
 
 from picoreed.memory.preset_format import JOINED_FILE
+from picoreed.portable import const
+
+_FROM_END = const(2)
 
 
 class Presets:
@@ -11,3 +14,6 @@ class Presets:
         """Allocates nothing."""
         self._file.seek(offset)
         self._file.readinto(buffer)
+
+    def size(self) -> int:
+        return self._file.seek(0, _FROM_END)

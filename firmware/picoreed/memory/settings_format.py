@@ -2,11 +2,13 @@
 
 from picoreed.memory.fields import Field, Offsets, defaults, plan
 from picoreed.memory.performance_format import DEVICE_ALL
+from picoreed.midi.codes import Controller, Status
 
 __baked__ = True
 
 WT11_MODE, XG_MODE = range(2)
 BREATH_CC2, BREATH_CC11, BREATH_CC7, BREATH_PRESSURE = range(4)
+BREATH_SOURCES = bytes((Controller.BREATH, Controller.EXPRESSION, Controller.VOLUME, Status.PRESSURE))
 # By breath curve: how far it bows above or below a straight line, in quarters of the most it could.
 BREATH_BOWS = (0, 2, 4, -2, -4)
 

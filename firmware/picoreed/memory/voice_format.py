@@ -8,6 +8,7 @@ STORED_ORDER = (4, 2, 3, 1)  # of the operators
 PACKED_VOICE_SIZE = 128
 BANK_VOICES = 32
 NAME_LENGTH = 10
+NO_TRANSPOSE = 24
 UNUSED_TAIL = 101  # no model writes to a packed voice from this byte on
 
 OPERATOR_FIELDS = [
@@ -57,7 +58,7 @@ VCED_FIELDS = [
     Field("lfo_wave", 3, 2, byte=45),
     Field("vibrato_sensitivity", 7, 6, byte=45, shift=4),
     Field("tremolo_sensitivity", 3, 0, byte=45, shift=2),
-    Field("transpose", 48, 24, byte=46),
+    Field("transpose", 48, NO_TRANSPOSE, byte=46),
     Field("mono", 1, 0, byte=48, shift=3),
     Field("bend_range", 12, 4, byte=47),
     Field("fingered_portamento", 1, 0, byte=48),

@@ -26,7 +26,7 @@ _FOLLOWING_CARRIER = const(7)  # EG bias sensitivity
 _FOLLOWING_MODULATOR = const(3)
 
 
-def unpack_built_in(packed: bytearray | memoryview, patch: bytearray) -> None:
+def unpack_built_in(packed: bytearray | memoryview, patch: bytearray | memoryview) -> None:
     """The build has checked these, so they need no repair."""
     unpack_fields(VOICE_PLAN, packed, patch, VOICE_SIZE)
     patch[Patch.PRESSURE_PITCH_BIAS] = (patch[Patch.PRESSURE_PITCH_BIAS] + _NO_BIAS) % _BIAS_VALUES
@@ -34,7 +34,7 @@ def unpack_built_in(packed: bytearray | memoryview, patch: bytearray) -> None:
     patch[Patch.MUTED_OPERATORS] = 0
 
 
-def unpack_voice(packed: bytearray | memoryview, patch: bytearray) -> None:
+def unpack_voice(packed: bytearray | memoryview, patch: bytearray | memoryview) -> None:
     """A voice from someone's bank, whatever it holds."""
     unpack_built_in(packed, patch)
     patch[Patch.NOISE] = 0
@@ -52,7 +52,7 @@ def unpack_voice(packed: bytearray | memoryview, patch: bytearray) -> None:
     make_playable(patch)
 
 
-def make_playable(patch: bytearray) -> None:
+def make_playable(patch: bytearray | memoryview) -> None:
     """Mend what editors are known to get wrong, and bring every field into its range."""
     if not any(patch[Patch.PITCH_RATE1 : ACED_START]):  # read literally, four octaves flat
         patch[Patch.PITCH_RATE1 : ACED_START] = INIT_VOICE[Patch.PITCH_RATE1 : ACED_START]
@@ -64,7 +64,7 @@ def make_playable(patch: bytearray) -> None:
     clamp_fields(VOICE_PLAN, patch, patch, VOICE_SIZE)
 
 
-def follow_breath(patch: bytearray) -> None:
+def follow_breath(patch: bytearray | memoryview) -> None:
     """Give a voice that ignores breath enough EG bias for its loudness and brightness to follow it."""
     routes = ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS
     fields = [place * PATCH_OP_SIZE + PatchOp.EG_BIAS for place in (0, 2, 1, 3)]  # in the order of ROUTES

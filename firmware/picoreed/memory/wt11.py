@@ -142,7 +142,7 @@ class Wt11Memory:
         clamp_fields(SETUP_PLAN, self.setup, safe, SETUP_SIZE)
         return safe
 
-    def read_patch(self, number: int, patch: bytearray) -> None:
+    def read_patch(self, number: int, patch: bytearray | memoryview) -> None:
         """The voice that an instrument with this voice number plays."""
         if self.is_editing(number) and self._current[_EDITED] & _VOICE_EDITED:
             patch[:VOICE_SIZE] = self.voice
@@ -152,7 +152,7 @@ class Wt11Memory:
         else:
             self.read_stored_patch(number, patch)
 
-    def read_stored_patch(self, number: int, patch: bytearray) -> None:
+    def read_stored_patch(self, number: int, patch: bytearray | memoryview) -> None:
         start = number % PRESET_VOICES * PACKED_VOICE_SIZE
         if start < len(self.voices):
             unpack_voice(memoryview(self.voices)[start : start + PACKED_VOICE_SIZE], patch)

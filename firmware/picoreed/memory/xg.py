@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.layout import MAX_PARTS
-from picoreed.kernels import copy_bytes
-from picoreed.memory.drum_kit import GM2_KEYS, XG_KEYS, DrumKit
-from picoreed.memory.preset_format import DRUM_KEYS, FIRST_DRUM_KEY
+from picoreed.dsp.tables import TABLES
+from picoreed.kernels import fetch_drum, open_drum_setup
+from picoreed.memory.kit_format import DRUM_SETUP
+from picoreed.memory.preset_format import DRUM_KEYS, DRUMS_START
+from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.xg_format import (
-    DRUM_DEFAULTS,
     DRUM_PART,
     DRUM_SETUP_SIZE,
     DRUM_SETUPS,
@@ -19,11 +19,13 @@ from picoreed.memory.xg_format import (
     PART_DEFAULTS,
     SYSTEM_DEFAULTS,
     Bank,
+    DrumSetup,
     Limit,
     Multi,
     Standard,
     System,
 )
+from picoreed.memory.xg_layout import GM2_KEYS, XG_KEYS, Channel, Xg
 
 if TYPE_CHECKING:
     from picoreed.memory.presets import Presets
@@ -36,23 +38,22 @@ def write_within(buffer: bytearray | memoryview, limits: bytes, address: int, va
 
 class XgMemory:
     def __init__(self, presets: "Presets") -> None:
-        self.kit = DrumKit(presets)
-        self.standard = Standard.NONE
-        self.system = bytearray(SYSTEM_DEFAULTS)
+        self.state = bytearray(Xg.KIT + presets.size() - DRUMS_START)
+        self.state[Xg.MODE] = XG_MODE
+        view = memoryview(self.state)
+        presets.read(DRUMS_START, view[Xg.KIT :])
+        self.system = view[Xg.SYSTEM : Xg.SETUP_KEY_MAPS]
+        self.parts = [view[start : start + Channel.SIZE] for start in range(Xg.CHANNELS, Xg.IS_EDITED, Channel.SIZE)]
         self.effects = bytearray(EFFECT1_DEFAULTS)
         self.insertions = [bytearray(EFFECT2_DEFAULTS) for _ in range(INSERTIONS)]
-        self.parts = [bytearray(PART_DEFAULTS) for _ in range(MAX_PARTS)]
-        self._drums = bytearray(DRUM_SETUPS * DRUM_KEYS * DRUM_SETUP_SIZE)
-        self._drums_edited = bytearray(DRUM_SETUPS * DRUM_KEYS)  # a key is filled in on first use, so resets are quick
-        self._drum_key_maps = [XG_KEYS] * DRUM_SETUPS
 
     def reset(self, standard: int) -> None:
         """All but master tune and the insertion effects."""
-        self.standard = standard
+        self.state[Xg.STANDARD] = standard
         self.system[System.MASTER_VOLUME :] = SYSTEM_DEFAULTS[System.MASTER_VOLUME :]
         self.effects[:] = EFFECT1_DEFAULTS
         for number, part in enumerate(self.parts):
-            part[:] = PART_DEFAULTS
+            part[: len(PART_DEFAULTS)] = PART_DEFAULTS
             part[Multi.CHANNEL] = number
             part[Multi.RECEIVE_NRPN] = standard not in (Standard.GM, Standard.GM2)
             if standard == Standard.GM2:
@@ -63,42 +64,25 @@ class XgMemory:
         for setup in range(DRUM_SETUPS):
             self.reset_drum_setup(setup, self.key_map(Bank.DRUMS))
 
-    def master_tune(self) -> int:
-        """In tenths of a cent."""
-        tune = 0
-        for index in range(System.MASTER_TUNE, System.MASTER_VOLUME):
-            tune = tune << 4 | self.system[index]
-        return min(tune, 2 * IN_TUNE - 1) - IN_TUNE
-
     def set_master_tune(self, tenths: int) -> None:
+        """Of a cent."""
         for index in range(4):
             self.system[System.MASTER_TUNE + index] = (tenths + IN_TUNE) >> 4 * (3 - index) & 0x0F
 
     def key_map(self, bank: int) -> int:
-        return XG_KEYS if bank != Bank.GM2_DRUMS and self.standard <= Standard.XG else GM2_KEYS
+        return XG_KEYS if bank != Bank.GM2_DRUMS and self.state[Xg.STANDARD] <= Standard.XG else GM2_KEYS
 
     def reset_drum_setup(self, setup: int, key_map: int | None = None) -> None:
-        start = setup * DRUM_KEYS
-        self._drums_edited[start : start + DRUM_KEYS] = bytes(DRUM_KEYS)
+        start = Xg.IS_EDITED + setup * DRUM_KEYS
+        self.state[start : start + DRUM_KEYS] = bytes(DRUM_KEYS)
         if key_map is not None:
-            self._drum_key_maps[setup] = key_map
-
-    def copy_edited_drum(self, setup: int, key: int, values: bytearray) -> bool:
-        """False if the key still has its defaults. `key` must be in the drum range. Allocates nothing."""
-        index = setup * DRUM_KEYS + key - FIRST_DRUM_KEY
-        if self._drums_edited[index]:
-            copy_bytes(self._drums, index * DRUM_SETUP_SIZE, values, DRUM_SETUP_SIZE)
-        return bool(self._drums_edited[index])
+            self.state[Xg.SETUP_KEY_MAPS + setup] = key_map
 
     def drum_setup(self, setup: int, key: int) -> memoryview | None:
         """One key's parameters, to read or write; None for a key outside the drum range."""
-        if not 0 <= key - FIRST_DRUM_KEY < DRUM_KEYS:
-            return None
-        index = setup * DRUM_KEYS + key - FIRST_DRUM_KEY
-        values = memoryview(self._drums)[index * DRUM_SETUP_SIZE : (index + 1) * DRUM_SETUP_SIZE]
-        if not self._drums_edited[index]:
-            self._drums_edited[index] = True
-            values[:] = DRUM_DEFAULTS
-            if self.kit.fetch(self._drum_key_maps[setup], key):
-                self.kit.write_defaults(values)
-        return values
+        start = open_drum_setup(self.state, TABLES, setup, key)
+        return memoryview(self.state)[start : start + DRUM_SETUP_SIZE] if start else None
+
+    def kit_level(self, key_map: int, key: int) -> int:
+        """A drum's level before any edit."""
+        return self.state[Xg.DRUM + DRUM_SETUP + DrumSetup.LEVEL] if fetch_drum(self.state, TABLES, key_map, key) else 0

@@ -295,7 +295,7 @@ class Standard:
 
 
 def _by_controller(addresses: dict[int, int]) -> bytes:
-    return bytes(addresses.get(number, 0) for number in range(128))
+    return bytes(addresses.get(number, 0) for number in range(Controller.ALL_SOUND_OFF))
 
 
 # The part parameter that a controller sets, if any.
@@ -317,7 +317,7 @@ CONTROLLER_PARAMETERS = _by_controller(
         Controller.VARIATION: Multi.VARIATION,
     }
 )
-# The switch that must be on for a controller to be received. Mode messages have none.
+# The switch that must be on for a controller to be received.
 CONTROLLER_SWITCHES = _by_controller(
     dict.fromkeys(range(Controller.ALL_SOUND_OFF), Multi.RECEIVE_CONTROLLERS)
     | {
@@ -334,7 +334,7 @@ CONTROLLER_SWITCHES = _by_controller(
     }
 )
 # By the LSB of an NRPN whose MSB is 1.
-PART_NRPNS = {
+_PART_NRPNS = {
     0x08: Multi.VIBRATO_RATE,
     0x09: Multi.VIBRATO_DEPTH,
     0x0A: Multi.VIBRATO_DELAY,
@@ -348,8 +348,19 @@ PART_NRPNS = {
     0x64: Multi.DECAY_TIME,
     0x66: Multi.RELEASE_TIME,
 }
+PART_NRPN_COUNT = len(_PART_NRPNS)
+
+
+class NrpnRow:
+    NUMBER, ADDRESS, LOW, HIGH, WIDTH = range(5)
+
+
+PART_NRPNS = b"".join(
+    bytes((number, address)) + PART_LIMITS[address * Limit.WIDTH :][Limit.LOW : Limit.WIDTH]
+    for number, address in _PART_NRPNS.items()
+)
 # By the MSB of an NRPN whose LSB is a drum key.
-DRUM_NRPNS = {
+_DRUM_NRPNS = {
     0x14: DrumSetup.CUTOFF,
     0x15: DrumSetup.RESONANCE,
     0x16: DrumSetup.ATTACK_RATE,
@@ -362,3 +373,5 @@ DRUM_NRPNS = {
     0x1E: DrumSetup.CHORUS,
     0x1F: DrumSetup.VARIATION,
 }
+FIRST_DRUM_NRPN, LAST_DRUM_NRPN, NO_ADDRESS = min(_DRUM_NRPNS), max(_DRUM_NRPNS), 0xFF
+DRUM_NRPNS = bytes(_DRUM_NRPNS.get(number, NO_ADDRESS) for number in range(FIRST_DRUM_NRPN, LAST_DRUM_NRPN + 1))

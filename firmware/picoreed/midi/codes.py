@@ -71,7 +71,8 @@ class Controller:
     MONO = 126
     POLY = 127
 
-    SWITCH_ON = 64  # the least value at which a switch is on
+    SWITCH_BIT = 6
+    SWITCH_ON = 1 << SWITCH_BIT  # the least value at which a switch is on
 
 
 class Yamaha:

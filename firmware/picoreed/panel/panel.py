@@ -92,7 +92,7 @@ class Panel:
             part = module.mode.parts[screen.part]
             values = part.values
             part.choose_sound(values[Multi.BANK], values[Multi.BANK_FINE], (values[Multi.PROGRAM] + step) % PROGRAMS)
-            part.load_sound()
+            module.mode.part_changed(part, True)
 
     def _change_effect(self, index: int) -> None:
         wt11 = self._module.wt11

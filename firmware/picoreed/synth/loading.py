@@ -32,7 +32,15 @@ from picoreed.dsp.tables import (
     VELOCITY_CURVE,
     WAVE_PLACES,
 )
-from picoreed.memory.voice_format import ACED_START, PATCH_EXTRA_SIZE, PATCH_OP_SIZE, Patch, PatchExtra, PatchOp
+from picoreed.memory.voice_format import (
+    ACED_START,
+    NO_TRANSPOSE,
+    PATCH_EXTRA_SIZE,
+    PATCH_OP_SIZE,
+    Patch,
+    PatchExtra,
+    PatchOp,
+)
 from picoreed.portable import (
     allow_interrupts,
     const,
@@ -46,7 +54,6 @@ from picoreed.portable import (
 )
 
 _LOWEST_CHIP_NOTE = const(13)  # the chip counts 96 notes from here
-_NO_TRANSPOSE = const(24)
 _NO_DETUNE = const(3)
 _NO_SWEEP = const(96)
 _INSTANT_SWEEP = const(16 * OCTAVE)
@@ -59,8 +66,17 @@ def stretch(setting: int) -> int:
 
 
 @micropython.viper
+def within(value: int, low: int, high: int) -> int:
+    if value < low:
+        return low
+    if value > high:
+        return high
+    return value
+
+
+@micropython.viper
 def _sounding_note(part: ptr32, patch: ptr8, note: int) -> int:
-    note += part[Part.TRANSPOSE] + patch[Patch.TRANSPOSE] - _NO_TRANSPOSE
+    note += part[Part.TRANSPOSE] + patch[Patch.TRANSPOSE] - NO_TRANSPOSE
     while note < part[Part.LOW_NOTE]:
         note += 12
     while note > part[Part.HIGH_NOTE]:

@@ -3,14 +3,18 @@
 from typing import TYPE_CHECKING
 
 from picoreed.dsp.layout import MAX_PARTS, Core
+from picoreed.dsp.tables import TABLES
+from picoreed.kernels import perform
 from picoreed.memory.performance_format import Setup
 from picoreed.memory.xg import XgMemory
 from picoreed.memory.xg_format import CENTRE, EFFECT2_DEFAULTS, Multi, Standard
-from picoreed.midi.codes import CHANNELS, Controller
+from picoreed.memory.xg_layout import Channel
+from picoreed.midi.codes import Controller
 from picoreed.portable import const
 from picoreed.synth import effects
-from picoreed.synth.xg.channel import XgChannel
+from picoreed.synth.orders import Order
 from picoreed.synth.xg.effect_slots import EffectSlot
+from picoreed.synth.xg.part import XgPart
 from picoreed.synth.xg.sounds import Sounds
 
 if TYPE_CHECKING:
@@ -24,47 +28,38 @@ _SLOTS = const(5)
 
 
 class XgMode:
-    """A channel's targets are the parts that listen to it.
+    """While the other mode plays, parameters can still be changed; they are heard on entering this one."""
 
-    While the other mode plays, parameters can still be changed; they are heard on entering this one.
-    """
+    on_lost_sender = (Controller.ALL_SOUND_OFF, Controller.RESET_ALL)  # each is played with the value 0
 
     def __init__(self, core: "array[int]", wt11: "Wt11Memory", presets: "Presets", settings: bytearray) -> None:
         self._core = core
         self._wt11 = wt11
         self._active = False
         self.memory = XgMemory(presets)
-        sounds = Sounds(presets, wt11, settings)
-        self.parts = [XgChannel(core, number, self.memory, sounds) for number in range(MAX_PARTS)]
+        self.state = self.memory.state
+        self._sounds = Sounds(presets, wt11, settings)
+        self.parts = [XgPart(self.memory, number) for number in range(MAX_PARTS)]
         self.slots = [EffectSlot(self.memory, slot) for slot in range(_SLOTS)]
-        self.targets: list[tuple[XgChannel, ...]] = [()] * CHANNELS
-        self.handlers = (
-            XgChannel.note_off,
-            XgChannel.play,
-            XgChannel.press,
-            XgChannel.control,
-            XgChannel.program,
-            XgChannel.pressure,
-            XgChannel.bend,
-        )
         self.reset(Standard.NONE, everything=True)
+
+    def _order(self, order: int, number: int) -> None:
+        perform(self._core, TABLES, self.state, order << 16 | number)
 
     def enter(self) -> None:
         self._active = True
         self._core[Core.BOOST] = 1  # the default volume and pan leave a part well below a WT11 instrument
         effects.silence(self._core)
         for part in self.parts:
-            part.reset()
-            part.load_sound()
-        self.assign_channels()
+            self._order(Order.RESET, part.number)
+            self.part_changed(part, True)
         for slot in self.slots:
             slot.apply(self._core)
 
     def leave(self) -> None:
         self._active = False
         self._core[Core.BOOST] = 0
-        for part in self.parts:
-            part.all_sound_off()
+        self._order(Order.SILENCE, 0)
 
     def reset(self, standard: int, everything: bool = False) -> None:
         """Only `everything` resets the insertion effects, and GM System On keeps the master tune."""
@@ -89,34 +84,23 @@ class XgMode:
         for part in self.parts:
             self.part_changed(part)
 
-    def part_changed(self, part: XgChannel, new_sound: bool = False) -> None:
-        if self._active and new_sound:
-            part.load_sound()
-        elif self._active:
-            part.apply()
+    def part_changed(self, part: XgPart, new_sound: bool = False) -> None:
+        """Sounding notes keep the voice that they began with."""
+        if self._active:
+            if new_sound:
+                self._sounds.load(part)
+            self._order(Order.APPLY, part.number)
+
+    def program(self, channel: int, program: int) -> None:
+        for part in self.parts:
+            values = part.values
+            if values[Multi.CHANNEL] == channel and values[Multi.RECEIVE_PROGRAM]:
+                part.choose_sound(values[Channel.NEXT_BANK], values[Channel.NEXT_BANK_FINE], program)
+                self.part_changed(part, True)
 
     def effect_changed(self, slot: EffectSlot) -> None:
         if self._active:
             slot.apply(self._core)
 
-    def assign_channels(self) -> None:
-        listeners: list[tuple[XgChannel, ...]] = [()] * CHANNELS
-        for part in self.parts:
-            channel = part.values[Multi.CHANNEL]
-            if channel < CHANNELS:
-                listeners[channel] += (part,)
-        for before, after in zip(self.targets, listeners):
-            for part in before:
-                if self._active and part not in after:  # Note Offs would no longer reach it
-                    part.all_sound_off()
-                    part.sustain(False)
-        self.targets = listeners
-
-    def on_channel(self, channel: int) -> list[XgChannel]:
+    def on_channel(self, channel: int) -> list[XgPart]:
         return [part for part in self.parts if part.values[Multi.CHANNEL] == channel]
-
-    def lose_channel(self, channel: int) -> None:
-        """Active sensing has timed out."""
-        for part in self.targets[channel]:
-            part.control(Controller.ALL_SOUND_OFF, 0)
-            part.control(Controller.RESET_ALL, 0)

@@ -18,9 +18,11 @@ from picoreed.dsp.tables import PAN_GAIN
 from picoreed.memory.performance_format import FIRST_LFO
 from picoreed.memory.voice_format import Patch
 from picoreed.memory.xg_format import CENTRE, RANDOM_PAN, Destination, Multi
+from picoreed.memory.xg_layout import Channel
 from picoreed.portable import allow_interrupts, const, halves, hold_interrupts, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.breath import bend_by, breath_lack
 from picoreed.synth.lfo_loading import write_lfo
+from picoreed.synth.loading import within
 
 _AMOUNT_BITS = const(13)  # of a controller's position, 7-bit ones too
 _CUTOFF_STEP = const(DARKNESS_OCTAVE // 16)  # 150 cents of cutoff counts as 0.375 dB on the modulators
@@ -28,15 +30,6 @@ _VIBRATO_STEP = const(BEND_OCTAVE // 2 // 127)  # 600 cents at most
 _WAH_STEP = const(DARKNESS_OCTAVE // 127)
 _TREMOLO_STEP = const(FULL // 127)
 _OWN_VIBRATO_STEP = const(BEND_OCTAVE // 12 // 63)  # a semitone at most
-
-
-@micropython.viper
-def within(value: int, low: int, high: int) -> int:
-    if value < low:
-        return low
-    if value > high:
-        return high
-    return value
 
 
 @micropython.viper
@@ -84,8 +77,9 @@ def _route_matrix(sums: ptr32, inputs: ptr32, values: ptr8) -> None:
     _start_sums(sums)
     wheel = int(_amount(inputs[Input.WHEEL]))
     _add_source(sums, octets(values, Multi.WHEEL_PITCH), values[Multi.WHEEL_LEVEL], wheel)
-    if inputs[Input.WHEEL_DEPTH] >= 0:
-        sums[Destination.VIBRATO] = (wheel * inputs[Input.WHEEL_DEPTH]) >> _AMOUNT_BITS
+    if values[Channel.HAS_WHEEL_DEPTH]:
+        depth = int(bend_by(inputs[Input.WHEEL_DEPTH] << (_AMOUNT_BITS - 7), 1))
+        sums[Destination.VIBRATO] = (wheel * depth) >> _AMOUNT_BITS
     _add_source(sums, octets(values, Multi.BEND_PITCH), values[Multi.BEND_LEVEL], inputs[Input.BEND])
     pressure = int(_amount(inputs[Input.PRESSURE]))
     _add_source(sums, octets(values, Multi.PRESSURE_PITCH), values[Multi.PRESSURE_LEVEL], pressure)
@@ -116,8 +110,8 @@ def _route_mix(gains: ptr32, tables: ptr32, values: ptr8, amplitude: int) -> Non
 
 
 @micropython.viper
-def route_xg(part: ptr32, tables: ptr32, patch: ptr8, values: ptr8) -> None:
-    """Work out the part's control targets from its inputs and its Multi Part `values`."""
+def route_xg(part: ptr32, tables: ptr32, values: ptr8) -> None:
+    """Work out the part's control targets from its inputs and its Channel, `values`."""
     inputs = words(part, Part.INPUTS)
     targets = words(part, Part.TARGETS)
     sums = words(part, Part.SUMS)
@@ -128,7 +122,7 @@ def route_xg(part: ptr32, tables: ptr32, patch: ptr8, values: ptr8) -> None:
     targets[Control.PITCH_LFO] = sums[Destination.VIBRATO]
     targets[Control.TONE_LFO] = sums[Destination.WAH]
     targets[Control.LEVEL_LFO] = sums[Destination.TREMOLO]
-    targets[Control.BREATH_LACK] = int(breath_lack(patch, inputs))
+    targets[Control.BREATH_LACK] = int(breath_lack(octets(values, Channel.PATCH), inputs))
     product = values[Multi.VOLUME] * inputs[Input.EXPRESSION] * inputs[Input.VOLUME]
     targets[Control.VOLUME] = (product * 261) >> 13  # FULL / 127**3
     amplitude = int(within(UNITY + sums[Destination.AMPLITUDE], 0, 2 * UNITY - 2))
@@ -136,13 +130,12 @@ def route_xg(part: ptr32, tables: ptr32, patch: ptr8, values: ptr8) -> None:
 
 
 @micropython.viper
-def press_key(core: ptr32, tables: ptr32, values: ptr8, slot: int) -> None:
-    """Give one voice the part's Input.KEY_PRESSURE."""
+def press_key(core: ptr32, tables: ptr32, values: ptr8, slot: int, pressure: int) -> None:
     voice = words(core, slot)
     part = words(core, voice[Voice.PART])
     sums = words(part, Part.SUMS)
     _start_sums(sums)
-    amount = int(_amount(part[Part.INPUTS + Input.KEY_PRESSURE]))
+    amount = int(_amount(pressure))
     _add_source(sums, octets(values, Multi.KEY_PRESSURE_PITCH), values[Multi.KEY_PRESSURE_LEVEL], amount)
     voice[Voice.KEY_BEND] = sums[Destination.PITCH]
     voice[Voice.KEY_DARKNESS] = int(darkness_of(sums[Destination.CUTOFF]))

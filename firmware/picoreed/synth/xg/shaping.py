@@ -22,8 +22,9 @@ from picoreed.dsp.layout import (
 )
 from picoreed.dsp.tables import CENT, EXP, HERTZ_Q4, INSTANT_ATTACK, PAN_GAIN, TENTH_OF_HERTZ
 from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
-from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
-from picoreed.synth.xg.routing import darkness_of, fraction, within
+from picoreed.portable import const, halves, micropython, ptr8, ptr32, words
+from picoreed.synth.loading import within
+from picoreed.synth.xg.routing import darkness_of, fraction
 
 # Exponents count 256 to a doubling.
 _TIME_STEP = const(24)
@@ -119,9 +120,14 @@ def _shape_sweep(voice: ptr32, tables: ptr32, stage: int, offset: int, time: int
 
 
 @micropython.viper
+def scale_tuning(values: ptr8, key: int) -> int:
+    octaves = (key * 171) >> 11
+    return (values[Multi.SCALE_TUNING0 + key - 12 * octaves] - CENTRE) * CENT
+
+
+@micropython.viper
 def _shape_pitch(voice: ptr32, tables: ptr32, values: ptr8) -> None:
-    key = voice[Voice.KEY]
-    tune = (values[Multi.SCALE_TUNING0 + key - 12 * ((key * 171) >> 11)] - CENTRE) * CENT
+    tune = int(scale_tuning(values, voice[Voice.KEY]))
     voice[Voice.TUNE] = tune
     voice[Voice.TARGET_PITCH] += tune
     start = (values[Multi.SWEEP_START_LEVEL] - CENTRE) * _SWEEP_STEP
@@ -221,22 +227,3 @@ def shape_drum(core: ptr32, tables: ptr32, setup: ptr8, slot: int) -> None:
     _hasten(voice, tables, Stage.ATTACK, (setup[DrumSetup.ATTACK_RATE] - CENTRE) * _TIME_STEP)
     _hasten(voice, tables, Stage.DECAY, (setup[DrumSetup.DECAY1_RATE] - CENTRE) * _TIME_STEP)
     _hasten(voice, tables, Stage.SUSTAIN, (setup[DrumSetup.DECAY2_RATE] - CENTRE) * _TIME_STEP)
-
-
-@micropython.viper
-def _is_outside(value: int, limits: ptr8) -> int:
-    """The high limit follows the low one. Crossed limits leave out the middle."""
-    if limits[0] <= limits[1]:
-        return ((value - limits[0]) | (limits[1] - value)) >> 31
-    return ((value - limits[0]) & (limits[1] - value)) >> 31
-
-
-@micropython.viper
-def sensed_velocity(values: ptr8, key: int, velocity: int) -> int:
-    """After the part's velocity sense. 0 if the part does not take this note."""
-    if not values[Multi.RECEIVE_NOTES] or int(_is_outside(key, octets(values, Multi.LOW_KEY))):
-        return 0
-    if int(_is_outside(velocity, octets(values, Multi.LOW_VELOCITY))):
-        return 0
-    velocity = (velocity * values[Multi.VELOCITY_DEPTH] >> 6) + 2 * (values[Multi.VELOCITY_OFFSET] - CENTRE)
-    return int(within(velocity, 1, 127))

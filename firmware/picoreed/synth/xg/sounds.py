@@ -2,16 +2,19 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.kernels import copy_bytes
 from picoreed.memory.preset_format import PANEL_BANK, PANEL_VOICES, PROGRAMS_START
 from picoreed.memory.settings_format import Setting
-from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
+from picoreed.memory.voice_format import BANK_VOICES, INIT_VOICE, PACKED_VOICE_SIZE, VOICE_SIZE
 from picoreed.memory.voices import follow_breath, unpack_built_in
-from picoreed.memory.xg_format import Bank
+from picoreed.memory.xg_format import Bank, Multi, Standard
+from picoreed.memory.xg_layout import Channel, Xg
 from picoreed.portable import const
 
 if TYPE_CHECKING:
     from picoreed.memory.presets import Presets
     from picoreed.memory.wt11 import Wt11Memory
+    from picoreed.synth.xg.part import XgPart
 
 _GM_PROGRAMS = const(128)
 
@@ -28,21 +31,31 @@ class Sounds:
         self._packed = bytearray(PACKED_VOICE_SIZE)
         self._record = -1  # that is in `_packed`; a reset asks for the same one 15 times
 
-    def read(self, bank: int, bank_fine: int, program: int, patch: bytearray, always_sounds: bool) -> bool:
-        """False where XG asks for silence. With `always_sounds`, as in GS, a missing variation plays the GM voice."""
+    def load(self, part: "XgPart") -> None:
+        """Fill in the part's patch, as its parameters name it."""
+        values = part.values
+        if values[Multi.MODE]:
+            values[Channel.IS_AUDIBLE] = values[Multi.BANK] != Bank.SFX_KIT
+            values[Channel.KEY_MAP] = part.key_map()
+            copy_bytes(INIT_VOICE, 0, part.patch, VOICE_SIZE)  # for its LFO
+        else:
+            values[Channel.IS_AUDIBLE] = self._read(part, values[Multi.BANK], values[Multi.PROGRAM])
+
+    def _read(self, part: "XgPart", bank: int, program: int) -> bool:
+        """False where XG asks for silence. In GS, a missing variation plays the GM voice."""
         if bank == Bank.USER and program < BANK_VOICES:
-            self._wt11.read_stored_patch(program, patch)
-        elif bank == PANEL_BANK and (bank_fine, program) in PANEL_VOICES:
-            self._read_built_in(_panel_record(bank_fine, program), patch)
-        elif bank == Bank.NORMAL or bank == Bank.GM2_NORMAL or always_sounds:
-            self._read_built_in(program, patch)
+            self._wt11.read_stored_patch(program, part.patch)
+        elif bank == PANEL_BANK and (part.values[Multi.BANK_FINE], program) in PANEL_VOICES:
+            self._read_built_in(_panel_record(part.values[Multi.BANK_FINE], program), part.patch)
+        elif bank == Bank.NORMAL or bank == Bank.GM2_NORMAL or part.memory.state[Xg.STANDARD] == Standard.GS:
+            self._read_built_in(program, part.patch)
         else:
             return False
         if self._settings[Setting.BREATH_FOLLOW]:
-            follow_breath(patch)
+            follow_breath(part.patch)
         return True
 
-    def _read_built_in(self, record: int, patch: bytearray) -> None:
+    def _read_built_in(self, record: int, patch: memoryview) -> None:
         if record != self._record:
             self._presets.read(PROGRAMS_START + record * PACKED_VOICE_SIZE, self._packed)
             self._record = record

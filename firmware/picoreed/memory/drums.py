@@ -1,0 +1,62 @@
+"""Drums and their setups, in XG mode's state."""
+
+from picoreed.dsp.tables import DRUM_SETUP_DEFAULTS, KIT_PLAN
+from picoreed.memory.kit_format import DRUM_SETUP, KIT_DRUM_SIZE, KIT_DRUMS, KIT_FIELD_COUNT
+from picoreed.memory.packing import copy_bytes
+from picoreed.memory.preset_format import DRUM_KEYS, FIRST_DRUM_KEY, NO_DRUM
+from picoreed.memory.xg_format import DRUM_SETUP_SIZE
+from picoreed.memory.xg_layout import Xg
+from picoreed.portable import micropython, octets, ptr8, ptr32
+
+
+@micropython.viper
+def _unpack_bits(plan: ptr8, packed: ptr8, drum: ptr8) -> None:
+    bits = 0
+    count = 0
+    for _ in range(KIT_FIELD_COUNT):
+        width = plan[1]
+        if count < width:
+            bits |= packed[0] << count
+            packed = octets(packed, 1)
+            count += 8
+        drum[plan[0]] = bits & ((1 << width) - 1)
+        bits >>= width
+        count -= width
+        plan = octets(plan, 2)
+
+
+@micropython.viper
+def fetch_drum(state: ptr8, tables: ptr32, key_map: int, key: int) -> int:
+    """Unpack a drum of the kit to Xg.DRUM. Returns 0 if the key has none, and then only its setup is filled in."""
+    copy_bytes(octets(tables, DRUM_SETUP_DEFAULTS), 0, octets(state, Xg.DRUM + DRUM_SETUP), DRUM_SETUP_SIZE)
+    key -= FIRST_DRUM_KEY
+    if key < 0 or key >= DRUM_KEYS:
+        return 0
+    number = state[Xg.KIT + key_map + key]
+    if number == NO_DRUM:
+        return 0
+    packed = octets(state, Xg.KIT + KIT_DRUMS + number * KIT_DRUM_SIZE)
+    _unpack_bits(octets(tables, KIT_PLAN), packed, octets(state, Xg.DRUM))
+    return 1
+
+
+@micropython.viper
+def open_drum_setup(state: ptr8, tables: ptr32, setup: int, key: int) -> int:
+    """Where one key's parameters are in `state`, to read or write; 0 for a key outside the drum range."""
+    if key < FIRST_DRUM_KEY or key >= FIRST_DRUM_KEY + DRUM_KEYS:
+        return 0
+    index = setup * DRUM_KEYS + key - FIRST_DRUM_KEY
+    start = Xg.SETUPS + index * DRUM_SETUP_SIZE
+    if not state[Xg.IS_EDITED + index]:
+        state[Xg.IS_EDITED + index] = 1
+        fetch_drum(state, tables, state[Xg.SETUP_KEY_MAPS + setup], key)
+        copy_bytes(state, Xg.DRUM + DRUM_SETUP, octets(state, start), DRUM_SETUP_SIZE)
+    return start
+
+
+@micropython.viper
+def follow_drum_setup(state: ptr8, setup: int, key: int) -> None:
+    """Give the drum just fetched for this key any edits that the setup has."""
+    index = setup * DRUM_KEYS + key - FIRST_DRUM_KEY
+    if state[Xg.IS_EDITED + index]:
+        copy_bytes(state, Xg.SETUPS + index * DRUM_SETUP_SIZE, octets(state, Xg.DRUM + DRUM_SETUP), DRUM_SETUP_SIZE)

@@ -1,0 +1,35 @@
+"""The drum kit as it is kept in RAM, because reading flash would take longer than a note may.
+
+It is the two key maps, then the drums. A drum is only the fields that it needs, in as few bits as each needs, lowest
+bit first. It unpacks to a patch, then its drum setup, then the note to play.
+"""
+
+from picoreed.memory.fields import Field
+from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_KEYS
+from picoreed.memory.voice_format import NOISE_FIELD, PATCH_SIZE, VOICE_FIELDS
+from picoreed.memory.xg_format import DRUM_SETUP_SIZE, DrumSetup
+
+__baked__ = True
+
+DRUM_SETUP = PATCH_SIZE
+DRUM_NOTE = DRUM_SETUP + DRUM_SETUP_SIZE
+UNPACKED_DRUM_SIZE = DRUM_NOTE + 1
+
+# The rest of a patch is about its LFO and its controllers, and those are the part's.
+_OF_A_NOTE = ("op", "algorithm", "feedback", "transpose", "pitch_", "reverb_rate", "noise")
+_PLACES = {
+    "note": DRUM_NOTE,
+    "volume": DRUM_SETUP + DrumSetup.LEVEL,
+    "group": DRUM_SETUP + DrumSetup.GROUP,
+    "pan": DRUM_SETUP + DrumSetup.PAN,
+    "reverb": DRUM_SETUP + DrumSetup.REVERB,
+    "chorus": DRUM_SETUP + DrumSetup.CHORUS,
+    "obeys_note_off": DRUM_SETUP + DrumSetup.RECEIVE_NOTE_OFF,
+}
+# By place when unpacked. Each Field says where it is in a drum of preset_format.py.
+KIT_FIELDS: dict[int, Field] = {
+    place: field for place, field in enumerate([*VOICE_FIELDS, NOISE_FIELD]) if field.name.startswith(_OF_A_NOTE)
+} | {_PLACES[field.name]: field for field in DRUM_FIELDS}
+KIT_FIELD_COUNT = len(KIT_FIELDS)
+KIT_DRUM_SIZE = (sum(field.mask.bit_length() for field in KIT_FIELDS.values()) + 7) // 8
+KIT_DRUMS = 2 * DRUM_KEYS  # where they start

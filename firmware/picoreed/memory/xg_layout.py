@@ -1,0 +1,44 @@
+"""The state of XG mode: a run of bytes that its Python and its assembler share."""
+
+from picoreed.dsp.layout import MAX_PARTS, Record, auto
+from picoreed.memory.kit_format import UNPACKED_DRUM_SIZE
+from picoreed.memory.preset_format import DRUM_KEYS
+from picoreed.memory.voice_format import PATCH_SIZE
+from picoreed.memory.xg_format import DRUM_SETUP_SIZE, DRUM_SETUPS, PART_DEFAULTS, SYSTEM_DEFAULTS
+from picoreed.synth.orders import MODE_BYTE
+
+__baked__ = True
+
+XG_KEYS, GM2_KEYS = 0, DRUM_KEYS  # where each key map starts in the kit
+
+
+class Channel(Record):
+    """A part. It begins with its Multi Part parameters."""
+
+    NEXT_BANK = len(PART_DEFAULTS)  # waits for a program change
+    NEXT_BANK_FINE = auto()
+    LISTENING = auto()  # Multi.CHANNEL when last applied
+    IS_AUDIBLE = auto()  # 0 for a bank that XG asks to be silent
+    KEY_MAP = auto()
+    GLIDE_FROM = auto()  # from portamento control, for the next note only; or NO_KEY
+    SOSTENUTO = auto()
+    HAS_WHEEL_DEPTH = auto()  # Input.WHEEL_DEPTH rules, in place of Multi.WHEEL_VIBRATO
+    IS_REGISTERED = auto()  # whether an RPN was selected last, and not an NRPN
+    NRPN_FINE = auto()  # these four are in the order of their controllers
+    NRPN = auto()
+    RPN_FINE = auto()
+    RPN = auto()
+    PATCH = auto()
+    SIZE = PATCH + PATCH_SIZE
+
+
+class Xg(Record):
+    MODE = MODE_BYTE
+    STANDARD = auto()
+    SYSTEM = auto()
+    SETUP_KEY_MAPS = SYSTEM + len(SYSTEM_DEFAULTS)  # the one that each drum setup takes its defaults from
+    DRUM = SETUP_KEY_MAPS + DRUM_SETUPS  # the one last fetched, unpacked
+    CHANNELS = DRUM + UNPACKED_DRUM_SIZE
+    IS_EDITED = CHANNELS + MAX_PARTS * Channel.SIZE  # by setup and key. It is filled on first use, so resets are quick
+    SETUPS = IS_EDITED + DRUM_SETUPS * DRUM_KEYS
+    KIT = SETUPS + DRUM_SETUPS * DRUM_KEYS * DRUM_SETUP_SIZE  # to the end: see kit_format.py

@@ -1,0 +1,36 @@
+"""The state of WT11 mode: a run of bytes that its Python and its assembler share."""
+
+from picoreed.dsp.layout import Input, Record, auto
+from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, OMNI, PERFORMANCE_SIZE, SETUP_SIZE
+from picoreed.memory.voice_format import PATCH_SIZE
+from picoreed.synth.orders import MODE_BYTE
+
+__baked__ = True
+
+REMEMBERED = Input.FOOT + 1  # inputs that follow a channel from one performance to the next
+NO_CHANNEL = OMNI + 1
+LEFT, RIGHT = 1, 2  # the bits of an OUTPUT
+
+
+class Instrument(Record):
+    """Begins with the Inst settings in force."""
+
+    NOTES = INSTRUMENT_SIZE  # that it was given; 0 if it is not active
+    CHANNEL = auto()  # that it listens on, OMNI or NO_CHANNEL
+    OUTPUT = auto()  # from the settings or CC10
+    PORTAMENTO_TIME = auto()
+    PORTAMENTO_ON = auto()
+    PATCH = auto()
+    SIZE = PATCH + PATCH_SIZE
+
+
+class Wt11(Record):
+    MODE = MODE_BYTE
+    TURN = auto()  # the next place in ROTATION
+    INPUTS = auto()  # halfwords: REMEMBERED for each channel, then the latest on any channel
+    ROTATION_SIZE = INPUTS + 2 * (OMNI + 1) * REMEMBERED  # 0 unless in alternate assign
+    ROTATION = auto()  # an instrument's number for each of its notes
+    PERFORMANCE = ROTATION + NOTES  # with its EFFECT_BALANCE at 0 if no effect is on
+    SETUP = PERFORMANCE + PERFORMANCE_SIZE
+    FIRST_INSTRUMENT = SETUP + SETUP_SIZE
+    SIZE = FIRST_INSTRUMENT + INSTRUMENTS * Instrument.SIZE

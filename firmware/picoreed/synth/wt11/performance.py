@@ -1,0 +1,176 @@
+"""Setting the eight instruments up as the performance says, under held notes too."""
+
+from picoreed.dsp.layout import MAX_VOICES, UNITY, Control, Core, Input, Mix, Part
+from picoreed.memory.packing import copy_bytes
+from picoreed.memory.performance_format import (
+    FIRST_LFO,
+    INSTRUMENT_SIZE,
+    INSTRUMENTS,
+    LFO_BY_BREATH,
+    LFO_BY_LIP,
+    NO_LFO,
+    NOTES,
+    OMNI,
+    OWN_VIBRATO,
+    Inst,
+    Performance,
+    Setup,
+)
+from picoreed.memory.voice_format import Patch
+from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, signed16, words
+from picoreed.synth.allocation import next_voice
+from picoreed.synth.breath import bend_by
+from picoreed.synth.keys import all_notes_off, all_sound_off, glide_rate, reset_part, set_mono, sustain
+from picoreed.synth.lfo_loading import load_lfo
+from picoreed.synth.loading import load_voice, stretch
+from picoreed.synth.wt11.layout import LEFT, NO_CHANNEL, REMEMBERED, RIGHT, Instrument, Wt11
+from picoreed.synth.wt11.routing import route_wt11
+
+# The WT11's chart says 12-107 and the TX81Z plays 13-108, so both ends sound at their true pitch.
+_LOW_NOTE = const(12)
+_HIGH_NOTE = const(108)
+_NO_SHIFT = const(24)  # of NOTE_SHIFT, and of the setup's TRANSPOSE
+_NO_DETUNE = const(7)
+_IN_TUNE = const(64)  # and this many steps to a semitone
+_UNSET = const(0xFF)
+
+
+@micropython.viper
+def reset_instruments(core: ptr32, state: ptr8) -> None:
+    for number in range(INSTRUMENTS):
+        reset_part(core, Core.PARTS + number * Part.WORDS, _LOW_NOTE, _HIGH_NOTE)
+        instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
+        instrument[Inst.VOLUME] = _UNSET
+        instrument[Inst.OUTPUT] = _UNSET
+        instrument[Instrument.PORTAMENTO_ON] = 1
+
+
+@micropython.viper
+def mix_instrument(part: ptr32, state: ptr8, output: int) -> None:
+    wet = (state[Wt11.PERFORMANCE + Performance.EFFECT_BALANCE] * ((UNITY << 8) // 99 + 1)) >> 8
+    gains = words(part, Part.TARGETS + Control.MIX_GAINS)
+    gains[Mix.LEFT] = (UNITY - wet) * (output & LEFT)
+    gains[Mix.RIGHT] = (UNITY - wet) * ((output & RIGHT) >> 1)
+    if not output:
+        wet = 0
+    gains[Mix.REVERB] = wet
+
+
+@micropython.viper
+def set_portamento(part: ptr32, tables: ptr32, instrument: ptr8) -> None:
+    rate = int(glide_rate(tables, instrument[Instrument.PORTAMENTO_TIME]))
+    part[Part.GLIDE_RATE] = rate * instrument[Instrument.PORTAMENTO_ON]
+    part[Part.LEGATO_GLIDE_RATE] = part[Part.GLIDE_RATE]
+    if part[Part.MONO] and instrument[Instrument.PATCH + Patch.FINGERED_PORTAMENTO]:
+        part[Part.GLIDE_RATE] = 0
+        part[Part.LEGATO_GLIDE_RATE] = rate
+
+
+@micropython.viper
+def _take_settings(part: ptr32, state: ptr8, instrument: ptr8, settings: ptr8) -> None:
+    """CC7 and CC10 stand until their own setting changes."""
+    if settings[Inst.VOLUME] != instrument[Inst.VOLUME]:
+        part[Part.INPUTS + Input.VOLUME] = int(stretch(settings[Inst.VOLUME]))
+    if settings[Inst.OUTPUT] != instrument[Inst.OUTPUT]:
+        instrument[Instrument.OUTPUT] = settings[Inst.OUTPUT]
+    copy_bytes(settings, 0, instrument, INSTRUMENT_SIZE)
+    part[Part.TRANSPOSE] = state[Wt11.SETUP + Setup.TRANSPOSE] + settings[Inst.NOTE_SHIFT] - 2 * _NO_SHIFT
+    part[Part.DETUNE] = settings[Inst.DETUNE] - _NO_DETUNE
+    part[Part.INPUTS + Input.TUNE] = int(bend_by((state[Wt11.SETUP + Setup.TUNE] - _IN_TUNE) << 7, 1))
+    mix_instrument(part, state, instrument[Instrument.OUTPUT])
+
+
+@micropython.viper
+def _listen(core: ptr32, offset: int, state: ptr8, instrument: ptr8, channel: int) -> None:
+    if channel != OMNI and channel != instrument[Instrument.CHANNEL]:  # Note Offs would no longer reach it
+        all_notes_off(core, offset)
+        sustain(core, offset, 0)
+    instrument[Instrument.CHANNEL] = channel
+    inputs = words(core, offset + Part.INPUTS)
+    remembered = halves(state, Wt11.INPUTS // 2 + channel * REMEMBERED)
+    for kind in range(REMEMBERED):
+        inputs[kind] = signed16(remembered[kind])
+    lfo_control = state[Wt11.PERFORMANCE + Performance.LFO_CONTROL]
+    inputs[Input.LFO_DRIVE] = 0
+    if lfo_control == LFO_BY_BREATH and inputs[Input.BREATH] > 0:
+        inputs[Input.LFO_DRIVE] = inputs[Input.BREATH]
+    if lfo_control == LFO_BY_LIP:
+        inputs[Input.BEND] = 0
+
+
+@micropython.viper
+def configure_instruments(core: ptr32, state: ptr8) -> None:
+    """Share out the notes, and give each instrument its settings and its channel."""
+    is_alternate = state[Wt11.PERFORMANCE + Performance.ALTERNATE]
+    given = 0
+    for number in range(INSTRUMENTS):
+        offset = Core.PARTS + number * Part.WORDS
+        instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
+        settings = octets(state, Wt11.PERFORMANCE + number * INSTRUMENT_SIZE)
+        notes = 0
+        while notes < settings[Inst.NOTES] and given < NOTES:
+            state[Wt11.ROTATION + given] = number
+            given += 1
+            notes += 1
+        instrument[Instrument.NOTES] = notes
+        if notes:
+            channel = settings[Inst.CHANNEL]
+            if is_alternate:
+                channel = state[Wt11.PERFORMANCE + Performance.INST1_CHANNEL]
+            _take_settings(words(core, offset), state, instrument, settings)
+            _listen(core, offset, state, instrument, channel)
+        else:
+            instrument[Instrument.CHANNEL] = NO_CHANNEL
+            all_sound_off(core, offset)
+            sustain(core, offset, 0)
+    state[Wt11.ROTATION_SIZE] = given * is_alternate
+    state[Wt11.TURN] = 0
+
+
+@micropython.viper
+def _active_number(state: ptr8, rank: int) -> int:
+    """Of the active instrument that has `rank` active ones before it, or else of the last."""
+    found = 0
+    for number in range(INSTRUMENTS):
+        if rank >= 0 and state[Wt11.FIRST_INSTRUMENT + Instrument.NOTES + number * Instrument.SIZE]:
+            found = number
+            rank -= 1
+    return found
+
+
+@micropython.viper
+def _use_patch(core: ptr32, tables: ptr32, offset: int, state: ptr8, instrument: ptr8) -> None:
+    """In alternate assign, mono is ignored and the first active instrument sets portamento."""
+    part = words(core, offset)
+    patch = octets(instrument, Instrument.PATCH)
+    mono = patch[Patch.MONO]
+    lead = instrument
+    if state[Wt11.ROTATION_SIZE]:
+        mono = 0
+        lead = octets(state, Wt11.FIRST_INSTRUMENT + state[Wt11.ROTATION] * Instrument.SIZE)
+    quota = instrument[Instrument.NOTES]
+    if quota == NOTES:
+        quota = MAX_VOICES
+    set_mono(part, mono, quota)
+    instrument[Instrument.PORTAMENTO_TIME] = lead[Instrument.PATCH + Patch.PORTAMENTO_TIME]
+    set_portamento(part, tables, instrument)
+
+    choice = instrument[Inst.LFO]
+    lfo_part = offset
+    if choice != NO_LFO and choice != OWN_VIBRATO:
+        lfo_part = Core.PARTS + int(_active_number(state, choice - FIRST_LFO)) * Part.WORDS
+    part[Part.LFO_PART] = lfo_part
+    load_lfo(part, tables, patch, choice)
+    route_wt11(part, tables, patch)
+    slot = int(next_voice(core, offset, 0))
+    while slot:
+        load_voice(core, tables, patch, slot)
+        slot = int(next_voice(core, offset, slot))
+
+
+@micropython.viper
+def use_patches(core: ptr32, tables: ptr32, state: ptr8) -> None:
+    for number in range(INSTRUMENTS):
+        instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
+        if instrument[Instrument.NOTES]:
+            _use_patch(core, tables, Core.PARTS + number * Part.WORDS, state, instrument)

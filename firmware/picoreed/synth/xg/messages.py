@@ -1,0 +1,68 @@
+"""Handing each channel message to the XG parts that listen for it."""
+
+from picoreed.dsp.layout import MAX_PARTS, NO_BREATH, Core, Input, Part
+from picoreed.memory.xg_format import CENTRE, Multi, Standard
+from picoreed.memory.xg_layout import Channel, Xg
+from picoreed.midi.codes import Status
+from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
+from picoreed.synth.allocation import find_voice
+from picoreed.synth.keys import reset_part
+from picoreed.synth.orders import Order
+from picoreed.synth.xg.controllers import centre_controllers, control
+from picoreed.synth.xg.notes import note_off, note_on
+from picoreed.synth.xg.parameters import apply_parameters
+from picoreed.synth.xg.routing import press_key, route_xg
+
+_GM2_WHEEL_DEPTH = const(64)  # 50 cents
+
+
+@micropython.viper
+def play_xg(core: ptr32, tables: ptr32, state: ptr8, kind: int, channel: int, first: int, second: int) -> None:
+    for number in range(MAX_PARTS):
+        values = octets(state, Xg.CHANNELS + number * Channel.SIZE)
+        if values[Multi.CHANNEL] != channel:
+            continue
+        offset = Core.PARTS + number * Part.WORDS
+        if kind == Status.NOTE_ON:
+            note_on(core, tables, state, offset, values, first, second)
+        elif kind == Status.NOTE_OFF:
+            note_off(core, offset, values, first)
+        elif kind == Status.CONTROL:
+            control(core, tables, state, offset, values, first, second)
+            apply_parameters(core, tables, state, offset, values)
+        elif kind == Status.BEND and values[Multi.RECEIVE_BEND]:
+            core[offset + Part.INPUTS + Input.BEND] = ((second - CENTRE) << 7) + first
+            route_xg(words(core, offset), tables, values)
+        elif kind == Status.PRESSURE and values[Multi.RECEIVE_PRESSURE]:
+            core[offset + Part.INPUTS + Input.PRESSURE] = first
+            route_xg(words(core, offset), tables, values)
+        elif kind == Status.KEY_PRESSURE and values[Multi.RECEIVE_KEY_PRESSURE] and not values[Multi.MODE]:
+            slot = int(find_voice(core, offset, first))
+            if slot:
+                press_key(core, tables, values, slot, second)
+
+
+@micropython.viper
+def _reset_channel(core: ptr32, state: ptr8, offset: int, values: ptr8) -> None:
+    reset_part(core, offset, 0, 127)
+    centre_controllers(core, offset, values)
+    part = words(core, offset)
+    part[Part.DETUNE] = 0
+    part[Part.LFO_PART] = offset
+    part[Part.INPUTS + Input.BREATH] = NO_BREATH
+    part[Part.INPUTS + Input.WHEEL_DEPTH] = _GM2_WHEEL_DEPTH
+    values[Channel.HAS_WHEEL_DEPTH] = 0
+    if state[Xg.STANDARD] == Standard.GM2:
+        values[Channel.HAS_WHEEL_DEPTH] = 1
+    values[Channel.NEXT_BANK] = values[Multi.BANK]
+    values[Channel.NEXT_BANK_FINE] = values[Multi.BANK_FINE]
+
+
+@micropython.viper
+def obey_xg(core: ptr32, tables: ptr32, state: ptr8, order: int, number: int) -> None:
+    offset = Core.PARTS + number * Part.WORDS
+    values = octets(state, Xg.CHANNELS + number * Channel.SIZE)
+    if order == Order.RESET:
+        _reset_channel(core, state, offset, values)
+    else:
+        apply_parameters(core, tables, state, offset, values)

@@ -1,0 +1,108 @@
+"""An XG part's notes and drums. `values` is its Channel, and `offset` its place in `core`."""
+
+from picoreed.dsp.layout import SEMITONE, Core, Hold, Part, Voice
+from picoreed.dsp.tables import NOTE_ZERO_PITCH
+from picoreed.memory.drums import fetch_drum, follow_drum_setup
+from picoreed.memory.kit_format import DRUM_NOTE, DRUM_SETUP
+from picoreed.memory.voice_format import NO_TRANSPOSE, Patch
+from picoreed.memory.xg_format import CENTRE, FIRST_SETUP_MODE, RANDOM_PAN, SINGLE_KEY, DrumSetup, Multi
+from picoreed.memory.xg_layout import Channel, Xg
+from picoreed.portable import micropython, octets, ptr8, ptr32, words
+from picoreed.synth.allocation import claim_voice, drop_holds, fade_voices, start_voice
+from picoreed.synth.keys import is_outside, lift_key, push_key, slide
+from picoreed.synth.loading import load_voice, within
+from picoreed.synth.orders import NO_KEY
+from picoreed.synth.xg.parameters import set_glide
+from picoreed.synth.xg.shaping import pan_voice, scale_tuning, shape_drum, shape_note
+
+
+@micropython.viper
+def _place(core: ptr32, values: ptr8, own_pan: int) -> int:
+    """The part's pan offsets a drum's own."""
+    if own_pan != RANDOM_PAN and values[Multi.PAN] != RANDOM_PAN:
+        return own_pan + values[Multi.PAN] - CENTRE
+    random = (core[Core.PAN_RANDOM] * 141 + 3) & 0x3FFF
+    core[Core.PAN_RANDOM] = random
+    return random >> 7
+
+
+@micropython.viper
+def _slide_in_tune(core: ptr32, offset: int, values: ptr8, from_key: int, to_key: int) -> int:
+    tune = int(scale_tuning(values, to_key))
+    return int(slide(core, offset, octets(values, Channel.PATCH), from_key, to_key, tune))
+
+
+@micropython.viper
+def _strike(core: ptr32, tables: ptr32, offset: int, values: ptr8, key: int, velocity: int) -> None:
+    if int(_slide_in_tune(core, offset, values, int(push_key(words(core, offset), key)), key)):
+        return
+    if values[Multi.KEY_ASSIGN] == SINGLE_KEY:
+        fade_voices(core, offset, Voice.KEY, key)
+    slot = int(claim_voice(core, offset, key, velocity))
+    load_voice(core, tables, octets(values, Channel.PATCH), slot)
+    shape_note(core, tables, values, slot)
+    if values[Multi.PAN] == RANDOM_PAN:
+        pan_voice(core, tables, slot, int(_place(core, values, RANDOM_PAN)))
+    start_voice(core, slot)
+
+
+@micropython.viper
+def _glide_to(core: ptr32, tables: ptr32, offset: int, values: ptr8, key: int, velocity: int) -> None:
+    """After portamento control."""
+    part = words(core, offset)
+    source = values[Channel.GLIDE_FROM]
+    values[Channel.GLIDE_FROM] = NO_KEY
+    set_glide(part, tables, values, 1)
+    if part[Part.MONO] or not int(_slide_in_tune(core, offset, values, source, key)):
+        source += part[Part.TRANSPOSE] + values[Channel.PATCH + Patch.TRANSPOSE] - NO_TRANSPOSE
+        part[Part.LAST_PITCH] = NOTE_ZERO_PITCH + source * SEMITONE
+        _strike(core, tables, offset, values, key, velocity)
+    set_glide(part, tables, values, values[Multi.PORTAMENTO])
+
+
+@micropython.viper
+def _strike_drum(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, key: int, velocity: int) -> None:
+    if not int(fetch_drum(state, tables, values[Channel.KEY_MAP], key)):
+        return
+    if values[Multi.MODE] >= FIRST_SETUP_MODE:
+        follow_drum_setup(state, values[Multi.MODE] - FIRST_SETUP_MODE, key)
+    drum = octets(state, Xg.DRUM)
+    setup = octets(drum, DRUM_SETUP)
+    if not setup[DrumSetup.RECEIVE_NOTE_ON]:
+        return
+    if setup[DrumSetup.GROUP]:
+        fade_voices(core, offset, Voice.GROUP, setup[DrumSetup.GROUP])
+    elif setup[DrumSetup.KEY_ASSIGN] == SINGLE_KEY or values[Multi.KEY_ASSIGN] == SINGLE_KEY:
+        fade_voices(core, offset, Voice.KEY, key)
+    slot = int(claim_voice(core, offset, key, velocity))
+    core[slot + Voice.NOTE] = drum[DRUM_NOTE]
+    core[slot + Voice.FIRST_NOTE] = drum[DRUM_NOTE]
+    load_voice(core, tables, drum, slot)
+    shape_note(core, tables, values, slot)
+    pan_voice(core, tables, slot, int(_place(core, values, setup[DrumSetup.PAN])))
+    shape_drum(core, tables, setup, slot)
+    start_voice(core, slot)
+
+
+@micropython.viper
+def note_on(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, key: int, velocity: int) -> None:
+    if not values[Multi.RECEIVE_NOTES] or not values[Channel.IS_AUDIBLE]:
+        return
+    if int(is_outside(key, octets(values, Multi.LOW_KEY))) or int(
+        is_outside(velocity, octets(values, Multi.LOW_VELOCITY))
+    ):
+        return
+    velocity = (velocity * values[Multi.VELOCITY_DEPTH] >> 6) + 2 * (values[Multi.VELOCITY_OFFSET] - CENTRE)
+    velocity = int(within(velocity, 1, 127))
+    if values[Multi.MODE]:
+        _strike_drum(core, tables, state, offset, values, key, velocity)
+    elif values[Channel.GLIDE_FROM] == NO_KEY:
+        _strike(core, tables, offset, values, key, velocity)
+    else:
+        _glide_to(core, tables, offset, values, key, velocity)
+
+
+@micropython.viper
+def note_off(core: ptr32, offset: int, values: ptr8, key: int) -> None:
+    _slide_in_tune(core, offset, values, key, int(lift_key(words(core, offset), key)))
+    drop_holds(core, offset, key, Hold.KEY)

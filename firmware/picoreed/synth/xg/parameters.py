@@ -1,0 +1,66 @@
+"""Making an XG part's parameters heard. `values` is its Channel, and `offset` its place in `core`."""
+
+from picoreed.dsp.layout import BEND_OCTAVE, MAX_VOICES, UNITY_BITS, Input, Part
+from picoreed.memory.voice_format import Patch
+from picoreed.memory.xg_format import CENTRE, IN_TUNE, Bank, Multi, System
+from picoreed.memory.xg_layout import Channel, Xg
+from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
+from picoreed.synth.breath import bend_by
+from picoreed.synth.keys import all_sound_off, glide_rate, set_mono, sustain
+from picoreed.synth.loading import within
+from picoreed.synth.xg.routing import fraction, load_xg_lfo, route_xg
+
+_QUICKEST_GLIDE = const(10)  # on the TX81Z's scale, 0.11 s for an octave: songs switch portamento on and set no time
+_TENTH_OF_CENT_Q14 = const(((BEND_OCTAVE << 14) + 6000) // 12000)
+_FULL_BEND = const(1 << 13)
+
+
+@micropython.viper
+def set_glide(part: ptr32, tables: ptr32, values: ptr8, on: int) -> None:
+    rate = 0
+    if on and not values[Multi.MODE]:
+        time = (int(fraction(values[Multi.PORTAMENTO_TIME] * (99 - _QUICKEST_GLIDE)))) >> UNITY_BITS
+        rate = int(glide_rate(tables, _QUICKEST_GLIDE + time))
+    part[Part.GLIDE_RATE] = rate
+    part[Part.LEGATO_GLIDE_RATE] = rate
+
+
+@micropython.viper
+def _master_tune(system: ptr8) -> int:
+    """BEND_OCTAVE an octave."""
+    tenths = 0
+    for nibble in range(System.MASTER_TUNE, System.MASTER_VOLUME):
+        tenths = (tenths << 4) | system[nibble]
+    return (int(within(tenths - IN_TUNE, -IN_TUNE, IN_TUNE - 1)) * _TENTH_OF_CENT_Q14 + (1 << 13)) >> 14
+
+
+@micropython.viper
+def _follow_system(part: ptr32, system: ptr8, values: ptr8) -> None:
+    inputs = words(part, Part.INPUTS)
+    tune = int(bend_by(_FULL_BEND, inputs[Input.COARSE_TUNE])) + int(bend_by(inputs[Input.FINE_TUNE], 1))
+    transpose = 0
+    if not values[Multi.MODE]:
+        transpose = values[Multi.NOTE_SHIFT] + system[System.TRANSPOSE] - 2 * CENTRE
+        tune += int(_master_tune(system))
+    part[Part.TRANSPOSE] = transpose
+    inputs[Input.TUNE] = tune
+    inputs[Input.VOLUME] = system[System.MASTER_VOLUME]
+
+
+@micropython.viper
+def apply_parameters(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8) -> None:
+    """All but the choice of sound."""
+    if values[Channel.LISTENING] != values[Multi.CHANNEL]:  # Note Offs would no longer reach it
+        values[Channel.LISTENING] = values[Multi.CHANNEL]
+        all_sound_off(core, offset)
+        sustain(core, offset, 0)
+    part = words(core, offset)
+    patch = octets(values, Channel.PATCH)
+    mono = 0
+    if not values[Multi.MODE] and (not values[Multi.POLY] or (values[Multi.BANK] == Bank.USER and patch[Patch.MONO])):
+        mono = 1
+    set_mono(part, mono, MAX_VOICES)
+    _follow_system(part, octets(state, Xg.SYSTEM), values)
+    set_glide(part, tables, values, values[Multi.PORTAMENTO])
+    load_xg_lfo(part, tables, patch, values)
+    route_xg(part, tables, values)
