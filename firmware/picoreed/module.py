@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from picoreed import faults
+from picoreed.address import address
 from picoreed.clock import since
 from picoreed.dialects.router import NO_XG, Router
 from picoreed.dsp.layout import Core
@@ -24,9 +25,9 @@ from picoreed.memory.settings_format import (
 from picoreed.memory.store import Store
 from picoreed.memory.wt11 import Wt11Memory
 from picoreed.midi.codes import CHANNELS, Status
-from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
+from picoreed.midi.parser_layout import CUT_SHORT, OVERRUN, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
 from picoreed.midi.port import Port
-from picoreed.portable import const, micropython, ptr32
+from picoreed.portable import const, micropython
 from picoreed.synth.wt11.mode import Wt11Mode
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ class Module:
         self.has_xg = True  # False on a board with too little RAM for it
         self.mode_number = -1
         self.mode: Any = None
+        self._stage: Any = None  # the first three arguments of `perform`
         self._modes: list[Any] = [Wt11Mode(core, self.wt11, self.settings), None]
         self._panel: Panel | None = None
         self._busy_at = 0
@@ -86,6 +88,7 @@ class Module:
             if self.mode:
                 self.mode.leave()
             self.mode, self.mode_number = mode, number
+            self._stage = (address(self.core), address(TABLES), address(mode.state))
             mode.enter()
 
     def refresh(self) -> None:
@@ -126,14 +129,11 @@ class Module:
     @micropython.viper
     def receive(self, port: Port, end: int) -> bool:
         """Act on the next message in the port's ring, whose writer has reached position `end`. False if none."""
-        state = port.state
-        parser = ptr32(state)
-        backlog = (end - parser[Parser.POSITION]) & POSITION_MASK
-        if not backlog:
+        parser, ring, sysex = port.buffers
+        message = int(next_message(parser, ring, sysex, end))
+        if message == OVERRUN:
+            self._overrun(port)
             return False
-        if backlog > parser[Parser.SAFE_BACKLOG]:
-            self._overrun(port, end)
-        message = int(next_message(state, port.ring, port.sysex, end))
         if not message:
             return False
         if port.forward:
@@ -141,7 +141,8 @@ class Module:
         if message >= Status.SYSEX << 16:
             self._system(port, message)
             return True
-        perform(self.core, TABLES, self.mode.state, message)
+        core, tables, state = self._stage
+        perform(core, tables, state, message)
         if message >> 16 & 0xF0 == Status.PROGRAM:
             self.mode.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
         return True
@@ -165,8 +166,7 @@ class Module:
         except Refused as refusal:
             self.faults.report(faults.REFUSED, str(refusal))
 
-    def _overrun(self, port: Port, end: int) -> None:
-        port.state[Parser.POSITION] = end
+    def _overrun(self, port: Port) -> None:
         self.hang_up(port)
         self.faults.report(faults.OVERRUN, "MIDI overrun: bytes from " + port.name + " were lost")
 

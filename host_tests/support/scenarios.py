@@ -78,6 +78,14 @@ def wild_playing(rng, channels):
     )
 
 
+def wild_data_entry(rng, channels):
+    registered = (101, 0, 100, rng.choice([0, 1, 2, 5]))
+    for_part = (99, 1, 98, rng.choice([0x08, 0x09, 0x20, 0x34, 0x35, 0x63, rng.randint(0, 127)]))
+    for_drum = (99, rng.randint(0x13, 0x20), 98, rng.choice([rng.randint(35, 46), rng.randint(0, 127)]))
+    number = rng.choice([registered, for_part, for_drum])
+    return bytes([0xB0 + rng.choice(channels), *number, rng.choice([6, 6, 38, 96, 97]), rng.randint(0, 127)])
+
+
 def wt11_steps(seed, count):
     """Wire bytes for each of `count` moments."""
     rng = random.Random(seed)
@@ -91,4 +99,5 @@ def xg_steps(seed, count):
     channels = [0, 1, 9]
     for step in range(count):
         data = bytes([0xC0 + rng.randint(0, 1), rng.randint(0, 127)]) if step % 5 == 0 else b""
+        data += wild_data_entry(rng, channels) if step % 2 else b""
         yield data + wild_xg_change(rng, channels) + b"".join(wild_playing(rng, channels) for _ in range(4))

@@ -33,6 +33,9 @@ class App:
     def __init__(self, module: "Module", audio: "Audio", led: "Led") -> None:
         self.module = module
         self.audio = audio
+        # A method is found only after a search of the whole instance, which costs as much as routing a controller.
+        self._receive = module.receive
+        self.turn = self.turn  # type: ignore[method-assign]
         self._led = led
         # A driver has a `port`, `start()`, `stop()`, `position()` for its ring and `write()` for its outbox.
         self.drivers: list[Any] = []
@@ -109,7 +112,7 @@ class App:
         """Act on at most one message from each port; with none, see to the rest."""
         is_waiting = True
         for driver in self.polled:
-            if self.module.receive(driver.port, driver.position()):
+            if self._receive(driver.port, driver.position()):
                 is_waiting = False
         messages = int(self._messages)
         if is_waiting or messages == _MESSAGES_BETWEEN_CHORES:

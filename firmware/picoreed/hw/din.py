@@ -31,6 +31,7 @@ class Din:
         self._number, self._pins = uart, (in_pin, out_pin)
         self._registers = registers.UARTS[uart]
         self._lap = array("I", [POSITION_MASK + 1])
+        self.position = self.position  # type: ignore[method-assign]  # see App
 
     def start(self) -> None:
         """One channel receives for a lap of positions; then a second starts it again, so it needs no attention."""
@@ -39,9 +40,11 @@ class Din:
         self._uart = machine.UART(self._number, _BAUD, rx=receive, tx=machine.Pin(out_pin), rxbuf=32, txbuf=32)
         machine.mem32[self._registers + registers.UART_INTERRUPT_MASK] = 0  # or MicroPython would take bytes too
         self._receiver, self._restarter = receiver, restarter = rp2.DMA(), rp2.DMA()
+        channel = registers.DMA + receiver.channel * registers.DMA_CHANNEL_SIZE
+        self._count = channel + registers.DMA_COUNT
         restarter.config(
             read=self._lap,
-            write=registers.DMA + receiver.channel * registers.DMA_CHANNEL_SIZE + registers.DMA_COUNT_AND_TRIGGER,
+            write=channel + registers.DMA_COUNT_AND_TRIGGER,
             count=1,
             ctrl=restarter.pack_ctrl(inc_read=False, inc_write=False),
         )
@@ -61,9 +64,10 @@ class Din:
         self._receiver.close()
         self._uart.deinit()
 
+    @micropython.viper
     def position(self) -> int:
         """How far the ring has been written."""
-        return -self._receiver.count & POSITION_MASK  # type: ignore[no-any-return]
+        return (0 - ptr32(self._count)[0]) & POSITION_MASK
 
     def write(self, chunk: bytes | bytearray | memoryview, start: int) -> int:
         return _fill_fifo(self._registers, chunk, start, len(chunk))

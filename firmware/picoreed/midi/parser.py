@@ -1,7 +1,16 @@
 """MIDI 1.0 bytes to messages."""
 
 from picoreed.midi.codes import CHANNELS, Controller, Status
-from picoreed.midi.parser_layout import CUT_SHORT, POSITION_MASK, SYSEX_CAPACITY, SYSEX_OWNER, TOO_LONG, WHOLE, Parser
+from picoreed.midi.parser_layout import (
+    CUT_SHORT,
+    OVERRUN,
+    POSITION_MASK,
+    SYSEX_CAPACITY,
+    SYSEX_OWNER,
+    TOO_LONG,
+    WHOLE,
+    Parser,
+)
 from picoreed.portable import halves, micropython, ptr8, ptr16, ptr32, words
 
 
@@ -71,7 +80,10 @@ def _end_sysex(state: ptr32, sysex: ptr8, how: int) -> int:
 
 @micropython.viper
 def next_message(state: ptr32, ring: ptr8, sysex: ptr8, end: int) -> int:
-    """Read the ring up to position `end` or the end of a message. Returns that message, or 0."""
+    """Read the ring up to position `end` or the end of a message. Returns that message, OVERRUN or 0."""
+    if (end - state[Parser.POSITION]) & POSITION_MASK > state[Parser.SAFE_BACKLOG]:
+        state[Parser.POSITION] = end
+        return OVERRUN
     message = 0
     while not message and state[Parser.POSITION] != end:
         position = state[Parser.POSITION]

@@ -12,6 +12,7 @@ POSITION_MASK = 0xFFFF  # ring positions count bytes ever received, and wrap her
 
 # A message is `status << 16 | first << 8 | second`. A SysEx has Status.SYSEX, and one of these as `second`.
 WHOLE, CUT_SHORT, TOO_LONG = range(3)
+OVERRUN = 1  # in place of a message: the writer has lapped the parser, which has skipped to its position
 
 
 class Parser(Record):

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Iterator
 
+from picoreed.address import address
 from picoreed.clock import since
 from picoreed.midi.codes import CHANNELS, Controller, Status
 from picoreed.midi.outbox import Outbox
@@ -32,6 +33,7 @@ class Port:
         """`sysex` is the buffer that the ports share, with room for SYSEX_OWNER."""
         self.state[Parser.NUMBER] = number
         self.sysex = sysex
+        self.buffers = (address(self.state), address(self.ring), address(sysex))  # one look-up in place of three
 
     def rewind(self) -> None:
         """The driver starts again at the beginning of the ring."""

@@ -22,6 +22,7 @@ BLOCK_SECONDS = FRAMES / SAMPLE_RATE
 _MEASURED_BLOCKS = 60
 _LATENCY_TRIALS = 24
 _HEAP_PIN = 14  # and the marks, as probe.py has them
+_BEND_RANGE_OF_2 = ((Controller.RPN, 0), (Controller.RPN_FINE, 0), (Controller.DATA_ENTRY, 2))
 _BEGIN, _HEAP = 1 << 20, 2 << 20
 
 
@@ -144,6 +145,8 @@ def _message_costs(probed: _Probed, notes: dict[str, list[bytes]], mode: str) ->
         f"{mode} volume": [workload.control(0, Controller.VOLUME, value) for value in (90, 95, 100)],
         f"{mode} pan": [workload.control(0, Controller.PAN, value) for value in (10, 100, 64)],
         f"{mode} sustain": [workload.control(0, Controller.SUSTAIN, value) for value in (127, 0)],
+        f"{mode} vibrato rate": [workload.control(0, Controller.VIBRATO_RATE, value) for value in (70, 64)],
+        f"{mode} RPN": [workload.control(0, *pair) for pair in _BEND_RANGE_OF_2],
         f"{mode} bend": [bytes([Status.BEND, 0, value]) for value in (70, 50, 64)],
         f"{mode} pressure": [bytes([Status.PRESSURE, value]) for value in (10, 0)],
     }
@@ -177,11 +180,9 @@ def control_plane(megahertz: int, voices: int) -> dict[str, Any]:
 
     probed.send(workload.parts(), 0.08)
     probed.send(workload.sends(40, 40) + workload.chord(voices))
-    drums = [workload.note_on(9, key) for key in (36, 38, 42, 46, 49)]
     kinds = {
         "XG note": [workload.note_on(key % 8, key) for key in range(80, 88)],
-        "XG drum, read from flash": drums,
-        "XG drum": drums,
+        "XG drum": [workload.note_on(9, key) for key in (36, 38, 42, 46, 49)],
     }
     more_notes, more_controllers = _message_costs(probed, kinds, "XG")
     heap["XG mode"] = probed.free_heap()

@@ -5,12 +5,17 @@ from picoreed.dsp.tables import CONTROLLER_PARAMETER, CONTROLLER_SWITCH
 from picoreed.memory.xg_format import RANDOM_PAN, Multi
 from picoreed.memory.xg_layout import Channel
 from picoreed.midi.codes import Controller
-from picoreed.portable import micropython, octets, ptr8, ptr32, words
+from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import add_hold, drop_holds, next_voice
 from picoreed.synth.keys import all_notes_off, all_sound_off, sustain
 from picoreed.synth.orders import NO_KEY
 from picoreed.synth.xg.data_entry import enter_data
-from picoreed.synth.xg.routing import press_key
+from picoreed.synth.xg.parameters import apply_parameters
+from picoreed.synth.xg.routing import press_key, route_xg
+
+# What has to be worked out again after a controller; a bit each.
+_ROUTING = const(1)
+_PARAMETERS = const(2)
 
 
 @micropython.viper
@@ -54,53 +59,31 @@ def _mode_message(core: ptr32, tables: ptr32, offset: int, values: ptr8, number:
 
 
 @micropython.viper
-def _set_switch(core: ptr32, offset: int, values: ptr8, number: int, on: int) -> None:
-    if number == Controller.SOFT:
-        core[offset + Part.INPUTS + Input.SOFT] = on
-    elif number == Controller.PORTAMENTO:
-        values[Multi.PORTAMENTO] = on
+def _pedal(core: ptr32, offset: int, values: ptr8, number: int, down: int) -> None:
+    if values[Multi.MODE]:  # no pedal holds a drum
+        down = 0
+    if number == Controller.SUSTAIN:
+        sustain(core, offset, down)
     else:
-        if values[Multi.MODE]:  # no pedal holds a drum
-            on = 0
-        if number == Controller.SUSTAIN:
-            sustain(core, offset, on)
-        else:
-            _sostenuto(core, offset, values, on)
+        _sostenuto(core, offset, values, down)
 
 
 @micropython.viper
-def control(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, number: int, value: int) -> None:
-    """Follow it with `apply_parameters`."""
-    table_bytes = octets(tables, 0)
-    if number >= Controller.ALL_SOUND_OFF:
-        _mode_message(core, tables, offset, values, number)
-        return
-    if not values[Multi.RECEIVE_CONTROLLERS] or not values[table_bytes[CONTROLLER_SWITCH + number]]:
-        return
-    inputs = words(core, offset + Part.INPUTS)
-    if number == values[Multi.AC1_CONTROLLER]:
-        inputs[Input.ASSIGNABLE1] = value
-    if number == values[Multi.AC2_CONTROLLER]:
-        inputs[Input.ASSIGNABLE2] = value
-    parameter = table_bytes[CONTROLLER_PARAMETER + number]
-    if number == Controller.PAN and value == RANDOM_PAN:
-        values[parameter] = 1  # as a controller, 0 is hard left
-    elif parameter:
-        values[parameter] = value
-    elif number == Controller.WHEEL:
-        inputs[Input.WHEEL] = value
-    elif number == Controller.BREATH:
-        inputs[Input.BREATH] = value
-    elif number == Controller.EXPRESSION:
-        inputs[Input.EXPRESSION] = value
-    elif number == Controller.BANK:
+def _command(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, number: int, value: int) -> int:
+    """A controller that is neither an Input nor a parameter. Returns what it has changed."""
+    if number == Controller.BANK:
         values[Channel.NEXT_BANK] = value
     elif number == Controller.BANK_FINE:
         values[Channel.NEXT_BANK_FINE] = value
     elif number == Controller.PORTAMENTO_CONTROL:
         values[Channel.GLIDE_FROM] = value
-    elif number >= Controller.SUSTAIN and number <= Controller.SOFT:
-        _set_switch(core, offset, values, number, value >> Controller.SWITCH_BIT)
+    elif number == Controller.SUSTAIN or number == Controller.SOSTENUTO:
+        _pedal(core, offset, values, number, value >> Controller.SWITCH_BIT)
+    elif number == Controller.SOFT:
+        core[offset + Part.INPUTS + Input.SOFT] = value >> Controller.SWITCH_BIT
+    elif number == Controller.PORTAMENTO:
+        values[Multi.PORTAMENTO] = value >> Controller.SWITCH_BIT
+        return _PARAMETERS
     elif number >= Controller.NRPN_FINE and number <= Controller.RPN:
         values[Channel.NRPN_FINE - Controller.NRPN_FINE + number] = value
         values[Channel.IS_REGISTERED] = (number - Controller.NRPN_FINE) >> 1
@@ -110,4 +93,51 @@ def control(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, 
         or number == Controller.INCREMENT
         or number == Controller.DECREMENT
     ):
-        enter_data(tables, state, inputs, values, number, value)
+        enter_data(tables, state, words(core, offset + Part.INPUTS), values, number, value)
+        return _PARAMETERS
+    return 0
+
+
+@micropython.viper
+def _take(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, number: int, value: int) -> int:
+    """Returns what the controller has changed."""
+    table_bytes = octets(tables, 0)
+    if not values[Multi.RECEIVE_CONTROLLERS] or not values[table_bytes[CONTROLLER_SWITCH + number]]:
+        return 0
+    inputs = words(core, offset + Part.INPUTS)
+    changed = 0
+    if number == values[Multi.AC1_CONTROLLER]:
+        inputs[Input.ASSIGNABLE1] = value
+        changed = _ROUTING
+    if number == values[Multi.AC2_CONTROLLER]:
+        inputs[Input.ASSIGNABLE2] = value
+        changed = _ROUTING
+    parameter = table_bytes[CONTROLLER_PARAMETER + number]
+    if number == Controller.PAN and value == RANDOM_PAN:
+        values[parameter] = 1  # as a controller, 0 is hard left
+    elif parameter:
+        values[parameter] = value
+        if parameter == Multi.PORTAMENTO_TIME or (parameter >= Multi.VIBRATO_RATE and parameter <= Multi.VIBRATO_DELAY):
+            return _PARAMETERS
+    elif number == Controller.WHEEL:
+        inputs[Input.WHEEL] = value
+    elif number == Controller.BREATH:
+        inputs[Input.BREATH] = value
+    elif number == Controller.EXPRESSION:
+        inputs[Input.EXPRESSION] = value
+    else:
+        return changed | int(_command(core, tables, state, offset, values, number, value))
+    return _ROUTING
+
+
+@micropython.viper
+def control(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, number: int, value: int) -> None:
+    changed = _PARAMETERS
+    if number >= Controller.ALL_SOUND_OFF:
+        _mode_message(core, tables, offset, values, number)
+    else:
+        changed = int(_take(core, tables, state, offset, values, number, value))
+    if changed & _PARAMETERS:
+        apply_parameters(core, tables, state, offset, values)
+    elif changed:
+        route_xg(words(core, offset), tables, values)

@@ -29,7 +29,6 @@ def play_xg(core: ptr32, tables: ptr32, state: ptr8, kind: int, channel: int, fi
             note_off(core, offset, values, first)
         elif kind == Status.CONTROL:
             control(core, tables, state, offset, values, first, second)
-            apply_parameters(core, tables, state, offset, values)
         elif kind == Status.BEND and values[Multi.RECEIVE_BEND]:
             core[offset + Part.INPUTS + Input.BEND] = ((second - CENTRE) << 7) + first
             route_xg(words(core, offset), tables, values)
