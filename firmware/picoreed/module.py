@@ -10,7 +10,7 @@ from picoreed.dialects.router import NO_XG, Router
 from picoreed.dsp.layout import Core
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Faults, Refused
-from picoreed.kernels import clamp_fields, next_message, perform
+from picoreed.kernels import clamp_fields, perform
 from picoreed.memory.presets import Presets
 from picoreed.memory.settings_format import (
     BREATH_BOWS,
@@ -56,7 +56,7 @@ class Module:
         self.has_xg = True  # False on a board with too little RAM for it
         self.mode_number = -1
         self.mode: Any = None
-        self._stage: Any = None  # the first three arguments of `perform`
+        self._stage: Any = None  # `perform`, and all but the last of its arguments
         self._modes: list[Any] = [Wt11Mode(core, self.wt11, self.settings), None]
         self._panel: Panel | None = None
         self._busy_at = 0
@@ -88,7 +88,7 @@ class Module:
             if self.mode:
                 self.mode.leave()
             self.mode, self.mode_number = mode, number
-            self._stage = (address(self.core), address(TABLES), address(mode.state))
+            self._stage = (perform, address(self.core), address(TABLES), address(mode.state))
             mode.enter()
 
     def refresh(self) -> None:
@@ -128,9 +128,12 @@ class Module:
 
     @micropython.viper
     def receive(self, port: Port, end: int) -> bool:
-        """Act on the next message in the port's ring, whose writer has reached position `end`. False if none."""
-        parser, ring, sysex = port.buffers
-        message = int(next_message(parser, ring, sysex, end))
+        """Act on the next message in the port's ring, whose writer has reached position `end`. False if none.
+
+        The kernels come in tuples with their arguments, because each look-up by name costs 250 to 2,500 cycles.
+        """
+        read, parser, ring, sysex = port.reader
+        message = int(read(parser, ring, sysex, end))
         if message == OVERRUN:
             self._overrun(port)
             return False
@@ -141,8 +144,8 @@ class Module:
         if message >= Status.SYSEX << 16:
             self._system(port, message)
             return True
-        core, tables, state = self._stage
-        perform(core, tables, state, message)
+        play, core, tables, state = self._stage
+        play(core, tables, state, message)
         if message >> 16 & 0xF0 == Status.PROGRAM:
             self.mode.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
         return True

@@ -59,7 +59,6 @@ def test_a_saturated_cable_is_kept_up_with_at_full_polyphony(uf2):
     assert voices.min() >= board.voices == 32
 
 
-@pytest.mark.xfail(strict=True, reason="the 15 % that the audio plane leaves is too little for a saturated cable")
 def test_a_slower_cpu_sheds_voices_and_nothing_else(uf2):
     board = running(uf2, "pwm")
     backlog, voices = saturate(board, 5, 1.3)

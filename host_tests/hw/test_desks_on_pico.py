@@ -90,8 +90,5 @@ def test_nothing_went_wrong_and_each_dialect_gives_back_its_heap(pico, free_heap
     assert all(3000 < free_heap[None] - free < 5632 for name, free in free_heap.items() if name)
 
 
-@pytest.mark.xfail(
-    strict=True, reason="with USB MIDI and 32 voices, the heap is below the floor before any dialect loads"
-)
 def test_the_heap_floor_holds(free_heap):
     assert min(free_heap.values()) >= HEAP_FLOOR

@@ -28,7 +28,6 @@ _TIMER = 0x40054000
 _MAIN_ENDING = f"""pass
 import gc, machine, rp2, sys, time, uctypes
 from binascii import crc32
-from picoreed.kernels import perform
 module, din, cue = app.module, app.drivers[0], machine.Pin({_CUE_PIN}, machine.Pin.IN, machine.Pin.PULL_UP)
 flash, level = rp2.Flash(), [1]
 def obey(now):

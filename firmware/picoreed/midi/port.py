@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from picoreed.address import address
 from picoreed.clock import since
+from picoreed.kernels import next_message
 from picoreed.midi.codes import CHANNELS, Controller, Status
 from picoreed.midi.outbox import Outbox
 from picoreed.midi.parser_layout import SYSEX_OWNER, Parser
@@ -33,7 +34,7 @@ class Port:
         """`sysex` is the buffer that the ports share, with room for SYSEX_OWNER."""
         self.state[Parser.NUMBER] = number
         self.sysex = sysex
-        self.buffers = (address(self.state), address(self.ring), address(sysex))  # one look-up in place of three
+        self.reader = (next_message, address(self.state), address(self.ring), address(sysex))  # see Module.receive
 
     def rewind(self) -> None:
         """The driver starts again at the beginning of the ring."""
