@@ -82,8 +82,6 @@ class Module:
             self.faults.report(faults.REFUSED, NO_XG)
             number = WT11_MODE
         if number != self.mode_number:
-            if number == WT11_MODE:
-                self.router.drop_xg()
             mode = self.get_mode(number)
             if self.mode:
                 self.mode.leave()

@@ -1,6 +1,6 @@
 """Fuzz one target with atheris. In host_tests: python -m abuse.fuzz TARGET FOLDER [libFuzzer options]
 
-The folder gathers the inputs that reach new code. To repeat a finding, give its file in place of the folder.
+The folder gathers the inputs that reach new code. To check one thoroughly, give its file in place of the folder.
 """
 
 import importlib
@@ -36,7 +36,7 @@ def main(name, inputs, *options):
         Path(inputs).mkdir(exist_ok=True)
         for number, seed in enumerate(seeds()):
             Path(inputs, f"seed{number}").write_bytes(seed)
-    atheris.Setup([sys.argv[0], inputs, *options], target)
+    atheris.Setup([sys.argv[0], inputs, *options], lambda data: target(data, thorough=Path(inputs).is_file()))
     atheris.Fuzz()
 
 

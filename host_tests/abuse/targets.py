@@ -1,4 +1,8 @@
-"""What the fuzzer drives. Each target takes any bytes, and raises only if the product has done wrong."""
+"""What the fuzzer drives. Each target takes any bytes, and raises only if the product has done wrong.
+
+Unless it is `thorough`, a target only takes the bytes in, which is ten times quicker. The fuzzer explores with that,
+and each input that reached new code is then checked thoroughly.
+"""
 
 import io
 import re
@@ -109,15 +113,19 @@ def _mended(match):
     return bulk(message[6:-2], message[3], message[2])
 
 
-def wire_bytes(data):
+def wire_bytes(data, thorough=True):
     """The first byte has options, and the rest go to MIDI IN."""
     options, garbage = data[0] if data else 0, data[1:]
     if options & _MEND:
         garbage = re.sub(rb"\xf0\x43[\x00-\x0f][\x00-\x7f]{7,4100}\xf7", _mended, garbage)
     with tempfile.TemporaryDirectory() as state:
+        if not thorough:  # making the factory's would take most of the time
+            Path(state, "performances").write_bytes(_sound_files()[Path("performances")])
         live = Live(state, XG if options & _STARTS_IN_XG else WT11, voices=4)
         live.send(_STORED_BEFORE)
         live.ask(garbage)
+        if not thorough:
+            return
         live.listen(1)  # on CPython, an index outside its buffer raises
         live.module.panel().lines()
         live.module.hang_up(live.port)
@@ -161,7 +169,7 @@ def _sound_files():
     return {file.relative_to(live.state): file.read_bytes() for file in files}
 
 
-def stored_file(data):
+def stored_file(data, thorough=True):
     """The first byte has options, the second picks a file, and the rest replace it.
 
     Mended, they are the data of a file of the right size and with a sound header, such as only its contents can spoil.
@@ -176,6 +184,9 @@ def stored_file(data):
             Path(state, name).parent.mkdir(exist_ok=True)
             Path(state, name).write_bytes(content)
         live = Live(state, XG if options & _STARTS_IN_XG else WT11, voices=4)
+        if not thorough:
+            live.ask(*_DESK_READS, "C0 01 90 3C 64")
+            return
         _everything_stored(live)
         assert all(Path(state, name).read_bytes() == files[name] for name in files if name != victim)
         live.module.panel().lines()
@@ -202,7 +213,7 @@ def _command(*arguments):
     return status == 0
 
 
-def host_file(data):
+def host_file(data, thorough=True):
     """A file for `inspect`, `convert` and the reader of `render` and `load`. Its text must give back its SysEx."""
     with tempfile.TemporaryDirectory() as folder:
         file, text, sysex = (Path(folder, name) for name in ("input", "out.txt", "out.syx"))
@@ -213,7 +224,7 @@ def host_file(data):
         except UserError:
             return
         assert all(0 <= seconds <= source.duration + 1e-6 for seconds, _ in source.events())
-        if _command("convert", file, "-o", text):
+        if thorough and _command("convert", file, "-o", text):
             assert _command("convert", text, "-o", sysex)
             assert sysex.read_bytes() == b"".join(source.sysex())
             assert _command("convert", file, "--repair", "-o", sysex)

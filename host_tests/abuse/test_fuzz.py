@@ -36,4 +36,11 @@ def test_the_fuzzer_finds_nothing(name, tmp_path):
     command = [sys.executable, "-m", "abuse.fuzz", name, str(tmp_path / "inputs"), *options]
     done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    print(re.search(r"Done \d+ runs.*", done.stderr)[0])
+    inputs = sorted((tmp_path / "inputs").iterdir())
+    print(re.search(r"Done \d+ runs.*", done.stderr)[0], f"and {len(inputs)} inputs to check")
+    for file in inputs:
+        try:
+            TARGETS[name][0](file.read_bytes())
+        except Exception as error:
+            error.add_note(f"the input is {file}")
+            raise

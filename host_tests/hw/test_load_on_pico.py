@@ -36,7 +36,6 @@ def test_two_banks_back_to_back_arrive_through_slow_erases_which_make_no_noise(u
         "taken, route = [], module.router.route; "
         "module.router.route = lambda *message: (route(*message), taken.append(crc32(module.wt11.voices)))[0]"
     )
-    board.do(SAVE)  # the first save on a new image takes three more erases, to upgrade its format
     board.send([0x90, 57, 127], 0.02)
     pico.erase_seconds, earlier, start = ERASE_SECONDS, len(pico.erases), pico.now
     end = board.queue(b"".join(wt11_dump("VMEM", bank) for bank in banks))

@@ -12,14 +12,15 @@ BLOCK_SIZE = 4096
 PICO_OFFSET = 0xA0000  # From the start of flash.
 PICO_BLOCKS = 352
 
-_OLDEST_VERSION = 0x0002_0000  # Disk format 2.0, which every MicroPython release mounts.
-_NEWEST_VERSION = 0  # For reading: a board upgrades the format when it first writes.
+# Disk format 2.1 is MicroPython's own. It would upgrade an older one at the first save, with three more erases.
+_WRITTEN_VERSION = 0x0002_0001
+_NEWEST_VERSION = 0  # For reading.
 
 
 def build_image(files: Mapping[str, bytes], blocks: int = PICO_BLOCKS) -> bytes:
     """An image holding `files`, whose keys are paths such as "lib/voice.mpy". Folders are made as needed."""
     image = bytearray(b"\xff" * (blocks * BLOCK_SIZE))
-    filesystem = _open(_Flash(image), _OLDEST_VERSION)
+    filesystem = _open(_Flash(image), _WRITTEN_VERSION)
     filesystem.format()
     filesystem.mount()
     for path, content in sorted(files.items()):

@@ -14,12 +14,13 @@ if TYPE_CHECKING:
     from picoreed.midi.port import Port
     from picoreed.module import Module
 
-# A dialect is a module of this package with a class `Dialect(module)` that has `receive(message, port) -> bool`.
-# Of those that are not resident, one is in RAM at a time. They also have `close() -> bool`, which either puts away all
-# that must last and returns True, or returns False to stay a while longer.
+# A dialect is a module of this package with a class `Dialect(module)` that has `receive(message, port) -> bool`, and
+# `close() -> bool`, which either puts away all that must last and returns True, or returns False to stay a while.
+# Each makes way for the next, but for these.
 _PACKAGE = "picoreed.dialects."
-_RESIDENT = ("xg", "universal", "own")
-_OF_XG = ("xg", "universal")  # a song uses both, so they stay until their room is wanted; they hold nothing
+_SMALL = "own"  # stays, and pushes out no other
+_OF_XG = ("xg", "universal")  # a song uses both, so they count as one
+_URGENT = ("xg", "universal", "own", "wt11")  # notes are likely to follow, so these do not wait for a collection
 NO_XG = "no XG mode: this board has too little RAM"
 _BY_MAKER = {NON_COMMERCIAL: "own", UNIVERSAL: "universal", UNIVERSAL_REAL_TIME: "universal", ROLAND: "universal"}
 _BY_YAMAHA_MODEL = {Yamaha.XG_MODEL: "xg", 0x27: "xg"}
@@ -49,28 +50,20 @@ class Router:
 
     def dialect(self, name: str) -> Any:
         """Do not keep it: it may be dropped to make room for another."""
-        if name not in _RESIDENT:
+        if name != _SMALL:
             self.make_room(name)  # each time, because one that stayed may now be ready to go
         if name not in self._loaded:
-            if name in _OF_XG:
-                self.make_room()
-            elif name not in _RESIDENT:
-                self.drop_xg()
-            if name not in _RESIDENT and name != "wt11" and sys.implementation.name == "micropython":
+            if name not in _URGENT and sys.implementation.name == "micropython":
                 gc.collect()  # or the code would be strewn over the few gaps that can take a page or an open file
             self._loaded[name] = overlay.load(_PACKAGE + name, "Dialect")(self._module)
         return self._loaded[name]
 
     def make_room(self, wanted: str = "") -> None:
-        """Drop each other dialect that is not resident and is willing to go."""
+        """Drop each other dialect that is willing to go."""
         for name in list(self._loaded):
-            if name != wanted and name not in _RESIDENT and self._loaded[name].close():
+            stays = name in (wanted, _SMALL) or (name in _OF_XG and wanted in _OF_XG)
+            if not stays and self._loaded[name].close():
                 del self._loaded[name]
-                overlay.drop(_PACKAGE + name)
-
-    def drop_xg(self) -> None:
-        for name in _OF_XG:
-            if self._loaded.pop(name, None):
                 overlay.drop(_PACKAGE + name)
 
     def route(self, message: memoryview, port: "Port") -> bool:

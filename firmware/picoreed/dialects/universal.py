@@ -86,6 +86,9 @@ class Dialect:
             return False
         return True
 
+    def close(self) -> bool:
+        return True
+
     def _receive_non_real_time(self, sub_ids: bytes, data: memoryview, port: "Port") -> bool:
         if sub_ids == b"\x08\x08" and len(data) == 3 + 12:
             self._tune_scale(data[0] << 14 | data[1] << 7 | data[2], data[3:])

@@ -90,6 +90,9 @@ class Dialect:
             raise Refused(f"bad address: no XG block or parameter starts at {_hex(body)}")
         return True
 
+    def close(self) -> bool:
+        return True
+
     def _reply(self, port: "Port", kind: int, body: bytes) -> None:
         head = bytes((Status.SYSEX, YAMAHA, kind, Yamaha.XG_MODEL))  # the SC2 always sends as device 0
         self._module.send(port, (head + body + bytes((Status.END_OF_SYSEX,)),))
