@@ -9,5 +9,5 @@ with open("board.json") as file:
 
 if not startup.wants_repl(board):
     app = startup.assemble(board)
-    del board
+    del board, startup
     app.run()

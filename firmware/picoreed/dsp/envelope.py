@@ -1,7 +1,7 @@
 """A voice's four envelopes, each kept as a loss: 0 is full level."""
 
-from picoreed.dsp.layout import DECIBEL, ENVELOPE_END, Op, Stage, Voice
-from picoreed.portable import const, inline, micropython, ptr32
+from picoreed.dsp.layout import DECAY_LEVEL_UNIT, DECIBEL, ENVELOPE_END, Op, OpByte, Stage, Voice
+from picoreed.portable import const, inline, micropython, octets, ptr32
 
 # The attack heads for a point just above full level, so that it arrives, as the chip's does by rounding.
 _ATTACK_OVERSHOOT = const(DECIBEL * 3 // 4)
@@ -18,25 +18,28 @@ def follow_release(voice: ptr32) -> None:
         stage = Stage.REVERB
     if stage > voice[Voice.EARLIEST_STAGE]:
         voice[Voice.EARLIEST_STAGE] = stage
-        for index in range(Voice.OPS + Op.STAGE, Voice.WORDS, Op.WORDS):
-            voice[index] = stage
+        for start in range(Voice.OPS, Voice.WORDS, Op.WORDS):
+            op_bytes = octets(voice, 4 * start)
+            op_bytes[OpByte.STAGE] = stage
 
 
 @inline
 @micropython.viper
 def advance_envelope(op: ptr32, loss: int) -> int:
     """What `loss` is a block later."""
-    stage = op[Op.STAGE]
+    op_bytes = octets(op, 0)
+    stage = op_bytes[OpByte.STAGE]
     rate = op[Op.RATES + stage]
     if stage == Stage.ATTACK:
         loss -= (((loss + _ATTACK_OVERSHOOT) >> 10) * rate) >> 6
         if loss <= 0:
-            op[Op.STAGE] = Stage.DECAY
+            op_bytes[OpByte.STAGE] = Stage.DECAY
             loss = 0
-    elif stage == Stage.DECAY and loss + rate >= op[Op.DECAY_LEVEL]:
-        op[Op.STAGE] = Stage.SUSTAIN
-        if loss < op[Op.DECAY_LEVEL]:  # or else the level was edited, and an envelope never falls back
-            loss = op[Op.DECAY_LEVEL]
+    elif stage == Stage.DECAY and loss + rate >= op_bytes[OpByte.DECAY_LEVEL] * DECAY_LEVEL_UNIT:
+        op_bytes[OpByte.STAGE] = Stage.SUSTAIN
+        level = op_bytes[OpByte.DECAY_LEVEL] * DECAY_LEVEL_UNIT
+        if loss < level:  # or else the level was edited, and an envelope never falls back
+            loss = level
     else:
         loss += rate
         if loss > ENVELOPE_END:

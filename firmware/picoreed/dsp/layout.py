@@ -23,6 +23,7 @@ OCTAVE = 1 << OCTAVE_BITS
 SEMITONE = OCTAVE // 12
 DECIBEL = round(OCTAVE / 6.0206)
 LOSS_UNIT = OCTAVE // 16  # the 0.375 dB in which Yamaha's tables count
+DECAY_LEVEL_UNIT = OCTAVE // 2  # 3 dB
 ENVELOPE_END = 16 * OCTAVE  # 96 dB
 INAUDIBLE = 14 * OCTAVE  # 84 dB: half a step of the 16-bit output
 
@@ -126,27 +127,37 @@ class LfoWave(Record):
     SAMPLE_AND_HOLD = auto()
 
 
-class Op(Record):
-    # Audio plane, once the voice is active.
-    PHASE = auto()  # 2**CYCLE_BITS a cycle
-    STEP = auto()  # phase a frame
-    GAIN = auto()  # at the end of the last block; full level is 2**GAIN_BITS >> GAIN_SHIFT
-    NEW_GAIN = auto()  # at the end of this one
-    ENVELOPE = auto()  # loss
+class OpByte(Record):
+    """An operator begins with its small fields, which saves 130 bytes a voice. STAGE is the audio plane's."""
+
     STAGE = auto()
-    # Control plane.
-    LEVEL = auto()  # loss fixed at key-on
-    DECAY_LEVEL = auto()  # loss at which Stage.DECAY ends
+    DECAY_LEVEL = auto()  # the loss at which Stage.DECAY ends, in DECAY_LEVEL_UNITs
     ENVELOPE_SHIFT = auto()
     GAIN_SHIFT = auto()  # CARRIER_SHIFT for a carrier, else 0
     BIAS = auto()  # index into Part.BIAS_LOSS
     TREMOLO = auto()  # 0 or 1
-    FAMILY = auto()  # Q14 factor on the note's frequency; 0 for a fixed frequency
-    DETUNE = auto()  # sixteenths of a phase step, added after FAMILY
-    MULTIPLE = auto()  # sixteenths, applied last
-    WAVE = auto()  # twice its halfword offset in TABLES, plus 1 if it is stored from its middle
     SOURCE = auto()  # Bus
     TARGET = auto()  # Bus
+    END = auto()
+
+
+class OpHalf(Record):
+    FAMILY = OpByte.END // 2  # Q14 factor on the note's frequency; 0 for a fixed frequency
+    WAVE = auto()  # twice its halfword offset in TABLES, plus 1 if it is stored from its middle
+    END = auto()
+
+
+class Op(Record):
+    # Audio plane, once the voice is active.
+    PHASE = OpHalf.END // 2  # 2**CYCLE_BITS a cycle
+    STEP = auto()  # phase a frame
+    GAIN = auto()  # at the end of the last block; full level is 2**GAIN_BITS >> GAIN_SHIFT
+    NEW_GAIN = auto()  # at the end of this one
+    ENVELOPE = auto()  # loss
+    # Control plane.
+    LEVEL = auto()  # loss fixed at key-on
+    DETUNE = auto()  # sixteenths of a phase step, added after FAMILY
+    MULTIPLE = auto()  # sixteenths, applied last
     RATES = auto()  # one a Stage: loss a block, but for ATTACK the Q16 share of the loss that a block removes
     WORDS = RATES + Stage.COUNT
 

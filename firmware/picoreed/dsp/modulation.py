@@ -13,12 +13,13 @@ from picoreed.dsp.layout import (
     OPERATORS,
     Control,
     Op,
+    OpHalf,
     Part,
     Voice,
 )
 from picoreed.dsp.pitch import advance_pitch
 from picoreed.dsp.tables import EXP, EXP_SHIFT
-from picoreed.portable import const, inline, micropython, ptr32, words
+from picoreed.portable import const, halves, inline, micropython, ptr32, words
 
 _FREQUENCY_BITS = const(15 + 14)  # a Q15 mantissa times Op.FAMILY
 _WIDEST_VIBRATO = const(2 * BEND_OCTAVE)
@@ -33,8 +34,9 @@ def _tune_operators(voice: ptr32, tables: ptr32, pitch: int) -> None:
     shift = _FREQUENCY_BITS - (pitch >> OCTAVE_BITS)
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
+        op_halves = halves(op, 0)
         # Multiplying last keeps operators of one family exactly in phase, as on the chip.
-        op[Op.STEP] = (((mantissa * op[Op.FAMILY]) >> shift) + op[Op.DETUNE]) * op[Op.MULTIPLE]
+        op[Op.STEP] = (((mantissa * op_halves[OpHalf.FAMILY]) >> shift) + op[Op.DETUNE]) * op[Op.MULTIPLE]
         op = words(op, Op.WORDS)
 
 

@@ -11,10 +11,11 @@ from picoreed.dsp.layout import (
     Core,
     Noise,
     Op,
+    OpByte,
     Voice,
 )
 from picoreed.dsp.mixer import clear
-from picoreed.portable import const, micropython, ptr32
+from picoreed.portable import const, micropython, octets, ptr32
 
 _TUNING_BITS = const(12)
 _HIGHEST = const(4900)  # about 10 kHz; the filter is stable up to here at any damping
@@ -26,6 +27,7 @@ _GAIN_SHIFT = const(7)
 @micropython.viper
 def run_noise(op: ptr32, core: ptr32, voice: ptr32, target: ptr32, gain: int, adds: int) -> None:
     """Ramps from `gain` to the operator's NEW_GAIN."""
+    op_bytes = octets(op, 0)
     tuning = ((op[Op.STEP] >> (CYCLE_BITS - _TUNING_BITS - 2)) * 100) >> 6  # 2 pi f / fs
     if tuning > _HIGHEST or tuning < 0:
         tuning = _HIGHEST
@@ -34,9 +36,9 @@ def run_noise(op: ptr32, core: ptr32, voice: ptr32, target: ptr32, gain: int, ad
     damping = 8 - voice[Voice.FEEDBACK]  # eighths
     if not adds:
         clear(target)
-    gain <<= op[Op.GAIN_SHIFT]
-    slope = ((op[Op.NEW_GAIN] << op[Op.GAIN_SHIFT]) - gain) >> FRAME_BITS
-    boost = CARRIER_SHIFT - op[Op.GAIN_SHIFT]
+    gain <<= op_bytes[OpByte.GAIN_SHIFT]
+    slope = ((op[Op.NEW_GAIN] << op_bytes[OpByte.GAIN_SHIFT]) - gain) >> FRAME_BITS
+    boost = CARRIER_SHIFT - op_bytes[OpByte.GAIN_SHIFT]
     low = voice[Voice.LAST_SAMPLE]
     band = voice[Voice.SAMPLE_BEFORE]
     random = core[Core.RANDOM]

@@ -4,9 +4,21 @@ They take two frames at a time, because the CPU moves two words in three cycles.
 steps fall at 24 kHz, where nobody hears them.
 """
 
-from picoreed.dsp.layout import CYCLE_BITS, FRAME_BITS, FRAMES, OPERATORS, WAVE_BITS, Bus, Core, Op, Voice
+from picoreed.dsp.layout import (
+    CYCLE_BITS,
+    FRAME_BITS,
+    FRAMES,
+    OPERATORS,
+    WAVE_BITS,
+    Bus,
+    Core,
+    Op,
+    OpByte,
+    OpHalf,
+    Voice,
+)
 from picoreed.dsp.noise import run_noise
-from picoreed.portable import const, halves, inline, micropython, ptr16, ptr32, signed16, unrolled, words
+from picoreed.portable import const, halves, inline, micropython, octets, ptr16, ptr32, signed16, unrolled, words
 
 _INDEX_SHIFT = const(CYCLE_BITS - WAVE_BITS)
 _INDEX_MASK = const((1 << WAVE_BITS) - 1)
@@ -49,7 +61,8 @@ def _run_with_feedback(
     wave: ptr16, phase: int, step: int, gain: int, slope: int, voice: ptr32, target: ptr32, adds: int
 ) -> None:
     """OP4, modulated by its own last two samples, in whole steps of the wave as on the chip."""
-    shift = _INDEX_SHIFT + _FEEDBACK_SHIFT - voice[Voice.FEEDBACK] - voice[Voice.OPS + Op.GAIN_SHIFT]
+    op4_bytes = octets(voice, 4 * Voice.OPS)
+    shift = _INDEX_SHIFT + _FEEDBACK_SHIFT - voice[Voice.FEEDBACK] - op4_bytes[OpByte.GAIN_SHIFT]
     even = voice[Voice.SAMPLE_BEFORE]
     odd = voice[Voice.LAST_SAMPLE]
     for pair in range(FRAMES // 2):
@@ -79,6 +92,8 @@ def run_operators(core: ptr32, tables: ptr32, voice: ptr32, filled_buses: int) -
     buses = words(core, Core.BUSES)
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
+        op_bytes = octets(op, 0)
+        op_halves = halves(op, 0)
         phase = op[Op.PHASE]
         step = op[Op.STEP]
         op[Op.PHASE] = phase + step * FRAMES
@@ -87,16 +102,16 @@ def run_operators(core: ptr32, tables: ptr32, voice: ptr32, filled_buses: int) -
         if gain | new_gain:
             op[Op.GAIN] = new_gain
             slope = (new_gain - gain + (1 << (_RAMP_BITS - 1))) >> _RAMP_BITS
-            bus = op[Op.TARGET]
+            bus = op_bytes[OpByte.TARGET]
             bit = 1 << bus
             adds = filled_buses & bit
             filled_buses |= bit
             target = words(buses, bus * FRAMES)
-            place = op[Op.WAVE]
+            place = op_halves[OpHalf.WAVE]
             wave = halves(tables, place >> 1)
             phase += place << _HALF_CYCLE_BIT
             if not special:
-                bus = op[Op.SOURCE]
+                bus = op_bytes[OpByte.SOURCE]
                 _run(
                     wave, phase, step, gain, slope, words(buses, bus * FRAMES), filled_buses & (1 << bus), target, adds
                 )

@@ -65,7 +65,7 @@ def _buses(modulators: dict[int, tuple[int, ...]]) -> list[int]:
 
 
 def _add_waves() -> list[int]:
-    """Returns each wave's Op.WAVE. Neighbours share a half wherever they can, which saves 5 KB."""
+    """Returns each wave's OpHalf.WAVE. Neighbours share a half wherever they can, which saves 5 KB."""
     half = 1 << WAVE_BITS - 1
     samples: list[int] = []
     starts = {}

@@ -11,6 +11,7 @@ from picoreed.dsp.layout import (
     Bus,
     Core,
     Op,
+    OpByte,
     Part,
     Stage,
     Voice,
@@ -18,7 +19,7 @@ from picoreed.dsp.layout import (
 from picoreed.dsp.modulation import modulate
 from picoreed.dsp.operators import run_operators
 from picoreed.dsp.tables import EXP, EXP_SHIFT, FADE_LOSS
-from picoreed.portable import const, inline, micropython, ptr32, words
+from picoreed.portable import const, inline, micropython, octets, ptr32, words
 
 _SURVEY_MASK = const(15)  # each voice is surveyed every 16 blocks
 
@@ -37,9 +38,10 @@ def _gain(exp: ptr32, loss: int, shift: int) -> int:
 @inline
 @micropython.viper
 def _operator_gain(op: ptr32, envelope: int, voice: ptr32, bias_losses: ptr32, exp: ptr32, carrier_loss: int) -> int:
-    loss = (envelope >> op[Op.ENVELOPE_SHIFT]) + op[Op.LEVEL]
-    loss += bias_losses[op[Op.BIAS]] + op[Op.TREMOLO] * voice[Voice.TREMOLO]
-    shift = op[Op.GAIN_SHIFT]
+    op_bytes = octets(op, 0)
+    loss = (envelope >> op_bytes[OpByte.ENVELOPE_SHIFT]) + op[Op.LEVEL]
+    loss += bias_losses[op_bytes[OpByte.BIAS]] + op_bytes[OpByte.TREMOLO] * voice[Voice.TREMOLO]
+    shift = op_bytes[OpByte.GAIN_SHIFT]
     if shift:
         loss += carrier_loss
     else:
@@ -62,7 +64,8 @@ def _advance_gains(voice: ptr32, bias_losses: ptr32, exp: ptr32, carrier_loss: i
 def _skip_instant_ramps(voice: ptr32, bias_losses: ptr32, exp: ptr32, carrier_loss: int) -> None:
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
-        if op[Op.STAGE] == Stage.DECAY:
+        op_bytes = octets(op, 0)
+        if op_bytes[OpByte.STAGE] == Stage.DECAY:
             op[Op.GAIN] = int(_operator_gain(op, op[Op.ENVELOPE], voice, bias_losses, exp, carrier_loss))
         op = words(op, Op.WORDS)
 
@@ -74,14 +77,15 @@ def _survey(voice: ptr32, exp: ptr32, carrier_loss: int) -> None:
     loudness = 0
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
-        if op[Op.TARGET] == Bus.PART:
+        op_bytes = octets(op, 0)
+        if op_bytes[OpByte.TARGET] == Bus.PART:
             envelope = op[Op.ENVELOPE]
-            if op[Op.STAGE] == Stage.ATTACK and envelope < ENVELOPE_END:
+            if op_bytes[OpByte.STAGE] == Stage.ATTACK and envelope < ENVELOPE_END:
                 envelope = 0
-                loudness += int(_gain(exp, op[Op.LEVEL] + carrier_loss, op[Op.GAIN_SHIFT]))
+                loudness += int(_gain(exp, op[Op.LEVEL] + carrier_loss, op_bytes[OpByte.GAIN_SHIFT]))
             else:
                 loudness += op[Op.NEW_GAIN]
-            if envelope < ENVELOPE_END and op[Op.LEVEL] + (envelope >> op[Op.ENVELOPE_SHIFT]) < INAUDIBLE:
+            if envelope < ENVELOPE_END and op[Op.LEVEL] + (envelope >> op_bytes[OpByte.ENVELOPE_SHIFT]) < INAUDIBLE:
                 finished = 0
         op = words(op, Op.WORDS)
     voice[Voice.LOUDNESS] = loudness

@@ -11,10 +11,11 @@ import machine
 import rp2
 import utime
 
+from picoreed.address import address
 from picoreed.dsp.layout import BLOCK_MICROS, FRAMES, HUSH_BLOCKS, Core
 from picoreed.dsp.tables import TABLES
 from picoreed.hw import registers
-from picoreed.hw.rings import size_bits
+from picoreed.hw.dma import size_bits
 from picoreed.kernels import govern, render_block, shape_pwm
 from picoreed.portable import const, micropython, ptr32
 
@@ -31,8 +32,8 @@ _MICROS_MASK = const(0xFFFFF)
 _FLUSH_BLOCKS = const(3)  # for silence to fill both rings
 
 
-def _refiller(core: "array[int]", state: "array[int]", pcm: bytearray | None, ring: memoryview) -> Any:
-    """One channel's interrupt handler. It allocates nothing, provided it closes over no more than these four."""
+def _refiller(core: Any, state: Any, pcm: Any, ring: Any) -> Any:
+    """A channel's interrupt handler. It allocates nothing, if it closes over no more than these four addresses."""
 
     @micropython.viper
     def refill(_channel: Any) -> None:
@@ -82,7 +83,8 @@ class Audio:
             )
             channel.config(read=ring, write=target, count=len(ring) // 4, ctrl=control)
             state[_COUNT] = registers.DMA + channel.channel * registers.DMA_CHANNEL_SIZE + registers.DMA_COUNT
-            refill, missed = _refiller(self._core, state, self._pcm, ring), state[_MISSED]
+            refill = _refiller(address(self._core), address(state), self._pcm and address(self._pcm), address(ring))
+            missed = state[_MISSED]
             refill(channel)
             state[_MISSED] = missed  # a channel that has yet to start may hold an old count
             channel.irq(refill, hard=True)

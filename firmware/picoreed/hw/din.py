@@ -6,7 +6,7 @@ import machine
 import rp2
 
 from picoreed.hw import registers
-from picoreed.hw.rings import size_bits
+from picoreed.hw.dma import size_bits
 from picoreed.midi.parser_layout import POSITION_MASK
 from picoreed.midi.port import Port
 from picoreed.portable import const, micropython, ptr8, ptr32

@@ -18,8 +18,3 @@ def aligned(size: int, boundary: int) -> memoryview:
         padding += [block, bytearray(gap + boundary)]  # too large to fall into some earlier hole
     block = bytearray(size + boundary)  # always works, but wastes the slack
     return memoryview(block)[-uctypes.addressof(block) % boundary :][:size]
-
-
-def size_bits(ring: bytearray | memoryview) -> int:
-    """As `pack_ctrl` wants it for `ring_size`."""
-    return len(bin(len(ring) - 1)) - len("0b")

@@ -1,6 +1,7 @@
 """The first steps after power-up. `board` is a board file, which the build has checked."""
 
 import gc
+import sys
 from typing import TYPE_CHECKING, Any
 
 import machine
@@ -55,4 +56,6 @@ def assemble(board: dict[str, Any]) -> "App":
 
     app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:], usb)
     gc.threshold(-1)  # type: ignore[attr-defined]
+    # This code has done its work, and takes 2 KB. Importing `overlay` here would tie it to code that stays.
+    del sys.modules[__name__], sys.modules["picoreed.hw"].startup
     return app

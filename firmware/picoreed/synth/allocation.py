@@ -15,13 +15,14 @@ from picoreed.dsp.layout import (
     Core,
     Hold,
     Op,
+    OpByte,
     Part,
     Stage,
     Voice,
 )
 from picoreed.dsp.overload import quietest_voice
 from picoreed.dsp.tables import INSTANT_ATTACK, QUICK_ATTACK
-from picoreed.portable import allow_interrupts, const, hold_interrupts, micropython, ptr32, words
+from picoreed.portable import allow_interrupts, const, hold_interrupts, micropython, octets, ptr32, words
 
 _ATTACK_START = const(60 * DECIBEL)
 _AS_LOUD = const(3 * DECIBEL)
@@ -148,12 +149,13 @@ def start_voice(core: ptr32, slot: int) -> None:
     part = words(core, voice[Voice.PART])
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
+        op_bytes = octets(op, 0)
         op[Op.PHASE] = 0
         op[Op.GAIN] = 0
-        op[Op.STAGE] = Stage.ATTACK
+        op_bytes[OpByte.STAGE] = Stage.ATTACK
         op[Op.ENVELOPE] = _ATTACK_START
         if op[Op.RATES + Stage.ATTACK] >= INSTANT_ATTACK:
-            op[Op.STAGE] = Stage.DECAY
+            op_bytes[OpByte.STAGE] = Stage.DECAY
             op[Op.ENVELOPE] = 0
         elif not op[Op.RATES + Stage.ATTACK]:
             op[Op.ENVELOPE] = ENVELOPE_END

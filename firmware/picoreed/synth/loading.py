@@ -9,6 +9,8 @@ from picoreed.dsp.layout import (
     SEMITONE,
     Bus,
     Op,
+    OpByte,
+    OpHalf,
     Part,
     Stage,
     Voice,
@@ -107,6 +109,7 @@ def _rate(setting: int, key_scaling: int) -> int:
 
 @micropython.viper
 def _load_envelope(op: ptr32, tables: ptr32, stored: ptr8, key_code: int, reverb_rate: int) -> None:
+    op_bytes = octets(op, 0)
     scaling = key_code >> (3 - stored[PatchOp.RATE_SCALING])
     op[Op.RATES + Stage.ATTACK] = tables[ATTACK_SHARE + int(_rate(stored[PatchOp.ATTACK], scaling))]
     op[Op.RATES + Stage.DECAY] = tables[DECAY_STEP + int(_rate(stored[PatchOp.DECAY1], scaling))]
@@ -119,23 +122,24 @@ def _load_envelope(op: ptr32, tables: ptr32, stored: ptr8, key_code: int, reverb
     steps_down = 15 - stored[PatchOp.DECAY1_LEVEL]  # of 3 dB
     if steps_down == 15:
         steps_down = 31
-    op[Op.DECAY_LEVEL] = steps_down * (OCTAVE // 2)
+    op_bytes[OpByte.DECAY_LEVEL] = steps_down
 
 
 @micropython.viper
 def _load_frequency(op: ptr32, tables: ptr32, stored: ptr8, extra: ptr8, key_code: int) -> None:
+    op_halves = halves(op, 0)
     coarse = stored[PatchOp.COARSE]
     if extra[PatchExtra.FIXED]:
         hertz = (coarse >> 2) * 16
         if not hertz:
             hertz = 8
-        op[Op.FAMILY] = 0
+        op_halves[OpHalf.FAMILY] = 0
         op[Op.DETUNE] = (((hertz + extra[PatchExtra.FINE]) * HERTZ_Q4) >> 4) << extra[PatchExtra.FIXED_RANGE]
         op[Op.MULTIPLE] = 1
         return
     table_halves = halves(tables, 0)
     table_bytes = octets(tables, 0)
-    op[Op.FAMILY] = table_halves[FAMILY + coarse]
+    op_halves[OpHalf.FAMILY] = table_halves[FAMILY + coarse]
     op[Op.MULTIPLE] = table_bytes[MULTIPLE + coarse] + extra[PatchExtra.FINE]
     detune = stored[PatchOp.DETUNE] - _NO_DETUNE
     if detune < 0:
@@ -167,24 +171,28 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
     wave_places = halves(tables, WAVE_PLACES)
     routes = octets(tables, ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS)
     op = words(voice, Voice.OPS)
-    old_shift = op[Op.GAIN_SHIFT]
+    op4_bytes = octets(op, 0)
+    old_shift = op4_bytes[OpByte.GAIN_SHIFT]
     for index in range(OPERATORS):
+        op_bytes = octets(op, 0)
+        op_halves = halves(op, 0)
         place = (index >> 1) | ((index & 1) << 1)  # a patch keeps OP2 before OP3
         stored = octets(patch, place * PATCH_OP_SIZE)
         extra = octets(patch, ACED_START + place * PATCH_EXTRA_SIZE)
-        op[Op.SOURCE] = routes[2 * index]
-        op[Op.TARGET] = routes[2 * index + 1]
-        op[Op.WAVE] = wave_places[extra[PatchExtra.WAVE]]
-        op[Op.BIAS] = stored[PatchOp.EG_BIAS]
-        op[Op.TREMOLO] = stored[PatchOp.TREMOLO]
-        op[Op.ENVELOPE_SHIFT] = extra[PatchExtra.EG_SHIFT]
+        op_bytes[OpByte.SOURCE] = routes[2 * index]
+        op_bytes[OpByte.TARGET] = routes[2 * index + 1]
+        op_halves[OpHalf.WAVE] = wave_places[extra[PatchExtra.WAVE]]
+        op_bytes[OpByte.BIAS] = stored[PatchOp.EG_BIAS]
+        op_bytes[OpByte.TREMOLO] = stored[PatchOp.TREMOLO]
+        op_bytes[OpByte.ENVELOPE_SHIFT] = extra[PatchExtra.EG_SHIFT]
         loss = int(_key_on_loss(table_bytes, stored, scaling, softness))
         gain_shift = 0
-        if op[Op.TARGET] == Bus.PART:
+        if op_bytes[OpByte.TARGET] == Bus.PART:
             gain_shift = CARRIER_SHIFT
             loss += table_bytes[CARRIER_TRIM + patch[Patch.ALGORITHM]]
-        if gain_shift != op[Op.GAIN_SHIFT]:  # a new algorithm under a held note: its old gain would mean something else
-            op[Op.GAIN_SHIFT] = gain_shift
+        # With a new algorithm under a held note, its old gain would mean something else.
+        if gain_shift != op_bytes[OpByte.GAIN_SHIFT]:
+            op_bytes[OpByte.GAIN_SHIFT] = gain_shift
             op[Op.GAIN] = 0
         op[Op.LEVEL] = loss * LOSS_UNIT
         if (patch[Patch.MUTED_OPERATORS] >> index) & 1:
@@ -192,8 +200,9 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
         _load_envelope(op, tables, stored, key_code, patch[Patch.REVERB_RATE])
         _load_frequency(op, tables, stored, extra, key_code)
         op = words(op, Op.WORDS)
-    voice[Voice.OP1 + Op.ENVELOPE_SHIFT] = 0
-    if voice[Voice.OPS + Op.GAIN_SHIFT] != old_shift:
+    op1_bytes = octets(voice, 4 * Voice.OP1)
+    op1_bytes[OpByte.ENVELOPE_SHIFT] = 0
+    if op4_bytes[OpByte.GAIN_SHIFT] != old_shift:
         voice[Voice.LAST_SAMPLE] = 0
         voice[Voice.SAMPLE_BEFORE] = 0
 

@@ -23,6 +23,11 @@ _MEASURED_BLOCKS = 60
 _LATENCY_TRIALS = 24
 _HEAP_PIN = 14  # and the marks, as probe.py has them
 _BEND_RANGE_OF_2 = ((Controller.RPN, 0), (Controller.RPN_FINE, 0), (Controller.DATA_ENTRY, 2))
+_EXTRAS = {  # each stays in RAM with the next
+    "and with MIDI thru": "F0 7D 70 72 01 04 01 F7",
+    "and the panel's code": "F0 43 10 10 77 40 7F F7",
+    "and in XG mode": "F0 43 10 4C 00 00 7E 00 F7 F0 7E 7F 09 01 F7",
+}
 _BEGIN, _HEAP = 1 << 20, 2 << 20
 
 
@@ -192,6 +197,9 @@ def control_plane(megahertz: int, voices: int) -> dict[str, Any]:
         heap[f"XG mode, after {name}"] = probed.free_heap()
     probed.send(workload.GM_OFF, 0.1)
     heap["WT11 mode, after all that"] = probed.free_heap()
+    for name, text in _EXTRAS.items():
+        probed.send(bytes.fromhex(text), 0.15)
+        heap[name] = probed.free_heap()
     return {
         "notes": notes | more_notes,
         "controllers": controllers | more_controllers,

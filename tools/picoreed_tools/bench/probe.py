@@ -5,10 +5,10 @@ The second mark of a turn is the DIN parser's position. While GP14 is grounded, 
 
 import gc
 import json
+from typing import Any
 
 import machine
 
-from picoreed.hw import startup
 from picoreed.midi.parser_layout import Parser
 from picoreed.portable import const
 
@@ -18,9 +18,15 @@ _BEGIN = const(1 << 20)
 _HEAP = const(2 << 20)
 
 
-def main() -> None:
+def assemble() -> Any:
+    from picoreed.hw import startup
+
     with open("board.json") as file:
-        app = startup.assemble(json.load(file))
+        return startup.assemble(json.load(file))
+
+
+def main() -> None:
+    app = assemble()
     state, memory, wanted = (
         app.module.ports[0].state,
         machine.mem32,

@@ -76,11 +76,12 @@ def shipped_sources() -> dict[str, str]:
 
 @cache
 def compile_mpy(name: str, text: str) -> bytes:
-    """For the Cortex-M0+, without line numbers. `name` is what tracebacks will show."""
+    """For the Cortex-M0+, without line numbers. Tracebacks show the module's name, which the chip keeps anyway."""
+    module = name.removesuffix(".py").replace("/", ".")
     with tempfile.TemporaryDirectory() as folder:
         source, compiled = Path(folder, "module.py"), Path(folder, "module.mpy")
         source.write_text(_without_tuples(text), encoding="utf-8")
-        options = ["-march=armv6m", "-O3", "-X", "heapsize=16M", "-s", name, "-o", str(compiled), str(source)]
+        options = ["-march=armv6m", "-O3", "-X", "heapsize=16M", "-s", module, "-o", str(compiled), str(source)]
         process = mpy_cross.run(*options, stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
         if process.returncode:

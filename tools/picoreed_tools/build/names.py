@@ -1,4 +1,5 @@
 """Saving heap on names. The chip keeps each distinct name that it has met, at about 16 bytes, and never lets one go.
+Its table of them doubles when it is full, by 4.5 KB at 630 names.
 
 Functions, classes and attributes keep their names, so tracebacks and the REPL read as the source does.
 """
@@ -23,7 +24,11 @@ def with_fewer_names(sources: dict[str, str], resident: str) -> dict[str, str]:
     needed |= {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}
     needed |= {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
     variables = {name for tree in trees.values() for name in _variables(tree)} - needed - keywords
-    _rename(nodes, dict(zip(sorted(variables), sorted(name for name in spare if name[0] != "_"), strict=False)))
+    shared = sorted(variables & {node.name for node in nodes if isinstance(node, ast.alias)})
+    borrowed = sorted(name for name in spare if name[0] != "_")
+    for tree in trees.values():  # each file's unshared variables can borrow the same ones
+        own = sorted(variables.intersection(_variables(tree)).difference(shared))
+        _rename(list(ast.walk(tree)), dict(zip(shared + own, borrowed, strict=False)))
     return {path: ast.unparse(tree) + "\n" for path, tree in trees.items()}
 
 

@@ -16,13 +16,15 @@ from picoreed.dsp.layout import (
     Mix,
     Noise,
     Op,
+    OpByte,
+    OpHalf,
     Part,
     Stage,
     Voice,
 )
 from picoreed.dsp.tables import CENT, EXP, HERTZ_Q4, INSTANT_ATTACK, PAN_GAIN, TENTH_OF_HERTZ
 from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
-from picoreed.portable import const, halves, micropython, ptr8, ptr32, words
+from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.loading import within
 from picoreed.synth.xg.routing import darkness_of, fraction
 
@@ -75,7 +77,8 @@ def _hasten(voice: ptr32, tables: ptr32, stage: int, exponent: int) -> None:
 def _add_losses(voice: ptr32, on_carriers: int, on_modulators: int) -> None:
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
-        if op[Op.TARGET] == Bus.PART:
+        op_bytes = octets(op, 0)
+        if op_bytes[OpByte.TARGET] == Bus.PART:
             op[Op.LEVEL] += on_carriers
         else:
             op[Op.LEVEL] += on_modulators
@@ -142,7 +145,8 @@ def _shape_pitch(voice: ptr32, tables: ptr32, values: ptr8) -> None:
 def _detune(voice: ptr32, tenths_of_hertz: int) -> None:
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
-        op[Op.DETUNE] += (tenths_of_hertz * TENTH_OF_HERTZ * op[Op.FAMILY]) >> 14
+        op_halves = halves(op, 0)
+        op[Op.DETUNE] += (tenths_of_hertz * TENTH_OF_HERTZ * op_halves[OpHalf.FAMILY]) >> 14
         op = words(op, Op.WORDS)
 
 
@@ -191,7 +195,8 @@ def _retune_drum(voice: ptr32, tables: ptr32, tune: int, cutoff_exponent: int) -
     is_noise = voice[Voice.NOISE]
     op = words(voice, Voice.OPS)
     for _ in range(OPERATORS):
-        if not op[Op.FAMILY]:
+        op_halves = halves(op, 0)
+        if not op_halves[OpHalf.FAMILY]:
             exponent = tune >> 12
             if is_noise or (cutoff_exponent < 0 and op[Op.DETUNE] > _SIZZLE):
                 exponent += cutoff_exponent
