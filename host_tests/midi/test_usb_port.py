@@ -99,4 +99,4 @@ def test_an_idle_port_is_not_polled():
     cables = Cables()
     cables.usb.send("90 3C 40")
     cables.run(0.01)
-    assert cables.app.polled == [cables.din]
+    assert [port for _, port, _ in cables.app.polled] == [cables.din.port]

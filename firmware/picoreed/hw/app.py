@@ -33,13 +33,12 @@ class App:
     def __init__(self, module: "Module", audio: "Audio", led: "Led") -> None:
         self.module = module
         self.audio = audio
-        # A method is found only after a search of the whole instance, which costs as much as routing a controller.
-        self._receive = module.receive
-        self.turn = self.turn  # type: ignore[method-assign]
+        self.turn = self.turn  # type: ignore[method-assign]  # or each call would first search all the attributes
         self._led = led
         # A driver has a `port`, `start()`, `stop()`, `position()` for its ring and `write()` for its outbox.
         self.drivers: list[Any] = []
-        self.polled = self.drivers  # a driver that is woken by its hardware takes itself out while it is idle
+        self.inputs: list[tuple[Any, Any, Any]] = []  # for each driver, all that `turn` needs, looked up once
+        self.polled = self.inputs  # a driver that is woken by its hardware takes its own out while it is idle
         self.chores: list[Callable[[int], None]] = []  # each is given the time every few ms, and must be brief
         self._chores_at = self._sounded_at = 0
         self._messages = 0  # since the chores
@@ -53,6 +52,7 @@ class App:
 
     def add_driver(self, driver: Any) -> None:
         self.drivers.append(driver)
+        self.inputs.append((self.module.receive, driver.port, driver.position))
         self.module.add_port(driver.port)
 
     def run(self) -> None:
@@ -111,8 +111,8 @@ class App:
     def turn(self) -> None:
         """Act on at most one message from each port; with none, see to the rest."""
         is_waiting = True
-        for driver in self.polled:
-            if self._receive(driver.port, driver.position()):
+        for receive, port, position in self.polled:
+            if receive(port, position()):
                 is_waiting = False
         messages = int(self._messages)
         if is_waiting or messages == _MESSAGES_BETWEEN_CHORES:

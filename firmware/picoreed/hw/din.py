@@ -31,7 +31,6 @@ class Din:
         self._number, self._pins = uart, (in_pin, out_pin)
         self._registers = registers.UARTS[uart]
         self._lap = array("I", [POSITION_MASK + 1])
-        self.position = self.position  # type: ignore[method-assign]  # see App
 
     def start(self) -> None:
         """One channel receives for a lap of positions; then a second starts it again, so it needs no attention."""

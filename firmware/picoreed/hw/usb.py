@@ -41,7 +41,7 @@ class Usb:
         self.last_reader = port.state  # whose Parser.POSITION the host is made to wait for
         self.write = self.write  # type: ignore[method-assign]  # bound once, so that passing it makes no garbage
         self._app = app
-        self._others = app.drivers[:]
+        self._others = app.inputs[:]
         app.add_driver(self)
         app.chores.append(self.tick)
 
@@ -61,7 +61,7 @@ class Usb:
 
     def start(self) -> None:
         """Have the main loop ask for `position`, until there is nothing left to do."""
-        self._app.polled = self._app.drivers
+        self._app.polled = self._app.inputs
 
     def stop(self) -> None:
         """Leaving the bus would take the REPL along. The host's messages wait for the next `start`."""
@@ -97,7 +97,7 @@ class Usb:
                 state[Link.OUT] = FREE
             unread = (state[Link.END] - self.last_reader[Parser.POSITION]) & POSITION_MASK
             if unread:
-                self._app.polled = self._app.drivers
+                self._app.polled = self._app.inputs
             if state[Link.OUT] == FREE and unread <= MOST_UNREAD and state[Link.IS_UP]:
                 state[Link.OUT] = SUBMITTED
                 self._device.submit_xfer(MIDI_OUT, self._received)
