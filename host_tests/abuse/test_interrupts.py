@@ -62,6 +62,13 @@ def test_a_note_is_heard_whole_or_not_at_all(mode, keys):
     assert set(map(block_from, states)) == {before, after}
 
 
+def test_a_drum_is_heard_whole_or_not_at_all():
+    states = states_during(playing(XG, [60, 64]), "99 26 7F")
+    before, after = block_from(states[0]), block_from(states[-1])
+    assert len(states) > 20 and before != after
+    assert set(map(block_from, states)) == {before, after}
+
+
 @pytest.mark.parametrize(
     ("mode", "message"),
     [

@@ -10,6 +10,7 @@ from picoreed_tools.build.firmware import firmware_files, write_files
 from picoreed_tools.emulator.pico import Pico
 from support import desks
 from support.desks import call_01v, change_01v, fx770_program, record_01v96, request_for
+from support.front_panel import INC, UTIL, Front, remote
 from support.rig import SINE, Live, voice
 
 pytestmark = pytest.mark.pico
@@ -72,6 +73,14 @@ def test_a_scene_is_recalled_from_flash(pico):
     ask(pico, [request, call_01v(0x00, 5, 0x7F), request], change_01v(12, 7) + change_01v(12, 0xA4))
 
 
+def test_a_second_desk_is_answered_while_the_panel_restores_the_first(pico):
+    front, presses = Front(), 1
+    while not front.press(UTIL)[1].startswith("To 01V96i"):
+        presses += 1
+    with_second = [remote(*[UTIL] * presses, INC), desks.request_01v(12)]
+    ask(pico, with_second, b"".join(NEW_TABLE) + change_01v(12, 0xA4))
+
+
 @pytest.fixture(scope="module")
 def free_heap(pico):
     """With no dialect, and with each one loaded. This stops the module, so the tests that use it go last."""
@@ -90,5 +99,9 @@ def test_nothing_went_wrong_and_each_dialect_gives_back_its_heap(pico, free_heap
     assert all(3000 < free_heap[None] - free < 5632 for name, free in free_heap.items() if name)
 
 
-def test_the_heap_floor_holds(free_heap):
-    assert min(free_heap.values()) >= HEAP_FLOOR
+def test_the_heap_floor_holds_even_with_a_dump_going_out_and_a_second_desk(pico, free_heap):
+    sending = "app.module.router.dialect('mixer_01v96').restore(app.module.ports[0])"
+    both = f"assert {sending}; app.module.router.dialect('mixer_01v'); print(app.status()['free_heap_bytes'])"
+    with_both = int(pico.console.exec(both))
+    print("with two desks:", with_both)
+    assert min(free_heap.values()) > with_both >= HEAP_FLOOR

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 
 from picoreed.memory.settings_format import SETTING_FIELDS
-from support import measure
-from support.dumps import WT11_DUMPS, wt11_dump
+from support import desks, measure
+from support.dumps import WT11_DUMPS, bulk, wt11_dump
 from support.front_panel import BANK, DEC, EDIT, EFFECT, INC, PLAY, STORE, UTIL, Front, remote
 from support.rig import SINE, WT11, XG, note, play, voice
 
@@ -198,6 +198,23 @@ def test_a_restore_page_asks_its_units_dialect_once(front, label, name):
     assert front.press(INC)[0] == "sending"
     front.module.panel().switch(INC, True, repeated=True)
     assert (asked, front.module.wt11.selected()) == ([(name, front.port)], 0)
+
+
+@pytest.mark.parametrize(
+    ("label", "stored"),
+    [
+        ("01V?", [desks.change_01v(12, 5), bulk(desks.M01V + b"M\1" + bytes(20))]),
+        ("01V96i", desks.record_01v96("C", 256, 300, 40)),
+        ("FX770", [desks.fx770_program(0), desks.fx770_program(99), desks.fx770_table(7)]),
+    ],
+)
+def test_a_restore_page_sends_what_was_stored_before_a_restart(front, label, stored):
+    front.send(*stored)
+    front.wait(1.5)
+    later = Front(front.state)
+    later.open(UTIL, f"To {label}")
+    assert later.press(INC)[0] == "sending"
+    assert desks.split(later.ask()) == stored
 
 
 @pytest.mark.parametrize("label", ["01V?", "01V96i", "FX770"])

@@ -150,6 +150,7 @@ def test_every_slot_has_a_sound():
 
 def test_programs_are_equally_loud(middles):
     figures = {sound: loudness(clip) for sound, clip in middles.items()}
+    print(f"\n{min(figures.values()):.1f} to {max(figures.values()):.1f} LUFS")
     assert min(figures.values()) > -30
     assert not outside(figures, low=max(figures.values()) - 3)
 

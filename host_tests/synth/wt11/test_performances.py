@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from picoreed.dsp.layout import Core
+from picoreed.dsp.layout import Core, Input, Part
 from support import measure
 from support.dumps import wt11_dump
 from support.rig import RATE, SINE, Live, each, note, play, voice
@@ -213,6 +213,16 @@ def test_breath_curves_bend_the_middle_and_keep_the_ends():
     levels = [measure.level(take.left(0.02, 0.1)) for take in each(events, 0.1)]
     assert min(np.diff(levels[:5])) > 2
     assert levels[5:] == pytest.approx([-12.04] * 5, abs=0.1)
+
+
+@pytest.mark.parametrize(("curve", "quarters"), list(enumerate((0, 2, 4, -2, -4))))
+def test_a_breath_curve_is_a_parabola_through_its_ends(curve, quarters):
+    live = Live()
+    live.send(f"F0 7D 70 72 01 03 {curve:02X} F7")
+    for breath in range(128):
+        live.send([0xB0, 2, breath])
+        bow = quarters * breath * (127 - breath) // (4 * 127)
+        assert live.module.core[Core.PARTS + Part.INPUTS + Input.BREATH] == breath + bow
 
 
 def test_no_voice_is_lost_to_bookkeeping():

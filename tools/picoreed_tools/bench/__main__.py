@@ -18,6 +18,7 @@ _TARGETS = [
     ("missed_blocks", False, 0),
     ("note_on_cycles", False, 30_000),
     ("controller_cycles", False, 10_000),
+    ("reset_ms", False, 100),
     ("latency_ms", False, 4),
     ("free_heap_bytes", True, 24 * 1024),
 ]
@@ -48,6 +49,7 @@ def measure() -> dict[str, Any]:
         return fast.result() | {
             "note_on_cycles": max(costs["notes"].values()),
             "controller_cycles": max(costs["controllers"].values()),
+            "reset_ms": max(costs["reset_and_16_programs_ms"].values()),
             "free_heap_bytes": min(costs["free_heap"].values()),
             "viper_cycles_per_operator_sample": viper.result(),
             "peer_cycles_per_operator_sample": _or_why_not(cplusplus),
