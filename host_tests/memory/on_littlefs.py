@@ -125,4 +125,4 @@ def full(free_blocks):
 
 
 if __name__ == "__main__":
-    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
+    json.dump(globals()[sys.argv[1]](*sys.argv[2:]), sys.stdout)

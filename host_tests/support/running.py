@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from picoreed.dsp.layout import Core
+from picoreed.dsp.layout import LIMITER_UNITY, Core
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed_tools.bench import workload
 from picoreed_tools.boards import load_board
@@ -124,10 +124,11 @@ class Running:
         return self.pico.audio.recording(start)
 
     def reset(self):
-        """Silent, in WT11 mode with a sine chosen, and with no trouble so far."""
+        """Silent, in WT11 mode with a sine chosen, and with nothing left of earlier loudness or trouble."""
         self.pico.erase_seconds, self.pico.slowdown = 0, 1
         self._before = self.do(
             "load_bank('bench.bank'); module.set_mode(0); module.wt11.select(8); module.mode.restart();"
+            f"module.core[{Core.LIMITER_GAIN}] = {LIMITER_UNITY}; module.core[{Core.VOICE_LIMIT}] = {self.voices};"
             "module.store.unsaved.clear(); print(counts())"
         )
         self._lost, self._since = self.pico.midi_in.lost, self.pico.now
