@@ -9,7 +9,7 @@ demo: $(VENV)/.plain
 	$(BIN)/python -m picoreed_tools.demo build/demo.wav
 
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=loadfile
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
