@@ -12,7 +12,7 @@ BLOCK_SIZE = 4096
 PICO_OFFSET = 0xA0000  # From the start of flash.
 PICO_BLOCKS = 352
 
-# Disk format 2.1 is MicroPython's own. It would upgrade an older one at the first save, with three more erases.
+# Disk format 2.1 is MicroPython's own. It would upgrade an older one at the first save, with more erases.
 _WRITTEN_VERSION = 0x0002_0001
 _NEWEST_VERSION = 0  # For reading.
 
