@@ -32,11 +32,12 @@ def main(name, inputs, *options):
     from abuse.targets import TARGETS
 
     target, seeds = TARGETS[name]
-    if not Path(inputs).is_file():
+    is_one_input = Path(inputs).is_file()
+    if not is_one_input:
         Path(inputs).mkdir(exist_ok=True)
         for number, seed in enumerate(seeds()):
             Path(inputs, f"seed{number}").write_bytes(seed)
-    atheris.Setup([sys.argv[0], inputs, *options], lambda data: target(data, thorough=Path(inputs).is_file()))
+    atheris.Setup([sys.argv[0], inputs, *options], lambda data: target(data, thorough=is_one_input))
     atheris.Fuzz()
 
 

@@ -53,17 +53,12 @@ def playing(mode, keys):
     return live
 
 
-@pytest.mark.parametrize("mode", [WT11, XG])
+@pytest.mark.parametrize(
+    ("mode", "note"), [(WT11, "90 48 7F"), (XG, "90 48 7F"), (XG, "99 26 7F")], ids=["WT11", "XG", "drum"]
+)
 @pytest.mark.parametrize("keys", [[60], [60, 64], [72]], ids=["note", "steal", "same key"])
-def test_a_note_is_heard_whole_or_not_at_all(mode, keys):
-    states = states_during(playing(mode, keys), "90 48 7F")
-    before, after = block_from(states[0]), block_from(states[-1])
-    assert len(states) > 20 and before != after
-    assert set(map(block_from, states)) == {before, after}
-
-
-def test_a_drum_is_heard_whole_or_not_at_all():
-    states = states_during(playing(XG, [60, 64]), "99 26 7F")
+def test_a_note_is_heard_whole_or_not_at_all(mode, note, keys):
+    states = states_during(playing(mode, keys), note)
     before, after = block_from(states[0]), block_from(states[-1])
     assert len(states) > 20 and before != after
     assert set(map(block_from, states)) == {before, after}

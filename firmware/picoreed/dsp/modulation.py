@@ -21,7 +21,7 @@ from picoreed.dsp.pitch import advance_pitch
 from picoreed.dsp.tables import EXP, EXP_SHIFT
 from picoreed.portable import const, halves, inline, micropython, ptr32, words
 
-_FREQUENCY_BITS = const(15 + 14)  # a Q15 mantissa times Op.FAMILY
+_FREQUENCY_BITS = const(15 + 14)  # a Q15 mantissa times OpHalf.FAMILY
 _WIDEST_VIBRATO = const(2 * BEND_OCTAVE)
 
 

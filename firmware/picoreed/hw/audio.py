@@ -15,7 +15,7 @@ from picoreed.address import address
 from picoreed.dsp.layout import BLOCK_MICROS, FRAMES, HUSH_BLOCKS, Core
 from picoreed.dsp.tables import TABLES
 from picoreed.hw import registers
-from picoreed.hw.dma import size_bits
+from picoreed.hw.dma import register_address, size_bits
 from picoreed.kernels import govern, render_block, shape_pwm
 from picoreed.portable import const, micropython, ptr32
 
@@ -82,7 +82,7 @@ class Audio:
                 high_pri=True,
             )
             channel.config(read=ring, write=target, count=len(ring) // 4, ctrl=control)
-            state[_COUNT] = registers.DMA + channel.channel * registers.DMA_CHANNEL_SIZE + registers.DMA_COUNT
+            state[_COUNT] = register_address(channel.channel, registers.DMA_COUNT)
             refill = _refiller(address(self._core), address(state), self._pcm and address(self._pcm), address(ring))
             missed = state[_MISSED]
             refill(channel)

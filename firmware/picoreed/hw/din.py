@@ -6,7 +6,7 @@ import machine
 import rp2
 
 from picoreed.hw import registers
-from picoreed.hw.dma import size_bits
+from picoreed.hw.dma import register_address, size_bits
 from picoreed.midi.parser_layout import POSITION_MASK
 from picoreed.midi.port import Port
 from picoreed.portable import const, micropython, ptr8, ptr32
@@ -39,11 +39,10 @@ class Din:
         self._uart = machine.UART(self._number, _BAUD, rx=receive, tx=machine.Pin(out_pin), rxbuf=32, txbuf=32)
         machine.mem32[self._registers + registers.UART_INTERRUPT_MASK] = 0  # or MicroPython would take bytes too
         self._receiver, self._restarter = receiver, restarter = rp2.DMA(), rp2.DMA()
-        channel = registers.DMA + receiver.channel * registers.DMA_CHANNEL_SIZE
-        self._count = channel + registers.DMA_COUNT
+        self._count = register_address(receiver.channel, registers.DMA_COUNT)
         restarter.config(
             read=self._lap,
-            write=channel + registers.DMA_COUNT_AND_TRIGGER,
+            write=register_address(receiver.channel, registers.DMA_COUNT_AND_TRIGGER),
             count=1,
             ctrl=restarter.pack_ctrl(inc_read=False, inc_write=False),
         )

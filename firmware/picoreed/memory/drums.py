@@ -1,7 +1,7 @@
 """Drums and their setups, in XG mode's state."""
 
 from picoreed.dsp.tables import DRUM_SETUP_DEFAULTS, KIT_PLAN
-from picoreed.memory.kit_format import DRUM_SETUP, KIT_DRUM_SIZE, KIT_DRUMS, KIT_FIELD_COUNT
+from picoreed.memory.kit_format import DRUM_SETUP, KIT_DRUM_SIZE, KIT_DRUMS, KIT_FIELD_COUNT, KitRow
 from picoreed.memory.packing import copy_bytes
 from picoreed.memory.preset_format import DRUM_KEYS, FIRST_DRUM_KEY, NO_DRUM
 from picoreed.memory.xg_format import DRUM_SETUP_SIZE
@@ -14,15 +14,15 @@ def _unpack_bits(plan: ptr8, packed: ptr8, drum: ptr8) -> None:
     bits = 0
     count = 0
     for _ in range(KIT_FIELD_COUNT):
-        width = plan[1]
+        width = plan[KitRow.BITS]
         if count < width:
             bits |= packed[0] << count
             packed = octets(packed, 1)
             count += 8
-        drum[plan[0]] = bits & ((1 << width) - 1)
+        drum[plan[KitRow.PLACE]] = bits & ((1 << width) - 1)
         bits >>= width
         count -= width
-        plan = octets(plan, 2)
+        plan = octets(plan, KitRow.WIDTH)
 
 
 @micropython.viper

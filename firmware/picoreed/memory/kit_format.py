@@ -33,3 +33,9 @@ KIT_FIELDS: dict[int, Field] = {
 KIT_FIELD_COUNT = len(KIT_FIELDS)
 KIT_DRUM_SIZE = (sum(field.mask.bit_length() for field in KIT_FIELDS.values()) + 7) // 8
 KIT_DRUMS = 2 * DRUM_KEYS  # where they start
+
+
+class KitRow:
+    """One field's bytes in KIT_PLAN."""
+
+    PLACE, BITS, WIDTH = range(3)

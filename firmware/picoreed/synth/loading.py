@@ -88,12 +88,7 @@ def _sounding_note(part: ptr32, patch: ptr8, note: int) -> int:
 
 @micropython.viper
 def _chip_note(note: int) -> int:
-    note -= _LOWEST_CHIP_NOTE
-    if note < 0:
-        return 0
-    if note > 95:
-        return 95
-    return note
+    return int(within(note - _LOWEST_CHIP_NOTE, 0, 95))
 
 
 @micropython.viper

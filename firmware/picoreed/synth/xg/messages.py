@@ -53,8 +53,6 @@ def _reset_channel(core: ptr32, state: ptr8, offset: int, values: ptr8) -> None:
     values[Channel.HAS_WHEEL_DEPTH] = 0
     if state[Xg.STANDARD] == Standard.GM2:
         values[Channel.HAS_WHEEL_DEPTH] = 1
-    values[Channel.NEXT_BANK] = values[Multi.BANK]
-    values[Channel.NEXT_BANK_FINE] = values[Multi.BANK_FINE]
 
 
 @micropython.viper

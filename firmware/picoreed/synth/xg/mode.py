@@ -52,6 +52,7 @@ class XgMode:
         effects.silence(self._core)
         for part in self.parts:
             self._order(Order.RESET, part.number)
+            part.follow_bank()
             self.part_changed(part, True)
         for slot in self.slots:
             slot.apply(self._core)
