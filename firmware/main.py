@@ -4,18 +4,18 @@ import json
 import select
 import sys
 
-from picoreed.hw import startup
+from picoreed.board import startup
 
 
-def doorbell(_now: int) -> None:
+def poll_for_tool(_now: int) -> None:
     """A chore that drops whatever is typed, until a tool knocks with Ctrl-V. While nothing is, it allocates nothing."""
     for _ in range(16):
         if not any(typed.ipoll(0)):  # type: ignore[attr-defined]
             return
         if sys.stdin.buffer.read(1) == b"\x16":
-            from picoreed.hw.door import Door
+            from picoreed.board.tool_session import ToolSession
 
-            Door(app, doorbell, typed)
+            ToolSession(app, poll_for_tool, typed)
             return
 
 
@@ -27,5 +27,5 @@ if not startup.wants_repl(board):
     del board, startup
     typed = select.poll()
     typed.register(sys.stdin, select.POLLIN)
-    app.chores.append(doorbell)
+    app.chores.append(poll_for_tool)
     app.run()

@@ -3,17 +3,16 @@
 import ast
 from graphlib import TopologicalSorter
 
-from picoreed.dialects import roster
-from picoreed.dialects.names import Name
 from picoreed_tools import paths
 
 # Each may import from its own tier, and from those before it.
 TIERS = [
-    {"", "portable", "address", "clock", "overlay", "tracebacks", "faults"},
+    {"", "portable", "address", "clock", "faults"},
     {"dsp", "memory", "midi", "synth", "cores", "kernels", "protocols"},
     {"dialects", "module"},
     {"panel"},
-    {"hw"},
+    {"instrument", "service"},
+    {"hw", "board"},
 ]
 FILES = {
     ".".join(path.relative_to(paths.PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
@@ -49,8 +48,8 @@ def test_nothing_imports_from_a_later_tier():
     assert upwards == []
 
 
-def test_only_hw_knows_the_chip():
-    assert {name.split(".")[1] for name, others in IMPORTS.items() if others & {"machine", "rp2"}} == {"hw"}
+def test_only_the_drivers_and_the_board_know_the_chip():
+    assert {name.split(".")[1] for name, others in IMPORTS.items() if others & {"machine", "rp2"}} == {"hw", "board"}
 
 
 def test_the_module_knows_no_dialect_and_no_family_another():
@@ -60,8 +59,3 @@ def test_the_module_knows_no_dialect_and_no_family_another():
     code = {name for name in families if not name.endswith("_format")}
     for name in ("picoreed.module", "picoreed.dialects.router", *families):
         assert {families[other] for other in IMPORTS[name] & code} <= {families.get(name)}, name
-
-
-def test_mypy_holds_every_dialect_against_its_protocol():
-    assert set(roster.DIALECTS) == {value for key, value in vars(Name).items() if key.isupper()}
-    assert all(made.__module__ == f"picoreed.dialects.{name}" for name, made in roster.DIALECTS.items())

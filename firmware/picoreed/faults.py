@@ -18,21 +18,8 @@ class Faults:
     def __init__(self) -> None:
         self.counts = {kind: 0 for kind in (REFUSED, INCOMPLETE, OVERRUN, UNSENT, STORAGE, EXCEPTION)}
         self.last = ""
-        self._traceback = ""
+        self.last_exception = ""  # with its traceback
         self.listeners: list[Callable[[str], None]] = []
-
-    @property
-    def last_exception(self) -> str:
-        """With its traceback. Reading one takes a while, and some heap."""
-        if not self._traceback:
-            return ""
-        from picoreed.tracebacks import spelled_out
-
-        return spelled_out(self._traceback)
-
-    @last_exception.setter
-    def last_exception(self, traceback: str) -> None:
-        self._traceback = traceback
 
     def report(self, kind: str, text: str) -> None:
         self.counts[kind] += 1

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from picoreed import faults, overlay
+from picoreed import faults
 from picoreed.address import address
 from picoreed.cores.handover import Waiting, give_order, pause_din, play_din, settle, tell
-from picoreed.dialects.names import Name
 from picoreed.dialects.router import NO_XG, Router
 from picoreed.dsp.layout import Core, Handover
 from picoreed.dsp.tables import TABLES
@@ -25,7 +24,6 @@ from picoreed.memory.settings_format import (
     Setting,
 )
 from picoreed.memory.store import Store
-from picoreed.memory.tuning_format import TUNING_FILE, TUNING_SIZE
 from picoreed.memory.wt11 import Wt11Memory
 from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.parser_layout import CUT_SHORT, OVERRUN, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
@@ -33,13 +31,13 @@ from picoreed.midi.port import Port
 from picoreed.portable import const, micropython
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.layout import Wt11
+from picoreed.synth.wt11.mode import Wt11Mode
+from picoreed.synth.xg.mode import XgMode
 
 if TYPE_CHECKING:
     from array import array
 
     from picoreed.protocols import Job, Mode, Switches
-    from picoreed.synth.wt11.mode import Wt11Mode
-    from picoreed.synth.xg.mode import XgMode
 
 
 _LONGEST_CHANGE = const(24)  # bytes of SysEx; more is a dump
@@ -47,7 +45,7 @@ _LONGEST_CHANGE = const(24)  # bytes of SysEx; more is a dump
 
 class Module:
     def __init__(self, core: "array[int]", state_folder: str, presets_folder: str, problems: Faults) -> None:
-        """Call `set_mode` before anything is received."""
+        """`instrument.new_module` makes one, and adds the dialects and the panel."""
         self.core = core
         self.faults = problems
         self.now = 0  # ms, at the last `tick`
@@ -62,20 +60,18 @@ class Module:
         self.has_xg = True  # False on a board with too little RAM for it
         self.mode_number = -1
         self.wt11_state = bytearray(Wt11.SIZE)
-        self.wt11_mode: Wt11Mode | None = None  # is in RAM only while it plays
+        self._wt11_mode = Wt11Mode(core, self.wt11_state, self.wt11, self.store, self.settings)
+        self.wt11_mode: Wt11Mode | None = None  # while it plays
         self._xg_mode: XgMode | None = None
         self.mode: Mode
         self.stage: Any = None  # `perform` or `post`, and all but the last of its arguments
-        self.switches: Switches | None = None  # the panel, once it has been needed
+        self.panel: Switches
         self._is_mpe = 0
         self.saving = Saving(core, self.store)
         self.on_settings: Callable[[], None] | None = None  # is called after each change
         self.store.keep("settings", self.settings, lambda: self.change_settings(0, INIT_SETTINGS))
         self.store.unsaved.clear()  # factory values need no file
         self._take_up_settings()
-        if self.store.load(TUNING_FILE, memoryview(self._sysex_buffer)[:TUNING_SIZE]):
-            self.router.dialect(Name.TUNING)
-            self.router.make_room()
 
     def add_port(self, port: Port) -> None:
         self.ports.append(port)
@@ -84,23 +80,15 @@ class Module:
     def xg(self) -> "XgMode":
         """XG's parameters are there to be read and changed even while the other mode plays."""
         if not self._xg_mode:
-            from picoreed.synth.xg.mode import XgMode
-
             self._xg_mode = XgMode(self.core, self.wt11, self.presets, self.settings)
         return self._xg_mode
-
-    def _load_wt11_mode(self) -> "Wt11Mode":
-        from picoreed.synth.wt11.mode import Wt11Mode
-
-        overlay.drop("picoreed.synth.wt11.mode")
-        return Wt11Mode(self.core, self.wt11_state, self.wt11, self.store, self.settings)
 
     def set_mode(self, number: int) -> None:
         if number != WT11_MODE and not self.has_xg:
             self.faults.report(faults.REFUSED, NO_XG)
             number = WT11_MODE
         if number != self.mode_number:
-            self.wt11_mode = self._load_wt11_mode() if number == WT11_MODE else None
+            self.wt11_mode = self._wt11_mode if number == WT11_MODE else None
             mode: Mode = self.wt11_mode or self.xg()
             is_first = not self.stage
             pause_din(self.core)
@@ -150,10 +138,6 @@ class Module:
         self.refresh()
         if self.on_settings:
             self.on_settings()
-
-    def panel(self) -> "Switches":
-        self.switches = self.switches or overlay.load("picoreed.panel.panel", "Panel")(self)
-        return self.switches
 
     def send(self, port: Port, job: "Job") -> None:
         if not port.outbox.add(job):
@@ -209,12 +193,7 @@ class Module:
             self.saving.dump_at = self.now
         settle(self.core)
         try:
-            try:
-                is_taken = self.router.route(port.last_sysex(), port)
-            except MemoryError:  # no gap is large enough to load code or a page, so try once more with the store's
-                self.store.give_up_reserve()
-                is_taken = self.router.route(port.last_sysex(), port)
-            self.ignored += not is_taken
+            self.ignored += not self.router.route(port.last_sysex(), port)
         except Refused as refusal:
             self.faults.report(faults.REFUSED, str(refusal))
 
@@ -262,7 +241,5 @@ class Module:
                 is_relaying = True
             is_sensing |= port.sensing
         is_moving = self.mode.tick(now)
-        if self.store.wants_reserve:
-            self.store.restock()
         self.saving.tick(now, is_talking, is_relaying)
         return is_talking or is_sensing or is_moving

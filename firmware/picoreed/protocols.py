@@ -38,9 +38,6 @@ class Dialect(Protocol):
     def receive(self, message: memoryview, port: Port) -> bool:
         """False for a message that is not its own. Raises Refused for a faulty one."""
 
-    def close(self) -> bool:
-        """Puts away all that must last and returns True, or returns False to stay in RAM a while."""
-
 
 class Archivist(Dialect, Protocol):
     def backup(self) -> Job:

@@ -10,11 +10,11 @@ from picoreed import overlay
 from picoreed.dsp.layout import FRAMES, SERIAL_MASK, Core, Hold, Voice, VoiceByte
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Faults
+from picoreed.instrument import new_module
 from picoreed.kernels import render_block
 from picoreed.memory.settings_format import WT11_MODE
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.port import Port
-from picoreed.module import Module
 from picoreed.synth.engine import new_engine
 
 RECORD = "<BIB"  # of a script: an action, its value, and the number of wire bytes that follow
@@ -37,11 +37,10 @@ class Board:
         faults.listeners.append(lambda text: print(json.dumps({"fault": text})))
         self.core = new_engine(_VOICES)
         self.port = Port("DIN", bytearray(_RING_SIZE))
-        self.module = Module(self.core, "/flash/state", "/flash/picoreed", faults)
+        self.module = new_module(self.core, "/flash/state", "/flash/picoreed", faults)
         self.module.add_port(self.port)
         self.module.xg()
         self.module.set_mode(WT11_MODE)
-        self.module.panel()
         self.module.store.hush = self._hush
         self.core[Core.SERIAL] = count & SERIAL_MASK
         self.position = self.port.state[Parser.POSITION] = count & POSITION_MASK
@@ -97,7 +96,7 @@ class Board:
         for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
             holds = struct.unpack_from("B", core, 4 * slot + VoiceByte.HOLDS)[0]
             held += bool(core[slot + Voice.ACTIVE] and holds & Hold.ALL)
-        self.module.panel().lines()
+        self.module.panel.lines()
         gc.collect()
         seen = {"free": gc.mem_free(), "used": gc.mem_alloc(), "held": held, "sounding": core[Core.SOUNDING]}
         for name in ("ticks", "now", "most_voices", "bytes_out", "saves", "digest"):

@@ -170,7 +170,7 @@ def wire_bytes(data, thorough=True):
         live = _started(state, mode)
         live.ask(garbage)
         live.listen(1)  # an index outside its buffer raises
-        live.module.panel().lines()
+        live.module.panel.lines()
         live.module.hang_up(live.port)
         live.module.store.flush()
         later = Live(state)
@@ -296,7 +296,7 @@ def stored_file(data, thorough=True):
         live = Live(state, mode, voices=4)
         _everything_stored(live)
         assert all(Path(state, name).read_bytes() == files[name] for name in files if name != victim)
-        live.module.panel().lines()
+        live.module.panel.lines()
         live.send("90 3C 64")
         live.listen(1)
         live.ask(_read_everything(victim))

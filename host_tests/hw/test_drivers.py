@@ -57,8 +57,8 @@ class OldChannel:
 def started_on_a_pico_2(first_channel):
     channels, numbers, registers = [], count(first_channel), defaultdict(lambda: 0x56)
     audio, din = import_hardware(
-        "audio",
-        "din",
+        "hw.audio",
+        "hw.din",
         chip="RP2350",
         machine=Mock(mem32=registers),
         rp2=SimpleNamespace(DMA=lambda: OldChannel(next(numbers), channels)),
@@ -100,7 +100,7 @@ def test_midi_out_of_a_pico_2_drives_12_ma():
 
 def test_the_led_of_a_pico_w_changes_only_once_the_music_has_stopped():
     machine, core = Mock(), array("i", bytes(4 * (Core.SOUNDING + 1)))
-    led = import_hardware("radio_led", machine=machine)[0].RadioLed("LED", core)
+    led = import_hardware("hw.radio_led", machine=machine)[0].RadioLed("LED", core)
     changes = []
     machine.Pin().value = lambda lit: changes.append((now, lit))
     for now in range(10_000, 30_000, 4):  # ms: a note each second for ten, each sounding for a quarter of it

@@ -18,11 +18,11 @@ SLICE_CYCLES = 25_000
 
 MAIN = f"""
 import binascii, framebuf, gc, json, machine, time
-from picoreed.hw import startup
+from picoreed.board import startup
 
 with open("board.json") as file:
     app = startup.assemble(json.load(file))
-panel = app.module.panel()
+panel = app.module.panel
 update, poll = app.chores[1:3]
 
 def marked(chore, now):
@@ -185,7 +185,7 @@ def test_an_unplugged_display_is_left_alone_and_comes_back(stopped):
 
 def test_64_rows_on_the_other_bus_and_address(stopped):
     wiring = {"i2c": 1, "sda": 26, "scl": 27, "address": 0x3D, "height": 64}
-    stopped.pico.console.exec(f"from picoreed.hw.front import Display; tall = Display(panel.shown, {wiring}).update")
+    stopped.pico.console.exec(f"from picoreed.board.front import Display; tall = Display(panel.shown, {wiring}).update")
     stopped.pico.console.exec("turn(tall, 120)")
     pixels = stopped.tall_display.pixels()
     assert stopped.read(pixels[np.r_[8:24, 40:56]]) == list(stopped.ask("panel.lines()"))

@@ -95,7 +95,7 @@ def test_a_program_change_waits_for_a_forwarded_message_and_running_status_is_re
     cables = Cables("transmit", "thru")
     cables.din.send("90 3C")
     cables.run(0.01)
-    cables.module.panel().switch(INC, True)
+    cables.module.panel.switch(INC, True)
     cables.run(0.01)
     cables.din.send("40 3C 00")
     cables.run(0.03)

@@ -179,7 +179,7 @@ def test_every_setting_has_a_page_that_spells_each_value_differently(front):
 def test_the_three_dumps(front, label, names):
     front.open(UTIL, label)
     assert front.press(DEC, INC)[0] == "sending"
-    front.module.panel().switch(INC, True, repeated=True)
+    front.module.panel.switch(INC, True, repeated=True)
     assert dumps_in(front.ask()) == [(name, 0) for name in names.split()]
 
 
@@ -199,7 +199,7 @@ def test_a_restore_page_asks_its_units_dialect_once(front, label, name):
     front.module.router.dialect = lambda name: SimpleNamespace(restore=lambda port: not asked.append((name, port)))
     front.open(UTIL, f"To {label}")
     assert front.press(INC)[0] == "sending"
-    front.module.panel().switch(INC, True, repeated=True)
+    front.module.panel.switch(INC, True, repeated=True)
     assert (asked, front.module.wt11.selected()) == ([(name, front.port)], 0)
 
 

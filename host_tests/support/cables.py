@@ -130,7 +130,7 @@ class Cables:
             USBDevice=lambda: self.usb, mem32=self._registers, idle=tuple, WDT=lambda timeout: watchdog
         )
         utime = SimpleNamespace(ticks_ms=lambda: int(self.now * 1000), ticks_diff=lambda a, b: a - b)
-        return import_hardware("app", "usb", machine=machine, utime=utime)
+        return import_hardware("board.app", "hw.usb", machine=machine, utime=utime)
 
     def run(self, seconds):
         for _ in range(round(seconds / BYTE_SECONDS)):

@@ -7,7 +7,7 @@ from picoreed.dsp.mixer import add_scaled, clear
 from picoreed.portable import micropython, ptr32, words
 from picoreed.synth.effects import silence, wt11, xg
 
-CALLS = {"wt11": wt11.set_effect, "effect": xg.set_effect, "routing": xg.set_routing, "silence": silence}
+CALLS = {"wt11": wt11.set_wt11_effect, "effect": xg.set_effect, "routing": xg.set_routing, "silence": silence}
 
 
 @micropython.viper

@@ -13,11 +13,11 @@ def remote(*switches, value=127, device=0):
 class Front(Live):
     def press(self, *switches):
         for switch in switches:
-            self.module.panel().switch(switch, True)
+            self.module.panel.switch(switch, True)
         return self.lines()
 
     def lines(self):
-        lines = self.module.panel().lines()
+        lines = self.module.panel.lines()
         assert [len(line) for line in lines] == [16, 16]
         return [" ".join(line.split()) for line in lines]
 

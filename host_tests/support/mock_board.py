@@ -9,7 +9,7 @@ import sys
 from types import SimpleNamespace
 from unittest.mock import Mock
 
-from picoreed.hw.service import Service
+from picoreed.service.loading import Service
 from picoreed_tools.device import link
 
 PORT = "mock"

@@ -1,11 +1,11 @@
-"""Stands in for a serial port and the playing module behind it: the real main.py and door, on CPython."""
+"""Stands in for a serial port and the playing module behind it: the real main.py and tool session, on CPython."""
 
 import builtins
 import io
 from types import SimpleNamespace
 
-from picoreed.hw import door
-from picoreed.hw.service import Service
+from picoreed.board import tool_session
+from picoreed.service.loading import Service
 from picoreed_tools import paths
 from picoreed_tools.device import link
 
@@ -36,10 +36,10 @@ class PlayingBoard:
             "select": SimpleNamespace(poll=_Poll, POLLIN=1, POLLOUT=4),
         }
         for name, stand_in in modules.items():
-            monkeypatch.setattr(door, name, stand_in)
+            monkeypatch.setattr(tool_session, name, stand_in)
         monkeypatch.setattr(link, "SerialTransport", lambda port, timeout: SimpleNamespace(serial=self))
         startup = SimpleNamespace(wants_repl=lambda _: False, assemble=lambda _: self.app)
-        self.globals = _run_main(modules | {"picoreed.hw": SimpleNamespace(startup=startup)})
+        self.globals = _run_main(modules | {"picoreed.board": SimpleNamespace(startup=startup)})
 
     @property
     def plays_on(self):
@@ -47,7 +47,7 @@ class PlayingBoard:
         self.run(TURN_SECONDS)
         module = self.live.module
         left = (self.app.chores, module.ports, len(module.faults.listeners))
-        return left == ([self.globals["doorbell"]], [self.live.port], self._listeners)
+        return left == ([self.globals["poll_for_tool"]], [self.live.port], self._listeners)
 
     def run(self, seconds):
         for _ in range(round(seconds / TURN_SECONDS)):

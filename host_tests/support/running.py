@@ -44,7 +44,7 @@ def load_bank(name):
 def counts():
     found = dict(module.faults.counts, missed_blocks=app.audio.missed_blocks())
     return dict(found, voices_shed=module.core[{Core.SHED}], position=din.port.state[{Parser.POSITION}])
-app.chores[app.chores.index(doorbell)] = obey  # or that would take the lines
+app.chores[app.chores.index(poll_for_tool)] = obey  # or that would take the lines
 app.run()
 """
 

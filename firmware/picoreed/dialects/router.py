@@ -1,10 +1,8 @@
-"""Which dialect a SysEx message belongs to. Each one stays in flash until its first message."""
+"""Which dialect a SysEx message belongs to."""
 
-import gc
-import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
-from picoreed import overlay
 from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME
 from picoreed.dialects.names import Name
 from picoreed.dialects.native.own_format import SIGNATURE, Own
@@ -20,12 +18,7 @@ if TYPE_CHECKING:
     from picoreed.midi.port import Port
     from picoreed.protocols import Desk, Dialect, Hub
 
-# A dialect's module has a class `Dialect(module)`. Each makes way for the next, but for these.
-_SMALL = Name.OWN  # is gone with its message, and pushes out no other
-_OF_XG = (Name.XG, Name.UNIVERSAL)  # a song uses both, so they count as one
-# Notes may follow, so these wait for no collection.
-_URGENT = (Name.XG, Name.UNIVERSAL, Name.GS, Name.TUNING, Name.WT11)
-_PACKAGE = "picoreed.dialects."
+_OF_XG = (Name.XG, Name.UNIVERSAL, Name.GS)
 NO_XG = "no XG mode: this board has too little RAM"
 _BY_YAMAHA_NAME = {b"LM  8B34": Name.MIXER_01V, b"LM  8C93": Name.MIXER_01V96, b"LM  8A20": Name.FX770}
 _XG_MODELS = (Yamaha.XG_MODEL, 0x27)
@@ -44,7 +37,7 @@ def _is_gs_mode_set(message: memoryview) -> bool:
     return bytes(message[5:_GS_DATA]) in _GS_MODE_SETS and len(message) > _GS_DATA + 1
 
 
-def _dialect_name(message: memoryview) -> str | None:
+def _dialect_name(message: memoryview) -> int | None:
     if message[1] == ROLAND:
         is_gs = bytes(message[3:5]) == _GS_DATA_SET and (message[5] in _GS_AREAS or _is_gs_mode_set(message))
         return Name.GS if is_gs else None
@@ -65,28 +58,13 @@ def _dialect_name(message: memoryview) -> str | None:
 class Router:
     def __init__(self, module: "Hub") -> None:
         self._module = module
-        self._loaded: dict[str, Dialect] = {}
+        self.dialects: dict[int, Dialect] = {}  # by Name
+        self.make_unit: Callable[[int], Dialect]  # for a desk's first message
 
-    def dialect(self, name: str) -> "Dialect":
-        """Do not keep it: it may be dropped to make room for another."""
-        if name == _SMALL:
-            small: Dialect = overlay.load(_PACKAGE + name, "Dialect")(self._module)
-            overlay.drop(_PACKAGE + name)
-            return small
-        self.make_room(name)  # each time, because one that stayed may now be ready to go
-        if name not in self._loaded:
-            if name not in _URGENT and sys.implementation.name == "micropython":
-                gc.collect()  # or the code would be strewn over the few gaps that can take a page or an open file
-            self._loaded[name] = overlay.load(_PACKAGE + name, "Dialect")(self._module)
-        return self._loaded[name]
-
-    def make_room(self, wanted: str = "") -> None:
-        """Drop each other dialect that is willing to go."""
-        for name in list(self._loaded):
-            stays = name == wanted or (name in _OF_XG and wanted in _OF_XG)
-            if not stays and self._loaded[name].close():
-                del self._loaded[name]
-                overlay.drop(_PACKAGE + name)
+    def dialect(self, name: int) -> "Dialect":
+        if name not in self.dialects:
+            self.dialects[name] = self.make_unit(name)
+        return self.dialects[name]
 
     def recall_scene(self, channel: int, program: int) -> None:
         cast("Desk", self.dialect(Name.MIXER_01V)).program(channel, program)
@@ -94,11 +72,9 @@ class Router:
     def route(self, message: memoryview, port: "Port") -> bool:
         """False for a message that is meant for some other instrument. Raises Refused for a faulty one of ours."""
         name = _dialect_name(message) if len(message) >= _SHORTEST else None
-        if (name in _OF_XG or name == Name.GS) and not self._module.has_xg:
+        if name in _OF_XG and not self._module.has_xg:
             raise Refused(NO_XG)
-        if name == Name.GS and _is_gs_mode_set(
-            message
-        ):  # a song allows no time to load the dialect, and may not need it
+        if name == Name.GS and _is_gs_mode_set(message):
             self._module.xg().reset(Standard.GM if message[_GS_DATA] == _GS_EXIT else Standard.GS)
             self._module.set_mode(XG_MODE)
             return True

@@ -1,7 +1,4 @@
-"""Starting core 1 through its boot ROM, unknown to MicroPython, which would freeze it while flash is written.
-
-This is in RAM only until core 1 runs.
-"""
+"""Starting core 1 through its boot ROM, unknown to MicroPython, which would freeze it while flash is written."""
 
 from array import array
 from typing import TYPE_CHECKING, Any

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import machine
 import utime
 
-from picoreed import overlay
 from picoreed.address import address
 from picoreed.clock import since
 from picoreed.cores.handover import Waiting, pause_din, play_din, settle
@@ -15,6 +14,7 @@ from picoreed.cores.layout import SYSEX_HEAD, Plane
 from picoreed.dsp.layout import Core, Handover
 from picoreed.hw import registers
 from picoreed.hw.core_1 import reset_core_1, wake
+from picoreed.hw.launch import describe_calls, describe_hardware, launch
 from picoreed.midi.parser_layout import Parser
 from picoreed.portable import const, micropython, ptr32
 
@@ -45,8 +45,6 @@ class SecondCore:
         return self._plane[Plane.MISSED]
 
     def start(self, audio: "Audio") -> None:
-        from picoreed.hw.launch import describe_calls, describe_hardware, launch
-
         self._audio = audio
         describe_hardware(self._plane, audio, self._din)
         describe_calls(self._plane, self._module, audio.pcm, self._din)
@@ -55,8 +53,6 @@ class SecondCore:
         Waiting.nudge = self._nudge
         self._share(True)
         launch(self._plane, self.stack)
-        overlay.drop("picoreed.hw.launch")
-        overlay.drop("picoreed.hw.startup")  # which a second start has loaded again, for the registers' addresses
 
     def stop(self) -> None:
         settle(self._module.core)

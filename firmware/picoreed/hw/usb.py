@@ -18,7 +18,7 @@ from picoreed.midi.usb_layout import SPAN_BITS, SYSEX_CODE, Packer
 from picoreed.midi.usb_packets import pack_events, unpack_events
 
 if TYPE_CHECKING:
-    from picoreed.hw.app import App
+    from picoreed.board.app import App
     from picoreed.midi.port import Port
 
 

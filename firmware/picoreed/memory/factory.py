@@ -1,4 +1,4 @@
-"""What the WT11's memories hold until they are changed. This is in RAM only at start-up."""
+"""What the WT11's memories hold until they are changed."""
 
 from picoreed.memory.performance_format import (
     BANK_PERFORMANCES,

@@ -56,7 +56,7 @@ def _contents(name: bytes, voices: "_Voices", header: bytes) -> Iterator[bytes |
         yield squeezed
 
 
-def _header(name: bytes, voices: "_Voices") -> bytes:
+def _bank_header(name: bytes, voices: "_Voices") -> bytes:
     crc = 0
     for chunk in _contents(name, voices, b""):
         crc = crc32(chunk, crc)
@@ -87,7 +87,7 @@ class Library:
 
     def _read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
         try:
-            with self._store.open(self._store.folder + "/" + bank_file(bank), "rb") as file:
+            with open(self._store.folder + "/" + bank_file(bank), "rb") as file:
                 file.seek(start)
                 return bool(file.readinto(buffer) == len(buffer))
         except OSError:
@@ -114,7 +114,7 @@ class Library:
 
     def is_sound(self, bank: int) -> bool:
         label = self._label(bank)
-        return label[:HEADER_SIZE] == _header(label[HEADER_SIZE:], lambda: self.voices(bank))
+        return label[:HEADER_SIZE] == _bank_header(label[HEADER_SIZE:], lambda: self.voices(bank))
 
     def _require_sound(self, bank: int) -> None:
         if not self.is_sound(bank):
@@ -122,7 +122,7 @@ class Library:
 
     def write(self, bank: int, name: bytes, voices: "_Voices") -> bool:
         """False if saving failed, which the store has reported."""
-        header, old = _header(name, voices), self._label(bank)
+        header, old = _bank_header(name, voices), self._label(bank)
         if not old and free_blocks() <= 0:
             raise Refused(f"flash full: no room for library bank {bank}")
         is_same = old[:HEADER_SIZE] == header and self.is_sound(bank)
@@ -130,7 +130,7 @@ class Library:
 
     def add(self, name: bytes, voices: "_Voices") -> None:
         """In the first empty bank, unless the library has just this already."""
-        present, header = self.banks(), _header(name, voices)
+        present, header = self.banks(), _bank_header(name, voices)
         for bank in range(FIRST_BANK, LAST_BANK + 1):
             if present[bank] and self._label(bank)[:HEADER_SIZE] == header:
                 return

@@ -1,4 +1,4 @@
-"""Playing from the library. All else that is done with it is in library.py, which stays in flash until then."""
+"""Playing from the library. All else that is done with it is in library.py."""
 
 from typing import TYPE_CHECKING
 
@@ -34,7 +34,7 @@ def spread(data: ptr8, size: int) -> None:
 def read_voice(store: "Store", bank: int, number: int, packed: bytearray, name: bytearray) -> bool:
     """And the start of its bank's name. False if there is none. The CRC would take too long, and any voice is safe."""
     try:
-        with store.open(store.folder + "/" + bank_file(bank), "rb") as file:
+        with open(store.folder + "/" + bank_file(bank), "rb") as file:
             file.seek(HEADER_SIZE)
             file.readinto(name)
             file.seek(HEADER_SIZE + BANK_NAME_SIZE + number * SQUEEZED_VOICE_SIZE)

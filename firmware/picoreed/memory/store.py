@@ -7,7 +7,6 @@ import os
 import struct
 from binascii import crc32
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from picoreed.faults import STORAGE, Faults
 from picoreed.kernels import copy_bytes
@@ -19,7 +18,6 @@ _MAGIC = b"PRD"
 _VERSION = const(1)
 _ENOENT = const(2)
 _ENOSPC = const(28)
-_FILE_SIZE = const(1280)  # of the heap that littlefs wants, in one piece, for an open file
 
 
 def make_header(length: int, crc: int) -> bytes:
@@ -48,32 +46,6 @@ class Store:
         self.unsaved: set[str] = set()
         # Called with True before flash is written and False after. Writing stops interrupts, and so the audio.
         self.hush: Callable[[bool], None] = lambda _: None
-        self._reserve: bytearray | None = bytearray(_FILE_SIZE)
-        self.wants_reserve = False
-
-    def open(self, path: str, mode: str) -> Any:
-        """As the built-in, even when the heap has broken into gaps that are too small for a file."""
-        try:
-            file = open(path, mode)  # noqa: SIM115
-        except MemoryError:
-            self.give_up_reserve()
-            file = open(path, mode)  # noqa: SIM115
-        finally:
-            self.wants_reserve = self._reserve is None
-        return file
-
-    def give_up_reserve(self) -> None:
-        self._reserve, self.wants_reserve = None, True
-
-    def restock(self) -> None:
-        """Call soon after a file is closed, to take back the gap that it has left."""
-        if not self.wants_reserve:
-            return
-        self.wants_reserve = False
-        try:
-            self._reserve = bytearray(_FILE_SIZE)
-        except MemoryError:
-            pass  # the file is still open; try again after the next
 
     def keep(self, name: str, buffer: bytearray, set_factory: Callable[[], None]) -> None:
         """Fill a memory that lives in RAM. After a change, add its name to `unsaved`."""
@@ -86,14 +58,9 @@ class Store:
 
     def load(self, name: str, buffer: bytearray | memoryview, exact: bool = False) -> int | None:
         """Returns the data's length, or None if there is none. A damaged file is reported and kept aside."""
-        length = self._load(name, buffer, exact)
-        self.restock()
-        return length
-
-    def _load(self, name: str, buffer: bytearray | memoryview, exact: bool) -> int | None:
         path = self.folder + "/" + name
         try:
-            with self.open(path, "rb") as file:
+            with open(path, "rb") as file:
                 header = file.read(HEADER_SIZE)
                 length: int = file.readinto(buffer)
                 fits = not file.read(1) and not (exact and length < len(buffer))
@@ -137,9 +104,7 @@ class Store:
 
     def save(self, name: str, data: bytes | bytearray | memoryview) -> bool:
         """Write now. A failure is reported, and leaves what was there. A name may begin with one folder."""
-        saved = self.write(name, (_header(data), data), name + ".new")
-        self.restock()
-        return saved
+        return self.write(name, (_header(data), data), name + ".new")
 
     def write(
         self,
@@ -158,7 +123,7 @@ class Store:
                     os.mkdir(folder)
                 except OSError:
                     pass  # it exists, or `open` will say what is wrong
-            with self.open(draft, "wb" if first else "ab") as file:
+            with open(draft, "wb" if first else "ab") as file:
                 for chunk in chunks:
                     file.write(chunk)
             if last:

@@ -1,10 +1,10 @@
-"""Storing the edit buffers. This is in RAM only while it does. Have the mode refresh afterwards."""
+"""Storing the edit buffers. Have the mode refresh afterwards."""
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.faults import Refused
 from picoreed.kernels import clamp_fields, pack_fields
+from picoreed.memory.library import Library
 from picoreed.memory.performance_format import Flag, Setup
 from picoreed.memory.performance_packing import put_performance
 from picoreed.memory.voice_format import BIAS_VALUES, NO_BIAS, PACKED_VOICE_SIZE, VOICE_PLAN, VOICE_SIZE, Patch
@@ -29,9 +29,6 @@ def store_voice(memory: "Wt11Memory", store: "Store", bank: int, number: int) ->
         raise Refused("memory protected: voice not stored")
     packed = pack_voice(memory.voice)
     if bank:
-        from picoreed.memory.library import Library
-
-        overlay.drop("picoreed.memory.library")
         if not Library(store).put_voice(bank, number, packed):
             return False
     else:

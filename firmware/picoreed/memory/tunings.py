@@ -15,7 +15,7 @@ def _get(core: ptr16, half: int) -> int:
 
 
 @micropython.viper
-def _put(core: ptr16, half: int, value: int) -> None:
+def _put_half(core: ptr16, half: int, value: int) -> None:
     core[half] = value
 
 
@@ -42,8 +42,8 @@ def get_offset(core: "array[int]", table: int, key: int) -> int:
 
 
 def set_offset(core: "array[int]", table: int, key: int, offset: int) -> None:
-    _put(core, 2 * (table + Tuning.KEYS) + key, offset)
+    _put_half(core, 2 * (table + Tuning.KEYS) + key, offset)
 
 
 def set_scale_step(core: "array[int]", channel: int, step: int, offset: int) -> None:
-    _put(core, 2 * Core.LANES + channel * Lane.HALVES + Lane.SCALE + step, offset)
+    _put_half(core, 2 * Core.LANES + channel * Lane.HALVES + Lane.SCALE + step, offset)

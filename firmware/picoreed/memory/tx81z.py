@@ -1,4 +1,4 @@
-"""The TX81Z's memory. It is in RAM only while it is needed."""
+"""The TX81Z's memory."""
 
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def open_tx81z(store: "Store") -> bytearray:
-    """After a change, add "tx81z" to the store's `unsaved`. Whoever has brought it in has the store forget it."""
+    """After a change, add "tx81z" to the store's `unsaved`."""
     if kept := store.kept("tx81z"):
         return kept
     memory = bytearray(Tx81z.SIZE)

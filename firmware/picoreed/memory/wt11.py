@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.kernels import clamp_fields, copy_bytes
+from picoreed.memory.factory import fill_performances, fill_programs
 from picoreed.memory.library_voices import read_voice
 from picoreed.memory.performance_format import (
     ALL_PERFORMANCES,
@@ -61,9 +61,6 @@ class Wt11Memory:
         self.effect_bypassed = False
         self.last_program = -1  # on any channel, in either mode
         self.tx81z_programs: bytearray | None = None  # entries that rule in place of `programs`: see tx81z_format.py
-        from picoreed.memory.factory import fill_performances, fill_programs
-
-        overlay.drop("picoreed.memory.factory")
         store.keep("voices", self.voices, lambda: presets.read(VOICES_START, self.voices))
         store.keep("performances", self.performances, lambda: fill_performances(self.performances))
         store.keep("programs", self.programs, lambda: fill_programs(self.programs))

@@ -1,8 +1,7 @@
-"""The settings `thru`, `usb_to_din` and `din_to_usb`. This is in RAM only while one of them is on."""
+"""The settings `thru`, `usb_to_din` and `din_to_usb`."""
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.merging import Merger, Route
 from picoreed.midi.merging_layout import Line, Tap
@@ -33,7 +32,6 @@ class Forwarding:
         loop.chores.append(self._chore)
         loop.forwarding = self
         self.take_up_settings()
-        overlay.forget_constructors(self, self._mergers[0], self._routes[0])
 
     def take_up_settings(self) -> None:
         self._is_changing = False  # whether a route that is off has a message to finish
@@ -71,7 +69,6 @@ class Forwarding:
         """Sends what the outputs take at once."""
         self._loop.chores.remove(self._chore)
         self._loop.forwarding = None
-        overlay.drop("picoreed.midi.forwarding")
         for merger in self._mergers:
             driver = merger.driver
             driver.port.forward = None

@@ -1,8 +1,7 @@
-"""The setting `transmit` sends Active Sensing. This is in RAM only while it is on."""
+"""The setting `transmit` sends Active Sensing."""
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.clock import since
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.codes import Status
@@ -30,7 +29,6 @@ class ActiveSensing:
         if not self._settings[Setting.TRANSMIT]:
             loop.chores.remove(self._chore)
             loop.is_sensing = False
-            overlay.drop("picoreed.midi.transmit")
             return
         for index in range(len(loop.drivers)):
             if since(self._sent_at[index], now) >= _SENSING_MS:

@@ -1,4 +1,4 @@
-"""The setting `transmit` has the panel send what is chosen on it. This is in RAM only for that."""
+"""The setting `transmit` has the panel send what is chosen on it."""
 
 from typing import TYPE_CHECKING
 

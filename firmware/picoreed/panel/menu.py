@@ -1,16 +1,16 @@
-"""What the switches do in EDIT, STORE and UTIL. This code and its pages are in RAM only while one of them is open."""
+"""What the switches do in EDIT, STORE and UTIL."""
 
 from typing import TYPE_CHECKING, cast
 
-from picoreed import overlay
 from picoreed.dialects.names import UNITS, Name
 from picoreed.faults import Refused
 from picoreed.memory.library_voices import read_voice
 from picoreed.memory.performance_format import BANK_PERFORMANCES, DEVICE_ALL, DEVICE_OFF, Flag, Setup
+from picoreed.memory.storing import store_performance, store_voice
 from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_NAME, PACKED_VOICE_SIZE
 from picoreed.midi.switches import Switch
 from picoreed.panel.browsing import library_bank, step_bank
-from picoreed.panel.page import Page, check_unprotected
+from picoreed.panel.page import Page, check_storable
 from picoreed.panel.pages import (
     BANK_CHOICE,
     CHOICES,
@@ -29,7 +29,7 @@ from picoreed.panel.pages import (
 )
 
 if TYPE_CHECKING:
-    from picoreed.dialects.four_op.wt11 import Dialect
+    from picoreed.dialects.four_op.wt11 import Wt11Dialect
 
 
 class Menu(Page):
@@ -54,7 +54,7 @@ class Menu(Page):
             name[:] = packed[PACKED_NAME : PACKED_NAME + NAME_LENGTH] + b"  "
         self.name = name
 
-    def press(self, index: int, repeated: bool) -> str | None:
+    def press(self, index: int, repeated: bool) -> int | None:
         """For UTIL, EDIT, STORE, BANK, DEC and INC. Returns the dialect of a unit to be restored. Raises Refused."""
         number, row = self.number, self.row
         if index == Switch.UTIL:
@@ -85,15 +85,12 @@ class Menu(Page):
     def _store(self) -> None:
         """The first press asks for a slot, and the second writes."""
         module, wt11, chosen = self.module, self.module.wt11, self.chosen
-        check_unprotected(module)
+        check_storable(module)
         if not STORE_PAGE <= self.number < FIRST_EDIT_PAGE:
             chosen[SLOT_CHOICE] = 0 if wt11.is_single() else wt11.selected() % BANK_PERFORMANCES
             chosen[VOICE_CHOICE], chosen[BANK_CHOICE] = wt11.lead_voice_number() % BANK_VOICES, wt11.library_bank()
             self.turn_to(VOICE_SLOT_PAGE if wt11.is_single() else STORE_PAGE)
             return
-        from picoreed.memory.storing import store_performance, store_voice
-
-        overlay.drop("picoreed.memory.storing")
         self.screen.view.menu = None
         if self.number == STORE_PAGE:
             if wt11.library_bank():
@@ -111,6 +108,6 @@ class Menu(Page):
         if device == DEVICE_OFF:
             raise Refused("not sent: device is off")
         self.screen.view.notify("sending")  # first, so that a full queue has the last word
-        cast("Dialect", module.router.dialect(Name.WT11)).send(
+        cast("Wt11Dialect", module.router.dialect(Name.WT11)).send(
             module.ports[0], dumps, 0 if device == DEVICE_ALL else device - 1
         )

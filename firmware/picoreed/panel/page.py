@@ -45,7 +45,7 @@ _PLUS = const(43)
 _MINUS = const(45)
 
 
-def check_unprotected(module: "Module") -> None:
+def check_storable(module: "Module") -> None:
     if module.wt11.setup[Setup.PROTECT]:
         raise Refused("memory protected: see UTIL")
 
@@ -107,7 +107,7 @@ class Page:
         module, buffer = self.module, self._buffers[source]
         wt11 = module.wt11
         if source == Source.PROGRAMS:
-            check_unprotected(module)
+            check_storable(module)
         elif source == Source.PERFORMANCE and self.row[Row.OFFSET] == Inst.NOTES and value > buffer[offset]:
             spare = NOTES
             for notes in range(Inst.NOTES, INSTRUMENTS * INSTRUMENT_SIZE, INSTRUMENT_SIZE):

@@ -1,20 +1,18 @@
 """What the eleven switches do, whether they are buttons or remote switch messages. See docs/panel.md."""
 
-import gc
-import sys
 from typing import TYPE_CHECKING, cast
 
-from picoreed import overlay
 from picoreed.faults import Refused
 from picoreed.memory.settings_format import WT11_MODE
 from picoreed.midi.switches import Switch
+from picoreed.panel.menu import Menu
 from picoreed.panel.pages import COLUMNS
+from picoreed.panel.playing import press
+from picoreed.panel.screen import Screen
 from picoreed.panel.view import View
 
 if TYPE_CHECKING:
     from picoreed.module import Module
-    from picoreed.panel.menu import Menu
-    from picoreed.panel.screen import Screen
     from picoreed.protocols import Unit
 
 
@@ -23,24 +21,12 @@ class Panel:
         self._module = module
         self._may_repeat = False
         self.view = View(module)
-        self.shown: Screen | None = None  # on a display
+        self.screen = Screen(module, self.view)
         module.faults.listeners.append(self.view.notify)
-        overlay.forget_constructors(self, self.view)
-
-    def screen(self) -> "Screen":
-        """Without a display, its code is in RAM only while a menu is open."""
-        if self.shown:
-            return self.shown
-        if self.view.menu:
-            return cast("Menu", self.view.menu).screen
-        from picoreed.panel.screen import Screen
-
-        overlay.drop("picoreed.panel.screen")
-        return Screen(self._module, self.view)
 
     def lines(self) -> tuple[str, str]:
         """What a display would show now."""
-        screen = self.screen()
+        screen = self.screen
         for _ in range(2):  # a display may be part of the way through the text, and will then start again
             any(screen.steps())
         self.view.stale = True
@@ -68,23 +54,13 @@ class Panel:
         elif self._module.mode_number != WT11_MODE and (index == Switch.EDIT or Switch.EFFECT <= index <= Switch.STORE):
             raise Refused("WT11 mode only: see UTIL")
         elif index != Switch.STORE and index >= (Switch.EFFECT if view.menu else Switch.BANK):
-            from picoreed.panel.playing import press
-
-            overlay.drop("picoreed.panel.playing")
             press(self._module, view, index)
         elif unit := self._menu().press(index, repeated):
-            view.menu = None  # the unit's dialect needs the room
+            view.menu = None
             self._may_repeat = False  # or a held INC would go on to change the performance
             view.notify("sending")
             if not cast("Unit", self._module.router.dialect(unit)).restore(self._module.ports[0]):
                 raise Refused("nothing stored")
 
     def _menu(self) -> "Menu":
-        if self.view.menu:
-            return cast("Menu", self.view.menu)
-        if sys.implementation.name == "micropython":
-            gc.collect()  # so that its code fills small gaps, and leaves the large ones that an open file needs
-        from picoreed.panel.menu import Menu
-
-        overlay.drop("picoreed.panel.menu")  # so that its code goes when it does
-        return Menu(self._module, self.screen())
+        return cast("Menu", self.view.menu) or Menu(self._module, self.screen)

@@ -1,8 +1,7 @@
-"""What the switches do in PLAY. This is in RAM only for a press."""
+"""What the switches do in PLAY."""
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.memory.folders import has
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.performance_format import ALL_PERFORMANCES, BANK_PERFORMANCES, PROGRAMS, Performance
@@ -12,6 +11,7 @@ from picoreed.memory.voice_format import BANK_VOICES
 from picoreed.memory.xg_format import Multi, Standard
 from picoreed.midi.codes import CHANNELS
 from picoreed.midi.switches import Switch
+from picoreed.panel.announcing import send_selection
 from picoreed.panel.browsing import library_bank, step_bank
 from picoreed.portable import const
 
@@ -45,9 +45,6 @@ def _select(module: "Module", view: "View", index: int) -> None:
         part.choose_sound(values[Multi.BANK], values[Multi.BANK_FINE], (values[Multi.PROGRAM] + step) % PROGRAMS)
         module.xg().part_changed(part, True)
     if module.settings[Setting.TRANSMIT]:
-        from picoreed.panel.announcing import send_selection
-
-        overlay.drop("picoreed.panel.announcing")
         send_selection(module, view.part, was_in_library)
 
 

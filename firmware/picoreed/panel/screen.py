@@ -30,7 +30,7 @@ _BLANK = b" " * CELLS
 
 
 @micropython.viper
-def _put(text: ptr8, cell: int, source: ptr8, start: int, count: int) -> None:
+def _put_text(text: ptr8, cell: int, source: ptr8, start: int, count: int) -> None:
     while count > 0:
         count -= 1
         letter = source[start + count]
@@ -118,7 +118,7 @@ class Screen:
 
     def put(self, cell: int, source: "bytes | bytearray | memoryview", start: int, count: int) -> None:
         """Spaces leave what is there. Anything but printable ASCII becomes a question mark."""
-        _put(self.text, cell, source, start, count)
+        _put_text(self.text, cell, source, start, count)
 
     def put_number(self, end: int, number: int) -> int:
         """Returns the cell of its first digit."""
@@ -141,7 +141,7 @@ class Screen:
             self.put_number(cell + 3, bank)
 
     def put_name(self, source: "bytes | bytearray | memoryview", start: int) -> None:
-        _put(self.text, COLUMNS + _NAME_COLUMN, source, start, NAME_LENGTH)
+        _put_text(self.text, COLUMNS + _NAME_COLUMN, source, start, NAME_LENGTH)
 
     def voice_at(self, high_byte: int) -> int:
         """A voice number in the performance, as it is played, whatever its two bytes hold."""

@@ -4,6 +4,7 @@ import ast
 import re
 
 from picoreed.tracebacks import spelled_out
+
 from picoreed_tools.build import modules
 from picoreed_tools.build.names import with_fewer_names
 from picoreed_tools.build.rom_names import SPARE_NAMES, swaps_for, with_rom_names

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from picoreed.dsp.layout import Core, Zone
-from picoreed.hw.door_format import Ask
 from picoreed.memory.voice_format import Patch
+from picoreed.service.protocol import Ask
 from picoreed.synth.effects import ringing
 from picoreed_tools.cli import main
 from support.desks import setting
@@ -43,7 +43,7 @@ class TimedBoard(PlayingBoard):
             ticks_diff=int.__sub__,
         )
         monkeypatch.setitem(sys.modules, "utime", utime)
-        from picoreed.hw import bench
+        from picoreed.board import bench
 
         system = SimpleNamespace(machine="Raspberry Pi Pico with RP2040", release="1.28.0")
         monkeypatch.setattr(bench, "utime", utime)

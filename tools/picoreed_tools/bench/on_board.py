@@ -4,9 +4,9 @@ from statistics import fmean
 from typing import Any
 
 from picoreed.dsp.layout import FRAMES, OPERATORS, SAMPLE_RATE
-from picoreed.hw.door_format import REQUEST_BYTES, Ask
 from picoreed.memory.voice_format import PACKED_VOICE_SIZE
 from picoreed.midi.codes import Controller, Status
+from picoreed.service.protocol import REQUEST_BYTES, Ask
 from picoreed_tools.bench import workload
 from picoreed_tools.device.visit import Visit
 

@@ -21,7 +21,7 @@ _HEAP = const(2 << 20)
 
 
 def assemble() -> Any:
-    from picoreed.hw import startup
+    from picoreed.board import startup
 
     with open("board.json") as file:
         return startup.assemble(json.load(file))

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from importlib.metadata import distributions
 from pathlib import Path
 
+
 from picoreed.memory.preset_format import JOINED_FILE
-from picoreed.tracebacks import NAMES_FILE
 from picoreed_tools import paths
 from picoreed_tools.boards import Board
 from picoreed_tools.build.kit import join_presets
-from picoreed_tools.build.modules import compile_mpy, function_names, shipped_sources
+from picoreed_tools.build.modules import compile_mpy, shipped_sources
 from picoreed_tools.caching import cached, fingerprint
 from picoreed_tools.presets import compile_presets
 
@@ -22,7 +22,7 @@ def preset_files() -> dict[str, bytes]:
 
 def _build_for_every_board() -> bytes:
     modules = {name.removesuffix(".py") + ".mpy": compile_mpy(name, text) for name, text in shipped_sources().items()}
-    files = modules | preset_files() | {NAMES_FILE: function_names().encode()}
+    files = modules | preset_files()
     return json.dumps({name: content.hex() for name, content in files.items()}).encode()
 
 

@@ -14,10 +14,13 @@ from itertools import chain
 from picoreed_tools.build.trees import is_assembler, nodes_of
 
 # Loaded at start-up. Whatever these import belongs to them, even if something loaded later needs it too.
-_RESIDENT = ("picoreed.hw.startup", "picoreed.hw.assembly")
+_RESIDENT = ("picoreed.board.startup", "picoreed.board.assembly")
 _FOR_BOTH_MODES = ("picoreed.synth.effects", "picoreed.synth.effects.designs")  # these are loaded at start-up too
 _ALONE = ("picoreed.kernels",)
-_FROM_ELSEWHERE = ("picoreed.hw.door", "picoreed.panel.panel")  # main.py imports one, and the other is loaded by name
+_FROM_ELSEWHERE = (
+    "picoreed.board.tool_session",
+    "picoreed.panel.panel",
+)  # main.py imports one, and the other is loaded by name
 _XG = (
     "picoreed.synth.xg.mode",
     "picoreed.dialects.xg",

@@ -12,7 +12,7 @@ from picoreed_tools.build.trees import nodes_of
 
 # These keep their meaning at the REPL, for main.py, the tools, the benchmark and the tests.
 FOR_SCRIPTS = """
-Display Door I2s Refused answer assemble audio back_up begin_voice_edit channels chores counts crc dialect drivers
+Display ToolSession I2s Refused answer assemble audio back_up begin_voice_edit channels chores counts crc dialect drivers
 effect_bypassed faults hush last_exception led line_errors lines make_room missed_blocks now panel performance ports
 position receive receiver report request restore ring route router save second_core selected service set_mode shown
 stack stage store switch tick turn unsaved voices wants_repl wt11 xg

@@ -1,4 +1,4 @@
-"""Reaching the module, and loading and backing it up. The board's half is picoreed/hw/service.py and backup.py."""
+"""Reaching the module, and loading and backing it up. The board's half is picoreed/service/."""
 
 from base64 import b64decode, b64encode
 from binascii import crc32
@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from picoreed.hw.door_format import REQUEST_BYTES, Ask
+from picoreed.service.protocol import REQUEST_BYTES, Ask
 from picoreed_tools.device import link
 from picoreed_tools.device.link import Link
 from picoreed_tools.device.ports import find_port

@@ -7,9 +7,9 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from picoreed.hw.backup import Backup
-from picoreed.hw.service import Service
 from picoreed.memory.settings_format import WT11_MODE
+from picoreed.service.backup import Backup
+from picoreed.service.loading import Service
 from picoreed_tools.advice import about_refusal
 from picoreed_tools.device import memories
 from picoreed_tools.errors import UserError

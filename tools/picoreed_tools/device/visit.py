@@ -1,4 +1,4 @@
-"""A visit to a module that goes on playing. picoreed/hw/door_format.py describes what is said."""
+"""A visit to a module that goes on playing. picoreed/service/protocol.py describes what is said."""
 
 import binascii
 import os
@@ -7,7 +7,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable
 from typing import Any
 
-from picoreed.hw.door_format import KNOCK, REQUEST_END, Ask, Page
+from picoreed.service.protocol import KNOCK, REQUEST_END, Ask, Page
 from picoreed_tools.device import link
 from picoreed_tools.errors import UserError
 

@@ -10,13 +10,13 @@ from picoreed import kernels, portable
 from picoreed.dsp.layout import CARRIER_SHIFT, FRAMES, GAIN_BITS, MAX_VOICES, SAMPLE_RATE, SPARE_SLOTS, Core
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Faults
+from picoreed.instrument import new_module
 from picoreed.memory.library import squeeze
 from picoreed.memory.library_voices import spread
 from picoreed.memory.preset_format import JOINED_FILE
 from picoreed.midi.codes import CHANNELS
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.port import Port
-from picoreed.module import Module
 from picoreed.synth.effects import ringing
 from picoreed.synth.engine import new_engine
 from picoreed_tools import paths
@@ -109,7 +109,7 @@ class Host:
     def _start(self, core: "array[int]", mode: int, state: Path) -> None:
         faults = Faults()
         faults.listeners.append(lambda text: self.reports.append((self.seconds, text)))
-        self.module = Module(core, str(state), _presets().name, faults)
+        self.module = new_module(core, str(state), _presets().name, faults)
         self.module.set_mode(mode)
         self.module.add_port(self.port)
 

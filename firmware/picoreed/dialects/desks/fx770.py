@@ -13,7 +13,7 @@ _SPACE = const(0x20)  # stands where the number would
 _BANKS = const(7)  # A-G, from 1
 
 
-class Dialect(Archive):
+class Fx770Dialect(Archive):
     unit = "FX770"
     folder = "fx770"
     setting = Setting.CHANNEL_FX770

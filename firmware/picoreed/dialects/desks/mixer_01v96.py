@@ -31,7 +31,7 @@ _LARGEST_FILE = const(32768)
 _BLOCK_MS = const(10_000)  # blocks further apart than this do not belong together
 
 
-class Dialect(Archive):
+class Mixer01v96Dialect(Archive):
     unit = "01V96i"
     folder = "01v96"
     setting = Setting.CHANNEL_01V96
@@ -48,9 +48,6 @@ class Dialect(Archive):
         except Refused:
             self._awaited = None  # that may have been the start of a newer dump, which the next block belongs to
             raise
-
-    def close(self) -> bool:
-        return not self._is_waiting() and super().close()
 
     def _is_waiting(self) -> bool:
         return self._awaited is not None and since(self._block_at, self.module.now) < _BLOCK_MS

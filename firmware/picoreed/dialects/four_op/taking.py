@@ -1,8 +1,7 @@
-"""Taking one of the WT11's dumps. This is in RAM only while it does."""
+"""Taking one of the WT11's dumps."""
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.dialects.four_op.dumps import check_device, check_unprotected, data_of
 from picoreed.dialects.four_op.wt11_format import (
     ACED,
@@ -22,6 +21,7 @@ from picoreed.dialects.four_op.wt11_format import (
 )
 from picoreed.dialects.framing import checked_body
 from picoreed.faults import Refused
+from picoreed.memory.library import Library, pieces_of
 from picoreed.memory.performance_format import BANK_PERFORMANCES, INIT_PERFORMANCE, PCED_SIZE, PMEM_BANK_SIZE
 from picoreed.memory.settings_format import WT11_MODE
 from picoreed.memory.voice_format import ACED2_START, ACED_START, INIT_VOICE
@@ -55,9 +55,6 @@ def take_dump(module: "Module", message: memoryview, number: int, leading: tuple
 
 def shelve_block(module: "Module", block: int) -> None:
     """Bank I has a quarter of a V50's voices, which the next would replace."""
-    from picoreed.memory.library import Library, pieces_of
-
-    overlay.drop("picoreed.memory.library")
     Library(module.store).add(f"V50 block {block:<6}".encode(), pieces_of(memoryview(module.wt11.voices)))
 
 

@@ -1,9 +1,8 @@
-"""What a TX81Z's editor sends beyond the WT11's messages. It is in RAM from the first of those. See docs/tx81z.md."""
+"""What a TX81Z's editor sends beyond the WT11's messages. See docs/tx81z.md."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.dialects.four_op.dumps import check_device, check_unprotected, dumps, expect
 from picoreed.dialects.four_op.tx81z_format import (
     CHANGED_PARTS,
@@ -22,6 +21,7 @@ from picoreed.faults import Refused
 from picoreed.memory.performance_format import BANK_PERFORMANCES, PROGRAMS, Flag, Setup
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.settings_format import WT11_MODE
+from picoreed.memory.storing import store_performance, store_voice
 from picoreed.memory.tx81z import open_tx81z
 from picoreed.memory.tx81z_format import NO_ENTRY, TX81Z_PERFORMANCES, System, Tx81z
 from picoreed.midi.codes import Controller, Yamaha
@@ -45,12 +45,6 @@ class Tx81zEditor:
         self._is_store_down = False
         self._slot = _NO_SLOT  # that a store is being offered for
         self._performance = 0  # that PLAY goes back to
-
-    def close(self) -> bool:
-        if self._is_store_down or self._slot != _NO_SLOT:
-            return False
-        self._module.store.forget("tx81z")
-        return True
 
     def receive(self, message: memoryview, port: "Port", table_change: bytes) -> bool:
         """`table_change` is what has just gone to the WT11's program table, if anything: see `_adopt`."""
@@ -203,15 +197,14 @@ class Tx81zEditor:
         keys = (Key.POWER, Key.UTIL, Key.EDIT, Key.DEC, Key.INC, Key.NEXT_PAGE, Key.CURSOR)
         switches = (Switch.POWER, Switch.UTIL, Switch.EDIT, Switch.DEC, Switch.INC, Switch.BANK, Switch.BANK)
         if key in keys:
-            self._module.panel().switch(switches[keys.index(key)], True)
+            self._module.panel.switch(switches[keys.index(key)], True)
 
     def _play(self, key: int, port: "Port", device: int) -> None:
         """Leave a menu; or else change between a single voice and a performance, and send it as a TX81Z does."""
         module, wt11 = self._module, self._wt11
         was_in_menu, self._is_in_menu = self._is_in_menu, False
         if was_in_menu:
-            if module.switches:
-                module.switches.switch(Switch.PLAY, True)
+            module.panel.switch(Switch.PLAY, True)
             return
         if key != Key.PLAY and wt11.is_single() == (key == Key.SINGLE):
             return
@@ -235,9 +228,6 @@ class Tx81zEditor:
     def _store(self, slot: int) -> None:
         module, wt11 = self._module, self._wt11
         check_unprotected(wt11, "store")
-        from picoreed.memory.storing import store_performance, store_voice
-
-        overlay.drop("picoreed.memory.storing")
         if wt11.is_single() or wt11.edits() == Flag.VOICE_EDITED:
             store_voice(wt11, module.store, 0, slot)
         else:

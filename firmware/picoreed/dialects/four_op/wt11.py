@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.clock import since
 from picoreed.dialects.four_op.dumps import check_device, check_unprotected, dumps, expect
+from picoreed.dialects.four_op.taking import shelve_block, take_dump
+from picoreed.dialects.four_op.tx81z import Tx81zEditor
 from picoreed.dialects.four_op.tx81z_format import FIRST_PARAMETER
 from picoreed.dialects.four_op.wt11_format import (
     DUMPS,
@@ -37,14 +38,13 @@ from picoreed.midi.codes import Controller, Yamaha
 from picoreed.portable import const
 
 if TYPE_CHECKING:
-    from picoreed.dialects.four_op.tx81z import Tx81zEditor
     from picoreed.midi.port import Port
     from picoreed.module import Module
 
 _SET_MS = const(5000)  # dumps further apart than this do not belong together
 
 
-class Dialect:
+class Wt11Dialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
         self._memory = module.wt11
@@ -52,7 +52,7 @@ class Dialect:
         self._leading_at = 0
         self._v50_block = 0
         self._table_change = b""  # the last message, if it may yet turn out to be for a TX81Z's program table
-        self._tx81z: Tx81zEditor | None = None
+        self._tx81z = Tx81zEditor(module)
 
     def receive(self, message: memoryview, port: "Port") -> bool:
         """False if the message is not one of this dialect's."""
@@ -72,28 +72,14 @@ class Dialect:
             check_device(self._memory, message, "parameter change")
             self._v50_block, self._leading, self._leading_at = message[-2], (VMEM,), self._module.now
             return True
-        return is_for_tx81z and self._editor().receive(message, port, table_change)
-
-    def close(self) -> bool:
-        if (self._leading or self._table_change) and since(self._leading_at, self._module.now) < _SET_MS:
-            return False
-        if self._tx81z and not self._tx81z.close():
-            return False
-        overlay.drop("picoreed.dialects.four_op.tx81z")
-        return True
+        return is_for_tx81z and self._tx81z.receive(message, port, table_change)
 
     def backup(self) -> Iterator[bytes | int]:
         """Of the TX81Z's memory."""
-        return self._editor().backup()
+        return self._tx81z.backup()
 
     def send(self, port: "Port", numbers: tuple[int, ...], device: int) -> None:
         self._module.send(port, dumps(self._memory, numbers, device))
-
-    def _editor(self) -> "Tx81zEditor":
-        from picoreed.dialects.four_op.tx81z import Tx81zEditor
-
-        self._tx81z = self._tx81z or Tx81zEditor(self._module)
-        return self._tx81z
 
     def _answer(self, message: memoryview, port: "Port") -> bool:
         number = _find(message[3], message[REQUEST_NAME:-1])
@@ -112,9 +98,6 @@ class Dialect:
             if message[3] in (DX7_VOICE_FORMAT, DX7_BANK_FORMAT):
                 raise Refused("DX7 data: its 6-operator voices cannot be played")
             return False
-        from picoreed.dialects.four_op.taking import shelve_block, take_dump
-
-        overlay.drop("picoreed.dialects.four_op.taking")
         leading = self._leading if since(self._leading_at, self._module.now) < _SET_MS else ()
         self._leading, self._leading_at = take_dump(self._module, message, number, leading), self._module.now
         if number == VMEM and VMEM in leading:
@@ -124,7 +107,7 @@ class Dialect:
     def _change_table(self, change: memoryview) -> None:
         memory, entry = self._memory, 2 * change[0]
         if memory.tx81z_programs and memory.tx81z_programs[change[0]] != NO_ENTRY:
-            self._editor().set_entry(change)
+            self._tx81z.set_entry(change)
             return
         self._table_change, self._leading_at = bytes(change) + memory.programs[entry : entry + 2], self._module.now
         check_unprotected(memory, "program table change")
@@ -156,7 +139,7 @@ class Dialect:
             memory.changed("setup")
         elif number in (SETUP_PARAMETER, MISPRINTED_SWITCH_PARAMETER) and 0 <= data[1] - FIRST_SWITCH < SWITCHES:
             expect(data, 3)
-            self._module.panel().switch(data[1] - FIRST_SWITCH, value >= Controller.SWITCH_ON)
+            self._module.panel.switch(data[1] - FIRST_SWITCH, value >= Controller.SWITCH_ON)
             return True
         else:
             return False

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.clock import since
 from picoreed.dialects.framing import checked_body
 from picoreed.dialects.native.own_format import CRC_SIZE, DATA_SIZES, PREFIX, Own
@@ -13,6 +12,7 @@ from picoreed.memory.library import Library, pieces_of, unnamed
 from picoreed.memory.library_format import BANK_NAME_SIZE
 from picoreed.memory.performance_format import Setup
 from picoreed.memory.preset_format import PRESET_VOICES
+from picoreed.memory.storing import store_voice
 from picoreed.memory.voice_format import BANK_VOICES
 from picoreed.midi.codes import Status
 from picoreed.portable import const
@@ -28,18 +28,12 @@ def _message(command: int, bank: int, data: bytes) -> bytes:
     return PREFIX + bytes((command, bank)) + data + bytes((Status.END_OF_SYSEX,))
 
 
-class Dialect:
+class LibraryDialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
         self._library = Library(module.store)
         self._named = b""  # a bank, and the name that its dump is to bring
         self._named_at = 0
-
-    def close(self) -> bool:
-        if self._is_naming():
-            return False
-        overlay.drop("picoreed.memory.library")
-        return True
 
     def _is_naming(self) -> bool:
         return bool(self._named) and since(self._named_at, self._module.now) < _NAME_MS
@@ -76,9 +70,6 @@ class Dialect:
         if memory.setup[Setup.PROTECT]:
             raise Refused("memory protected: library not changed")
         if command == Own.STORE and data[0] < BANK_VOICES:
-            from picoreed.memory.storing import store_voice
-
-            overlay.drop("picoreed.memory.storing")
             store_voice(memory, self._module.store, bank, data[0])
         elif command == Own.BANK:
             voices = checked_body(message, "library bank", Own.DATA + 1)

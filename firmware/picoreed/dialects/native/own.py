@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from picoreed.module import Module
 
 
-class Dialect:
+class OwnDialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
 
@@ -32,11 +32,10 @@ class Dialect:
             module.wt11.select(data[0])
             module.wt11.last_program = -1
             module.restart()
+        elif command == Own.SAVE and not len(data):
+            self._reply(port, Own.SAVED, bytes((module.store.flush(),)))
         else:
             raise Refused("unknown setting: no such command, number or length")
-        return True
-
-    def close(self) -> bool:
         return True
 
     def _reply(self, port: "Port", command: int, data: bytes) -> None:

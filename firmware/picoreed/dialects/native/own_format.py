@@ -15,6 +15,8 @@ class Own:
     # The library's commands.
     NAME_NEXT, BANK, BANK_REQUEST, RENAME, REMOVE, STORE, SELECT_VOICE, LIST = range(6, 14)
     ENTRY = LIST + 1  # is only sent: a bank, its name and its CRC
+    SAVE = ENTRY + 1  # whatever is still only in RAM
+    SAVED = SAVE + 1  # is only sent, in reply: 1 if all is now stored, else 0
 
 
 # From NAME_NEXT to LIST. All but the last begin with the number of a bank.

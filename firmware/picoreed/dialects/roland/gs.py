@@ -1,17 +1,16 @@
 """Roland's GS parameter changes and dumps, which become XG's. The router takes the resets itself."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
+from picoreed.dialects.roland.gs_dump import dumped_changes
 from picoreed.dialects.roland.gs_effects import follow_efx, follow_system_effect, load_efx_defaults, on_curve
 from picoreed.dialects.roland.gs_format import (
     BLOCK_PARTS,
     DEFAULTS,
+    GS_ROWS,
     KEY,
     MACRO_SIZES,
     MACROS,
-    ROWS,
     Action,
     High,
     Kept,
@@ -36,14 +35,7 @@ _DATA = const(8)
 _IN_TUNE = const(CENTRE << 7)
 
 
-def _dumped_changes(address: int, nibbles: memoryview) -> Iterator[tuple[int, int]]:
-    from picoreed.dialects.roland.gs_dump import dumped_changes
-
-    overlay.drop("picoreed.dialects.roland.gs_dump")  # few songs have a dump, and then only at the start
-    return dumped_changes(address, nibbles)
-
-
-class Dialect:
+class GsDialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
         self._mode = module.xg()
@@ -60,7 +52,7 @@ class Dialect:
         high, middle, low = message[_ADDRESS:_DATA]
         start = high << 14 | middle << 7 | low
         is_taken = False
-        for address, value in _dumped_changes(start, data) if high >= High.PATCH_DUMP else enumerate(data, start):
+        for address, value in dumped_changes(start, data) if high >= High.PATCH_DUMP else enumerate(data, start):
             is_taken |= self._set(address >> 14, address >> 7 & 0x7F, address & 0x7F, value)
         while self._stale:
             self._refresh(self._stale.pop())
@@ -69,18 +61,15 @@ class Dialect:
             self._mode.part_changed(self._mode.parts[number], new_sound)
         return is_taken
 
-    def close(self) -> bool:
-        return True
-
     def _set(self, high: int, middle: int, low: int, value: int) -> bool:
         if high == High.DRUMS:
             key = (KEY | Page.DRUM, middle & 0x0F)
         else:
             key = (KEY | (middle if middle < Page.PART else middle & 0x70), low)
-        row = ROWS.find(bytes(key))
+        row = GS_ROWS.find(bytes(key))
         if row < 0 or high > High.DRUMS:
             return False
-        action, target, curve, stale = ROWS[row + Row.ACTION : row + Row.WIDTH]
+        action, target, curve, stale = GS_ROWS[row + Row.ACTION : row + Row.WIDTH]
         value = on_curve(curve, value) if curve else value
         number = BLOCK_PARTS[middle & 0x0F]
         if action == Action.DRUM:

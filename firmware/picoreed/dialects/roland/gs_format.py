@@ -239,7 +239,7 @@ _TABLE = [
     _rows(Page.DRUM, 6, Action.DRUM, DrumSetup.CHORUS, DrumSetup.RECEIVE_NOTE_OFF, DrumSetup.RECEIVE_NOTE_ON),
     _rows(Page.DRUM, 9, Action.DRUM, DrumSetup.VARIATION),
 ]
-ROWS = b"".join(_TABLE)
+GS_ROWS = b"".join(_TABLE)
 
 # By Stale, then by macro: the values that follow the macro's own in Kept.
 _MACROS: list[list[tuple[int, ...]]] = [

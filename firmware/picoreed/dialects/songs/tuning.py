@@ -59,21 +59,14 @@ def _expect(data: memoryview, length: int) -> None:
         raise Refused(f"wrong length: tuning message has {len(data)} data bytes, should have {length}")
 
 
-class Dialect:
+class TuningDialect:
     def __init__(self, module: "Module") -> None:
-        """Loading it puts the stored tuning in force."""
+        """Making it puts the stored tuning in force."""
         self._module, self._core = module, module.core
         self._stored = bytearray(TUNING_SIZE)
         module.store.keep(TUNING_FILE, self._stored, self._equal_temperament)
         for key in range(KEYS):
             self._set(Core.STORED_TUNING, key, self._stored_pitch(key))
-
-    def close(self) -> bool:
-        """It stays until its change is saved, because saving now would stop the sound."""
-        if TUNING_FILE in self._module.store.unsaved:
-            return False
-        self._module.store.forget(TUNING_FILE)
-        return True
 
     def backup(self) -> tuple[bytearray]:
         return (self._framed(Mts.DUMP, b"\0", self._stored),)

@@ -47,7 +47,7 @@ def _pairs(data: memoryview) -> list[tuple[int, int]]:
     return [(data[index], data[index + 1]) for index in range(0, len(data) - 1, 2)]
 
 
-class Dialect:
+class UniversalDialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
         self._mode = module.xg()
@@ -74,9 +74,6 @@ class Dialect:
             self._set_key_controls(data[0], data[1], data[2:])
         else:
             return False
-        return True
-
-    def close(self) -> bool:
         return True
 
     def _receive_non_real_time(self, sub_ids: bytes, data: memoryview, port: "Port") -> bool:

@@ -61,7 +61,7 @@ class _Place:
         self.block_size = 0  # 0 unless a block starts here
 
 
-class Dialect:
+class XgDialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
         self._mode = module.xg()
@@ -88,9 +88,6 @@ class Dialect:
             self._reply(port, Yamaha.CHANGE, bytes(body) + bytes(place.values[place.start :][: _size(place)]))
         else:
             raise Refused(f"bad address: no XG block or parameter starts at {_hex(body)}")
-        return True
-
-    def close(self) -> bool:
         return True
 
     def _reply(self, port: "Port", kind: int, body: bytes) -> None:

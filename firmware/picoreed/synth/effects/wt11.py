@@ -26,7 +26,7 @@ _FEEDBACK = const(WHOLE * 2 // 5)
 _DRIVE = const(24 * 16)
 
 
-def set_effect(core: "array[int]", effect: int, time: int) -> None:
+def set_wt11_effect(core: "array[int]", effect: int, time: int) -> None:
     """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
     time = min(max(time, 0), _LONGEST_TIME)
     left = max(1, 80 * time)

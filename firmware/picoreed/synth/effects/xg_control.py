@@ -1,4 +1,4 @@
-"""A part's controllers moving one parameter of an XG effect. Few songs ask for it, so it stays in flash until then."""
+"""A part's controllers moving one parameter of an XG effect."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The performance effects that run by the clock: the delay, and pan by the LFO. In RAM only while one is chosen."""
+"""The performance effects that run by the clock: the delay, and pan by the LFO."""
 
 from array import array
 

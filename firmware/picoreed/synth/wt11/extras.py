@@ -1,12 +1,12 @@
-"""Taking up what a TX81Z's performance has beyond a WT11's. In RAM only while it does."""
+"""Taking up what a TX81Z's performance has beyond a WT11's."""
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.cores.handover import give_order
 from picoreed.memory.tx81z import open_tx81z
 from picoreed.memory.tx81z_format import CHORD, DELAY, PAN, PAN_BY_LFO, Effect, Tx81z
 from picoreed.synth.orders import Order
+from picoreed.synth.wt11.echoes import Echoes
 from picoreed.synth.wt11.layout import CENTRE_PAN, Wt11
 from picoreed.synth.wt11.micro_tuning import tune_keys
 
@@ -14,18 +14,13 @@ if TYPE_CHECKING:
     from array import array
 
     from picoreed.memory.store import Store
-    from picoreed.synth.wt11.echoes import Echoes
 
 
 def take_up_extras(
     core: "array[int]", state: bytearray, store: "Store", extras: tuple[int, int, int]
 ) -> "Echoes | None":
     """`extras` are the performance's MIDI effect, its micro tuning table (or -1) and that table's key."""
-    overlay.drop("picoreed.synth.wt11.extras")
-    is_in_use = store.kept("tx81z")
     memory, (effect, table, tonic) = open_tx81z(store), extras
-    if not is_in_use:
-        store.forget("tx81z")
     if table >= 0:
         tune_keys(core, memory, table, tonic)
     kind = effect and 1 + (effect - 1) % CHORD  # a DX11 has four of each
@@ -36,7 +31,4 @@ def take_up_extras(
     give_order(core, state, Order.END_ECHOES, 0)
     if kind != DELAY and not (kind == PAN and state[Wt11.EFFECT + Effect.PAN_SOURCE] == PAN_BY_LFO):
         return None
-    from picoreed.synth.wt11.echoes import Echoes
-
-    overlay.drop("picoreed.synth.wt11.echoes")
     return Echoes(core, state)

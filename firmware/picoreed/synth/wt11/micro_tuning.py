@@ -1,4 +1,4 @@
-"""Putting a performance's micro tuning in force. This is in RAM only while it does."""
+"""Putting a performance's micro tuning in force."""
 
 from typing import TYPE_CHECKING
 

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.cores.handover import give_order
 from picoreed.dsp.layout import Core, Lane, Voice
 from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, Inst, Performance
@@ -12,8 +11,9 @@ from picoreed.memory.voices import follow_breath
 from picoreed.memory.xg_format import Bank
 from picoreed.midi.codes import Controller
 from picoreed.synth import effects
-from picoreed.synth.effects.wt11 import set_effect
+from picoreed.synth.effects.wt11 import set_wt11_effect
 from picoreed.synth.orders import Order
+from picoreed.synth.wt11.extras import take_up_extras
 from picoreed.synth.wt11.layout import Instrument, Wt11
 
 if TYPE_CHECKING:
@@ -41,7 +41,6 @@ class Wt11Mode:
         self.echoes: Echoes | None = None
         self.state = state
         self.state[Wt11.MODE] = WT11_MODE
-        overlay.forget_constructors(self)
 
     def _order(self, kind: int, number: int = 0) -> None:
         give_order(self._core, self.state, kind, number)
@@ -50,7 +49,7 @@ class Wt11Mode:
         self._order(Order.RESET_LANES)
         self._order(Order.FORGET_INPUTS)
         effects.silence(self._core)
-        self._effect = (0, 0)
+        self._effect, self._extras, self.echoes = (0, 0), _NO_EXTRAS, None
         self.restart()
 
     def leave(self) -> None:
@@ -88,8 +87,6 @@ class Wt11Mode:
         extras = (performance[Performance.MIDI_EFFECT], table, performance[Performance.MICRO_TUNING_KEY] * (table >= 0))
         if extras == self._extras and (extras == _NO_EXTRAS or not is_afresh):
             return False
-        from picoreed.synth.wt11.extras import take_up_extras
-
         self.echoes = None
         self._extras, self.echoes = extras, take_up_extras(self._core, self.state, self._store, extras)
         return True
@@ -107,7 +104,7 @@ class Wt11Mode:
         )
         if effect != self._effect:
             self._effect = effect
-            set_effect(self._core, *effect)
+            set_wt11_effect(self._core, *effect)
         if not effect[0]:
             performance[Performance.EFFECT_BALANCE] = 0
         self.state[Wt11.PERFORMANCE : Wt11.FIRST_INSTRUMENT] = performance + self._memory.safe_setup()

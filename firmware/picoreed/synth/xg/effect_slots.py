@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.dsp.layout import MAX_PARTS
 from picoreed.memory.xg_format import CENTRE, Effect1, Effect2, Standard
 from picoreed.memory.xg_layout import Xg
 from picoreed.portable import const
 from picoreed.synth.effects import xg as units
+from picoreed.synth.effects.xg_control import Control
 
 if TYPE_CHECKING:
     from array import array
@@ -99,13 +99,10 @@ class EffectSlot:
         was_controlled = self.is_controlled
         self.is_controlled = self._slot >= units.SLOT_VARIATION and part < MAX_PARTS and depths != _NO_DEPTHS
         if self.is_controlled:
-            from picoreed.synth.effects.xg_control import Control
-
             self.follow_controllers = Control(core, self._slot, part, depths).follow
             self.follow_controllers(core)
         elif was_controlled:
             del self.follow_controllers
-            overlay.drop("picoreed.synth.effects.xg_control")
 
     def _part_address(self) -> int:
         """The control depths follow it."""

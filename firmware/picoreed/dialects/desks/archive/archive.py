@@ -1,14 +1,12 @@
-"""A unit's bulk dumps, kept in flash as they came and sent back on request.
-
-The heap has room for the reader or the writer, so loading one drops the other.
-"""
+"""A unit's bulk dumps, kept in flash as they came and sent back on request."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
+from picoreed.dialects.desks.archive.reader import answers, record, records
 from picoreed.dialects.desks.archive.records import dump_length
 from picoreed.dialects.desks.archive.shelf import Shelf
+from picoreed.dialects.desks.archive.writer import write_message
 from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, checked_body, listens
 from picoreed.faults import UNSENT, Refused
 from picoreed.memory.performance_format import DEVICE_ALL
@@ -22,8 +20,6 @@ if TYPE_CHECKING:
 _MODEL_LENGTH = const(8)  # "LM  8A20", before the letter
 _FX770_BANK_CHANGE = b"\x7c\x00\x0dLM  8A20U"  # from the format number, which its manual also gives as 7C
 _MOST_REQUESTS = const(256)
-_READER = "picoreed.dialects.desks.archive.reader"
-_WRITER = "picoreed.dialects.desks.archive.writer"
 
 
 class Archive(Shelf):
@@ -55,14 +51,10 @@ class Archive(Shelf):
             body = checked_body(message, self.unit + " dump")
             if len(message) != dump_length(message):  # the checksum is blind to a lost zero
                 raise Refused(f"wrong length: {self.unit} dump does not match its byte count")
-            overlay.drop(_READER)
             self.take(message, body[_MODEL_LENGTH:])
         elif action == Yamaha.DUMP_REQUEST:
             request = self.key(message[REQUEST_NAME + _MODEL_LENGTH : -1]) << 4 | message[2] & 0x0F
             if not (self._requests and port is self._port and port.outbox.busy):
-                from picoreed.dialects.desks.archive.reader import answers
-
-                overlay.drop(_WRITER)
                 self._port, self._requests = port, []  # one job for many, as an outbox holds fewer jobs than this
                 self.module.send(port, answers(self.answer, self._requests))
             if len(self._requests) < _MOST_REQUESTS:
@@ -71,14 +63,6 @@ class Archive(Shelf):
                 self.module.faults.report(UNSENT, "queue full: a dump request was dropped")
         else:
             return False
-        return True
-
-    def close(self) -> bool:
-        self.put_page_away()
-        if self._port and self._requests and self._port.outbox.busy:
-            return False  # its job holds it in RAM anyway, and the next request must not load a second copy
-        for name in (_READER, _WRITER, "picoreed.dialects.desks.archive.archive"):
-            overlay.drop(name)
         return True
 
     def restore(self, port: "Port") -> bool:
@@ -92,17 +76,10 @@ class Archive(Shelf):
         return self._records(self.listing().ranked_keys(self.order), None)
 
     def answer(self, key: int, device: int) -> Iterator[bytes | int]:
-        from picoreed.dialects.desks.archive.reader import record
-
         return record(self, key, device)
 
     def _records(self, keys: list[int], device: int | None) -> Iterator[bytes | int]:
-        from picoreed.dialects.desks.archive.reader import records
-
-        overlay.drop(_WRITER)
-        shelf = Shelf(self.module)  # a plain one, so that this long job does not hold the dialect in RAM
-        shelf.folder, shelf.slots = self.folder, self.slots
-        return records(shelf, keys, device)
+        return records(self, keys, device)
 
     def keep(self, key: int, message: memoryview) -> None:
         """Store a record of one message."""
@@ -116,6 +93,4 @@ class Archive(Shelf):
 
         Returns whether there is now a draft to carry on with, or None after a failure, which has been reported.
         """
-        from picoreed.dialects.desks.archive.writer import write_message
-
         return write_message(self, key, message, start, is_drafted, is_last)

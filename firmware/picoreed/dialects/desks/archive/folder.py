@@ -1,4 +1,4 @@
-"""A unit's files as a whole. This is seldom needed, and so is in RAM only while it is."""
+"""A unit's files as a whole."""
 
 from picoreed.dialects.desks.archive.records import flash_blocks
 from picoreed.memory.folders import files_in, free_blocks

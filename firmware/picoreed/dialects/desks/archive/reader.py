@@ -48,7 +48,7 @@ def record(shelf: Shelf, key: int, device: int | None) -> Iterator[bytes | int]:
             return
     name = shelf.turn_to_file(key)
     try:
-        file = shelf.module.store.open(shelf.module.store.folder + "/" + name, "rb")
+        file = open(shelf.module.store.folder + "/" + name, "rb")  # noqa: SIM115
     except OSError:
         return
     with file:

@@ -6,13 +6,12 @@ message lasts on the wire, so short records share a page, which gathers them in 
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
+from picoreed.dialects.desks.archive.folder import Folder
 from picoreed.faults import Refused
 from picoreed.memory.store import blank
 from picoreed.portable import const
 
 if TYPE_CHECKING:
-    from picoreed.dialects.desks.archive.folder import Folder
     from picoreed.module import Module
 
 PAGE_SIZE = const(1064)  # seven FX770 programs
@@ -33,9 +32,6 @@ class Shelf:
         self._room = -1  # blocks that new records may take, once that has been worked out
 
     def listing(self) -> "Folder":
-        from picoreed.dialects.desks.archive.folder import Folder
-
-        overlay.drop("picoreed.dialects.desks.archive.folder")
         self.put_page_away()
         return Folder(self.module.store.folder + "/" + self.folder)
 

@@ -1,4 +1,4 @@
-"""How a record that has a file of its own is saved. It is in RAM only while such dumps are coming in."""
+"""How a record that has a file of its own is saved."""
 
 from binascii import crc32
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ def write_message(
     store, name = shelf.module.store, shelf.turn_to_file(key)
     path, header, size = store.folder + "/" + name, make_header(len(message), crc32(message)), 0
     try:
-        with store.open(path, "rb") as file:
+        with open(path, "rb") as file:
             size = file.seek(0, 2)
             file.seek(start)
             is_same = not is_drafted and checked_header(file) == header and (file.tell() == size) == is_last
@@ -40,7 +40,7 @@ def write_message(
 def _after(store: "Store", path: str, count: int, header: bytes, message: memoryview) -> Iterator[bytes | memoryview]:
     """The message, after the first `count` bytes of the old file."""
     if count:
-        with store.open(path, "rb") as file:
+        with open(path, "rb") as file:
             yield from read_chunks(file, count)
     yield header
     yield message

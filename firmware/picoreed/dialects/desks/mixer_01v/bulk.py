@@ -7,7 +7,6 @@ finds those first, and a new entry of the same number takes their place.
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.dialects.desks.archive.archive import Archive
 from picoreed.dialects.desks.archive.records import dump_length
 from picoreed.dialects.desks.mixer_01v.cells import (
@@ -24,6 +23,7 @@ from picoreed.dialects.desks.mixer_01v.desk_format import (
 )
 from picoreed.dialects.desks.mixer_01v.desk_map import LIVE_NUMBERS, locate, write_title
 from picoreed.dialects.desks.mixer_01v.entries import split, write_values
+from picoreed.dialects.desks.mixer_01v.sending import stored_dump
 from picoreed.dialects.framing import DUMP_BODY
 from picoreed.faults import Refused
 from picoreed.memory.folders import has, remove
@@ -134,7 +134,4 @@ class Bulk(Archive):
                 is_answered |= not isinstance(item, int)
                 yield item
         if not is_answered and (is_entry or place >= 0 or key == LETTERS[SCENES] << 16):
-            from picoreed.dialects.desks.mixer_01v.sending import stored_dump
-
-            overlay.drop("picoreed.dialects.desks.mixer_01v.sending")
             yield from stored_dump(self._memories, device, key, library, place)

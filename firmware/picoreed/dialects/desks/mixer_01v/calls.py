@@ -1,8 +1,7 @@
-"""The 01V's function calls: recalling, storing and titling. This is in RAM only for one."""
+"""The 01V's function calls: recalling, storing and titling."""
 
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.dialects.desks.mixer_01v.cells import (
     OUT_OF_RANGE,
     UNKNOWN,
@@ -31,6 +30,7 @@ from picoreed.dialects.desks.mixer_01v.desk_map import (
     write_title,
 )
 from picoreed.dialects.desks.mixer_01v.memories import Memories
+from picoreed.dialects.desks.mixer_01v.old_entries import bring_forward
 from picoreed.faults import REFUSED, Refused
 from picoreed.memory.performance_format import PROGRAMS
 from picoreed.memory.store import blank
@@ -106,12 +106,8 @@ class Calls:
         name, size, cell = locate(library, number)
         memory = self._memories.open_page(name, size)
         archive = None if read_title(memory, cell, library) else self._archive()
-        if archive:
-            from picoreed.dialects.desks.mixer_01v.old_entries import bring_forward
-
-            overlay.drop("picoreed.dialects.desks.mixer_01v.old_entries")
-            if bring_forward(archive, library, number, memory, cell):
-                self._replace(library, number)
+        if archive and bring_forward(archive, library, number, memory, cell):
+            self._replace(library, number)
         return self._memories.open_page(name, size), cell
 
     def _replace(self, library: int, number: int) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
+from picoreed.dialects.desks.mixer_01v.bulk import Bulk
+from picoreed.dialects.desks.mixer_01v.calls import Calls
 from picoreed.dialects.desks.mixer_01v.cells import (
-    EDIT_FILE,
     OUT_OF_RANGE,
     SYSTEM_FILE,
     WRONG_LENGTH,
@@ -27,6 +27,7 @@ from picoreed.dialects.desks.mixer_01v.desk_format import (
     Type,
 )
 from picoreed.dialects.desks.mixer_01v.memories import Memories
+from picoreed.dialects.desks.mixer_01v.restore import Sender
 from picoreed.dialects.framing import listens
 from picoreed.faults import UNSENT, Refused
 from picoreed.memory.folders import has
@@ -36,9 +37,6 @@ from picoreed.midi.codes import Yamaha
 from picoreed.portable import const
 
 if TYPE_CHECKING:
-    from picoreed.dialects.desks.mixer_01v.bulk import Bulk
-    from picoreed.dialects.desks.mixer_01v.calls import Calls
-    from picoreed.dialects.desks.mixer_01v.restore import Sender
     from picoreed.midi.port import Port
     from picoreed.module import Module
 
@@ -48,7 +46,7 @@ _CHUNK = const(128)
 _MOST_WAITING = const(4200)  # bytes of replies and echoes
 
 
-class Dialect:
+class Mixer01vDialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
         self._memories = Memories(module.store)
@@ -57,18 +55,12 @@ class Dialect:
         self._just_stored: tuple[int, int] | None = None  # a library and a number, from the first channel
         self._port: Port | None = None
         self._waiting: list[bytes] = []  # for that port
-        overlay.forget_constructors(self, self._memories)
 
     def _calls(self) -> "Calls":
-        from picoreed.dialects.desks.mixer_01v.calls import Calls
-
-        overlay.drop("picoreed.dialects.desks.mixer_01v.calls")
         return Calls(self._module, self._memories, self._archive)
 
     def _dumps(self) -> "Bulk":
         if not self._bulk:
-            from picoreed.dialects.desks.mixer_01v.bulk import Bulk
-
             self._bulk = Bulk(self._module, self._memories)
         return self._bulk
 
@@ -124,16 +116,6 @@ class Dialect:
         if self._module.settings[Setting.CHANNEL_01V] in (channel + 1, DEVICE_ALL):
             self._calls().recall_by_program(channel, program)
 
-    def close(self) -> bool:
-        self._memories.put_page_away()
-        if self._port and self._waiting and self._port.outbox.busy:
-            return False  # its job holds the code in RAM anyway, and the next request must not load a second copy
-        if self._bulk and not self._bulk.close():
-            return False
-        self._module.store.forget(EDIT_FILE)
-        overlay.drop("picoreed.dialects.desks.mixer_01v.bulk")
-        return True
-
     def restore(self, port: "Port") -> bool:
         return self._sender().restore(port, self._archive())
 
@@ -141,9 +123,6 @@ class Dialect:
         return self._sender().backup(self._archive())
 
     def _sender(self) -> "Sender":
-        from picoreed.dialects.desks.mixer_01v.restore import Sender
-
-        overlay.drop("picoreed.dialects.desks.mixer_01v.restore")
         return Sender(self._module)
 
     def _access(self, kind: int, high: int, low: int, data: memoryview, is_change: bool) -> bytearray | None:

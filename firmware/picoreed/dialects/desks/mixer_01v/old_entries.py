@@ -1,4 +1,4 @@
-"""Scenes and library entries that stored format 1 kept in the archive. This is in RAM only to move one."""
+"""Scenes and library entries that stored format 1 kept in the archive."""
 
 from typing import TYPE_CHECKING
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from picoreed import overlay
 from picoreed.dialects.desks.mixer_01v.cells import (
     EDIT_FILE,
     SYSTEM_FILE,
@@ -47,7 +46,6 @@ _ENTRY_FILLERS = const(6)
 
 class Sender:
     def __init__(self, module: "Module") -> None:
-        overlay.drop("picoreed.dialects.desks.mixer_01v.sending")
         module.store.flush()  # the memories are read from flash
         self._module, self._store = module, module.store
         self._memory = bytearray(EDIT_SIZE)

@@ -1,4 +1,4 @@
-"""Making dumps of scenes and library entries. This is in RAM only while one goes out."""
+"""Making dumps of scenes and library entries."""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING

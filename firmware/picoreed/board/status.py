@@ -1,4 +1,4 @@
-"""What `app.status()` returns. It is in RAM only while that is asked for."""
+"""What `app.status()` returns."""
 
 from typing import TYPE_CHECKING, Any, cast
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from picoreed.hw.door_format import Ask
+from picoreed.service.protocol import Ask
 from picoreed_tools.cli import main
 from picoreed_tools.device.visit import Visit
 from picoreed_tools.errors import UserError
@@ -138,7 +138,7 @@ def test_junk_is_harmless(board, junk):
 
 
 def test_typing_gets_no_answer_and_loads_nothing(board):
-    board.each_turn = lambda: board.app.chores == [board.globals["doorbell"]] or pytest.fail("the door was opened")
+    board.each_turn = lambda: board.app.chores == [board.globals["poll_for_tool"]] or pytest.fail("the door was opened")
     board.write(b"help()\r\n\x01\x04\xff" * 20)
     board.run(0.1)
     assert not board.typed and not board.printed

@@ -1,11 +1,10 @@
-"""The board's half of `picoreed backup`: jobs, as door.py describes them. It is in RAM only while that runs."""
+"""The board's half of `picoreed backup`: jobs, as board/tool_session.py describes them."""
 
 import os
 from binascii import crc32
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, cast
 
-from picoreed import overlay
 from picoreed.dialects.four_op.wt11_format import (
     ACED,
     ACED2,
@@ -23,7 +22,6 @@ from picoreed.dialects.four_op.wt11_format import (
 from picoreed.dialects.names import UNITS, Name
 from picoreed.dialects.native.own_format import PREFIX, Own
 from picoreed.faults import STORAGE, Refused
-from picoreed.hw.door_format import Ask
 from picoreed.memory.folders import has
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.library_voices import bank_file
@@ -35,9 +33,10 @@ from picoreed.memory.voice_format import BANK_VOICES, PATCH_SIZE, VOICE_SIZE
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
 from picoreed.midi.port import Port
 from picoreed.portable import const
+from picoreed.service.protocol import Ask
 
 if TYPE_CHECKING:
-    from picoreed.dialects.four_op.wt11 import Dialect
+    from picoreed.dialects.four_op.wt11 import Wt11Dialect
     from picoreed.module import Module
     from picoreed.protocols import Archivist
 
@@ -69,8 +68,6 @@ class Backup:
 
     def close(self) -> None:
         self._module.faults.listeners.remove(self._listener)
-        overlay.drop("picoreed.hw.backup")
-        self._module.router.make_room()
 
     def job(self, ask: int, data: bytes) -> "Iterator[Any] | None":
         if ask == Ask.BACK_UP or ask == Ask.REQUEST:
@@ -118,7 +115,7 @@ class Backup:
         yield self._dumps(SETUP)
         yield from self._replies(_own(Own.DUMP_REQUEST))
 
-    def _memories_of(self, dialect: str) -> Iterable[Any]:
+    def _memories_of(self, dialect: int) -> Iterable[Any]:
         return cast("Archivist", self._module.router.dialect(dialect)).backup()
 
     def _replies(self, request: bytes) -> Iterator[Iterable[Any]]:
@@ -172,7 +169,7 @@ class Backup:
             yield _change(place, value) if place < PCED_SIZE else _change(PCED2_PARAMETER, place - PCED_SIZE, value)
 
     def _dumps(self, *numbers: int) -> Iterator[Any]:
-        cast("Dialect", self._module.router.dialect(Name.WT11)).send(self._port, numbers, 0)
+        cast("Wt11Dialect", self._module.router.dialect(Name.WT11)).send(self._port, numbers, 0)
         return self._reply()
 
     def _reply(self) -> Iterator[Any]:

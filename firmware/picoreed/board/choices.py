@@ -1,4 +1,4 @@
-"""Which of the audio drivers a board has. Only those are loaded, and this is in RAM only at start-up."""
+"""Which of the audio drivers a board has. Only those are loaded."""
 
 from typing import TYPE_CHECKING, Any
 

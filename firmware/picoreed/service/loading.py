@@ -1,4 +1,4 @@
-"""The board's half of `picoreed load`: jobs, as door.py describes them. It is in RAM only while that runs.
+"""The board's half of `picoreed load`: jobs, as board/tool_session.py describes them.
 
 With the App stopped, the tools call `load`, `save`, `answer` and `back_up`, and read `crc` and `faults`.
 All but `answer` are in every release.
@@ -9,15 +9,15 @@ from binascii import a2b_base64, b2a_base64
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from picoreed import overlay
 from picoreed.faults import STORAGE
-from picoreed.hw.door_format import Ask
 from picoreed.memory.performance_format import DEVICE_ALL, Setup
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.codes import YAMAHA, Status
 from picoreed.midi.parser_layout import Parser
 from picoreed.midi.port import Port
 from picoreed.portable import const
+from picoreed.service.backup import Backup
+from picoreed.service.protocol import Ask
 
 if TYPE_CHECKING:
     from picoreed.module import Module
@@ -48,8 +48,6 @@ class Service:
         if self._port in module.ports:
             module.ports.remove(self._port)
         module.faults.listeners.remove(self._listener)
-        overlay.drop("picoreed.hw.service")
-        module.router.make_room()
 
     def job(self, ask: int, data: bytes) -> "Iterator[Any] | None":
         if ask == Ask.LOAD:
@@ -99,12 +97,10 @@ class Service:
         yield refusals, False
 
     def save(self) -> tuple[int, int, str]:
-        self._module.router.make_room()
         self._module.store.flush()
         return self._tally()
 
     def _saving(self) -> Iterator[Any]:
-        yield self._module.router.make_room
         yield self._module.store.flush
         yield self._tally()
 
@@ -169,8 +165,6 @@ class Service:
 
     def answer(self, request: bytes) -> None:
         """Print the replies, or the backup, as lines of base 64."""
-        from picoreed.hw.backup import Backup
-
         backup = Backup(self._module)
         try:
             for chunk in backup.chunks(request):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import machine
 import utime
 
-from picoreed import faults, overlay
+from picoreed import faults
 from picoreed.clock import since
 from picoreed.dsp.layout import Core
 from picoreed.hw import registers
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from picoreed.hw.audio import Audio
     from picoreed.hw.led import Led
     from picoreed.hw.second_core import SecondCore
-    from picoreed.hw.service import Service
     from picoreed.midi.port import Port
     from picoreed.module import Module
     from picoreed.protocols import Chore, Driver, Relay
+    from picoreed.service.loading import Service
 
 _CHORE_MS = const(4)  # the UART's transmit FIFO lasts 10
 _MESSAGES_BETWEEN_CHORES = const(32)  # at most, under a backlog
@@ -104,7 +104,6 @@ class App:
             if self.forwarding:
                 self.forwarding.take_up_settings()
             elif settings[Setting.THRU] or settings[Setting.USB_TO_DIN] or settings[Setting.DIN_TO_USB]:
-                gc.collect()  # so that the small pieces of code fill the small holes
                 from picoreed.midi.forwarding import Forwarding
 
                 Forwarding(self.module, self)
@@ -169,7 +168,7 @@ class App:
             self.module.faults.counts[faults.EXCEPTION] += 1
 
     def service(self) -> "Service":
-        from picoreed.hw.service import Service
+        from picoreed.service.loading import Service
 
         return Service(self.module)
 
@@ -181,7 +180,6 @@ class App:
         gc.collect()
         free = gc.mem_free()  # type: ignore[attr-defined]
         last_block = self._stopped_at or self._last_block()
-        from picoreed.hw.status import figures
+        from picoreed.board.status import figures
 
-        overlay.drop("picoreed.hw.status")
         return figures(self.module, self.audio, self.drivers[0], last_block, free)

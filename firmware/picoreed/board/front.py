@@ -1,6 +1,5 @@
 """Connecting the panel to whichever of its buttons and display a board has."""
 
-import gc
 from typing import TYPE_CHECKING, Any, cast
 
 import utime
@@ -9,16 +8,14 @@ from picoreed.hw.buttons import Buttons
 from picoreed.hw.display import Display
 
 if TYPE_CHECKING:
-    from picoreed.hw.app import App
+    from picoreed.board.app import App
     from picoreed.panel.panel import Panel
 
 
 def attach_panel(app: "App", board: dict[str, Any]) -> None:
     app.module.now = utime.ticks_ms()  # a fault from start-up is shown for a few seconds from now
-    gc.collect()  # so that the panel's code fills small gaps, and leaves the large ones that an open file needs
-    panel = cast("Panel", app.module.panel())
+    panel = cast("Panel", app.module.panel)
     if board["display"]:
-        panel.shown = panel.screen()
-        app.chores.append(Display(panel.shown, board["display"]).update)
+        app.chores.append(Display(panel.screen, board["display"]).update)
     if board["buttons"]:
         app.chores.append(Buttons(panel, board["buttons"]).poll)

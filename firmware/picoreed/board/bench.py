@@ -1,4 +1,4 @@
-"""The board's half of `picoreed bench`: jobs, as door.py describes them, that play in silence and take the time.
+"""The board's half of `picoreed bench`: jobs for a tool session, that play in silence and take the time.
 
 Nothing that is stored is ever changed, even in RAM, so there is nothing for a power cut or a save to catch.
 """
@@ -10,20 +10,19 @@ from typing import TYPE_CHECKING, Any
 
 import utime
 
-from picoreed import overlay
 from picoreed.cores.handover import give_order
 from picoreed.dsp.layout import BLOCK_MICROS, LIMITER_UNITY, Core, Handover, Zone
 from picoreed.faults import Refused
-from picoreed.hw.door_format import Ask
 from picoreed.memory.settings_format import XG_MODE, Setting
 from picoreed.memory.xg_format import Standard
 from picoreed.memory.xg_layout import Xg
 from picoreed.midi.port import Port
 from picoreed.portable import const
+from picoreed.service.protocol import Ask
 from picoreed.synth.orders import Order
 
 if TYPE_CHECKING:
-    from picoreed.hw.app import App
+    from picoreed.board.app import App
 
 _RING_SIZE = const(512)
 _FADE_MS = const(20)  # for voices and effects, after a reset
@@ -55,7 +54,6 @@ class Bench:
         return iter((self._time_save(),)) if ask == Ask.TIME_SAVE else None
 
     def close(self) -> None:
-        overlay.drop("picoreed.hw.bench")
         if self._before:
             mode, standard, members = self._before
             self._module.xg().reset(standard, True)

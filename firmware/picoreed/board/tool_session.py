@@ -1,24 +1,22 @@
-"""A tool's visit to the playing module, over the USB serial port. It is in RAM only from the knock until the goodbye.
+"""A tool's visit to the playing module, over the USB serial port.
 
 It is a chore that takes one short step at a time, and never waits. A job is an iterator. It gives None wherever the
 main loop may have a turn, and its answer as bytes or as a value. It may also give a function to be called for it: the
 stack has no room for a dialect's work on top of a generator's.
 """
 
-import gc
 import select
 import sys
 from binascii import a2b_base64, b2a_base64
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from picoreed import overlay
 from picoreed.clock import since
-from picoreed.hw.door_format import KNOCK, LONGEST_REQUEST, PAGE_BYTES, PATIENCE_MS, REQUEST_END, Ask, Page
 from picoreed.portable import const
+from picoreed.service.protocol import KNOCK, LONGEST_REQUEST, PAGE_BYTES, PATIENCE_MS, REQUEST_END, Ask, Page
 
 if TYPE_CHECKING:
-    from picoreed.hw.app import App
+    from picoreed.board.app import App
 
 _BYTES_A_STEP = const(64)
 _NO_PAGE = const(0)  # these two in place of a Page
@@ -26,10 +24,10 @@ _GATHERING = const(1)
 _OUTSIDE = const(-1)  # any request: bytes are dropped until the next knock
 
 
-class Door:
-    def __init__(self, app: "App", doorbell: Callable[[int], None], typed: Any) -> None:
-        """Takes the place of the chore `doorbell`, which has just read a knock. `typed` polls the standard input."""
-        self._app, self._doorbell, self._typed = app, doorbell, typed
+class ToolSession:
+    def __init__(self, app: "App", poll_for_tool: Callable[[int], None], typed: Any) -> None:
+        """Takes the place of the chore `poll_for_tool`, which has just read a knock. `typed` polls stdin."""
+        self._app, self._poll_for_tool, self._typed = app, poll_for_tool, typed
         self._room = select.poll()
         self._room.register(sys.stdout, select.POLLOUT)
         self._line = bytearray(LONGEST_REQUEST)
@@ -41,7 +39,7 @@ class Door:
         self._page = _NO_PAGE  # the kind of the one that is owed
         self._unsent = b""
         self._chore = self._step
-        app.chores[app.chores.index(doorbell)] = self._chore
+        app.chores[app.chores.index(poll_for_tool)] = self._chore
 
     def _step(self, now: int) -> None:
         if self._is_stepping:  # Ctrl-C came in the middle of the last step
@@ -111,13 +109,12 @@ class Door:
 
     def _helper_for(self, ask: int) -> Any:
         """A visit has one, which its first request for one chooses."""
-        gc.collect()  # or the code would be strewn over the few gaps that can take a page or an open file
         if ask == Ask.BENCH:
-            from picoreed.hw.bench import Bench
+            from picoreed.board.bench import Bench
 
             return Bench(self._app)
         if ask == Ask.BACK_UP or ask == Ask.REQUEST:
-            from picoreed.hw.backup import Backup
+            from picoreed.service.backup import Backup
 
             return Backup(self._app.module)
         return self._app.service() if ask == Ask.LOAD else None
@@ -144,6 +141,5 @@ class Door:
 
     def _close(self) -> None:
         chores = self._app.chores
-        chores[chores.index(self._chore)] = self._doorbell
-        overlay.drop("picoreed.hw.door")
+        chores[chores.index(self._chore)] = self._poll_for_tool
         self._dismiss_helper()

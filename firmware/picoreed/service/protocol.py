@@ -24,7 +24,7 @@ class Ask(IntEnum):
     MORE = ord("+")
     GOODBYE = ord(".")
     STATUS = ord("?")
-    # See service.py.
+    # See loading.py.
     LOAD = ord("l")
     SAVE = ord("s")
     # See backup.py.

@@ -2,16 +2,15 @@
 
 from typing import TYPE_CHECKING, Any
 
-from picoreed import overlay
+from picoreed.board.app import App
 from picoreed.faults import Faults
-from picoreed.hw.app import App
 from picoreed.hw.audio import Audio
 from picoreed.hw.din import Din
 from picoreed.hw.led import Led
+from picoreed.instrument import new_module
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.port import Port
 from picoreed.midi.usb_layout import RING_SIZE
-from picoreed.module import Module
 
 if TYPE_CHECKING:
     from array import array
@@ -29,9 +28,8 @@ def connect(
     audio_rings: memoryview,
     usb: "Usb | None",
 ) -> App:
-    from picoreed.hw.choices import choose_interrupt, choose_output, choose_second_core
+    from picoreed.board.choices import choose_interrupt, choose_output, choose_second_core
 
-    overlay.drop("picoreed.hw.choices")
     if isinstance(board["led"], int):
         led = Led(board["led"])
     else:
@@ -39,10 +37,7 @@ def connect(
 
         led = RadioLed(board["led"], core)
     faults = Faults()
-    module = Module(core, _STATE_FOLDER, _PRESETS_FOLDER, faults)
-    module.has_xg = board["xg"]
-    if module.has_xg:  # loaded now, because a song allows its reset only 50 ms
-        module.xg()
+    module = new_module(core, _STATE_FOLDER, _PRESETS_FOLDER, faults, board["xg"])
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     midi = board["midi"]
     din = Din(din_ring, midi["uart"], midi["in"], midi["out"], module.hang_up)
@@ -56,7 +51,7 @@ def connect(
     if not second_core:
         module.store.hush = audio.hush
     if board["display"] or board["buttons"]:
-        from picoreed.hw.front import attach_panel
+        from picoreed.board.front import attach_panel
 
         attach_panel(app, board)
     if usb:

@@ -1,7 +1,6 @@
 """The first steps after power-up. `board` is a board file, which the build has checked."""
 
 import gc
-import sys
 from typing import TYPE_CHECKING, Any
 
 import machine
@@ -14,7 +13,7 @@ from picoreed.portable import const
 from picoreed.synth.engine import new_engine
 
 if TYPE_CHECKING:
-    from picoreed.hw.app import App
+    from picoreed.board.app import App
 
 _DIN_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
 _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
@@ -40,38 +39,6 @@ def _set_clock(megahertz: int) -> None:
     machine.freq(megahertz * 1_000_000)
 
 
-def _forget_constructors(app: "App") -> None:
-    """No more of these are ever made, so the code that makes them can go."""
-    module = app.module
-    made: list[object] = [
-        app,
-        app.audio,
-        app.second_core,
-        module,
-        module.faults,
-        module.store,
-        module.presets,
-        module.wt11,
-    ]
-    made += [module.router, module.saving]
-    made.append(app.audio.output)
-    made += app.drivers
-    if module.has_xg:
-        xg = module.xg()
-        made += [xg, xg.memory, xg.parts[0], xg.slots[0]]
-    for instance in filter(None, made):
-        del type(instance).__init__
-
-
-def _forget_modules() -> None:
-    """They have done their work. Importing `overlay` here would tie it to code that stays."""
-    del sys.modules[__name__], sys.modules["picoreed.hw"].startup, sys.modules["picoreed.hw.assembly"].connect
-    del sys.modules["rp2"]  # its PIO assembler; the drivers have taken the classes that they need
-    main = __import__("__main__")
-    if hasattr(main, "rp2"):  # MicroPython's own start-up leaves it there
-        del main.rp2
-
-
 def assemble(board: dict[str, Any]) -> "App":
     """The large blocks come first and the code after, so that the heap is not left in pieces."""
     _set_clock(board["clock_mhz"])
@@ -90,10 +57,8 @@ def assemble(board: dict[str, Any]) -> "App":
     gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
-    from picoreed.hw.assembly import connect
+    from picoreed.board.assembly import connect
 
     app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:], usb)
     gc.threshold(-1)  # type: ignore[attr-defined]
-    _forget_constructors(app)
-    _forget_modules()
     return app

@@ -1,0 +1,55 @@
+"""The whole instrument: the module with its dialects and its panel."""
+
+from typing import TYPE_CHECKING
+
+from picoreed.dialects.four_op.wt11 import Wt11Dialect
+from picoreed.dialects.names import Name
+from picoreed.dialects.native.banks import LibraryDialect
+from picoreed.dialects.native.own import OwnDialect
+from picoreed.dialects.roland.gs import GsDialect
+from picoreed.dialects.songs.tuning import TuningDialect
+from picoreed.dialects.songs.universal import UniversalDialect
+from picoreed.dialects.songs.xg import XgDialect
+from picoreed.module import Module
+from picoreed.panel.panel import Panel
+
+if TYPE_CHECKING:
+    from array import array
+
+    from picoreed.faults import Faults
+    from picoreed.protocols import Unit
+
+
+def new_module(
+    core: "array[int]", state_folder: str, presets_folder: str, faults: "Faults", has_xg: bool = True
+) -> Module:
+    """Call its `set_mode` before anything is received."""
+    module = Module(core, state_folder, presets_folder, faults)
+    module.has_xg = has_xg
+    dialects = module.router.dialects
+    dialects[Name.WT11] = Wt11Dialect(module)
+    dialects[Name.TUNING] = TuningDialect(module)
+    dialects[Name.OWN] = OwnDialect(module)
+    dialects[Name.LIBRARY] = LibraryDialect(module)
+    if has_xg:
+        dialects[Name.XG] = XgDialect(module)
+        dialects[Name.UNIVERSAL] = UniversalDialect(module)
+        dialects[Name.GS] = GsDialect(module)
+    module.router.make_unit = lambda name: _unit(module, name)
+    module.panel = Panel(module)
+    return module
+
+
+def _unit(module: Module, name: int) -> "Unit":
+    """Few players have a desk, so each takes its heap only once it is addressed."""
+    if name == Name.MIXER_01V:
+        from picoreed.dialects.desks.mixer_01v.desk import Mixer01vDialect
+
+        return Mixer01vDialect(module)
+    if name == Name.MIXER_01V96:
+        from picoreed.dialects.desks.mixer_01v96 import Mixer01v96Dialect
+
+        return Mixer01v96Dialect(module)
+    from picoreed.dialects.desks.fx770 import Fx770Dialect
+
+    return Fx770Dialect(module)

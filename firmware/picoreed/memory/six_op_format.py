@@ -1,0 +1,57 @@
+"""The DX7's 6-operator voice. Unpacked, it is the 155 bytes of a voice dump. Packed, it is 128 bytes of a bank."""
+
+from picoreed.memory.fields import Field, Offsets, defaults, name_fields, plan
+
+__baked__ = True
+
+SIX_STORED_ORDER = (6, 5, 4, 3, 2, 1)  # of the operators
+_PACKED_OPERATOR_SIZE = 17
+
+SIX_OPERATOR_FIELDS = [
+    *(Field(f"rate{stage + 1}", 99, 99, byte=stage) for stage in range(4)),
+    *(Field(f"level{stage + 1}", 99, 99 if stage < 3 else 0, byte=4 + stage) for stage in range(4)),
+    Field("break_point", 99, 39, byte=8),
+    Field("left_depth", 99, 0, byte=9),
+    Field("right_depth", 99, 0, byte=10),
+    Field("left_curve", 3, 0, byte=11),
+    Field("right_curve", 3, 0, byte=11, shift=2),
+    Field("rate_scaling", 7, 0, byte=12),
+    Field("tremolo", 3, 0, byte=13),
+    Field("velocity", 7, 0, byte=13, shift=2),
+    Field("level", 99, 0, byte=14),
+    Field("fixed", 1, 0, byte=15),
+    Field("coarse", 31, 1, byte=15, shift=1),
+    Field("fine", 99, 0, byte=16),
+    Field("detune", 14, 7, byte=12, shift=3),
+]
+SIX_VOICE_FIELDS = [
+    *(
+        field._replace(
+            name=f"op{number}_{field.name}",
+            byte=field.byte + index * _PACKED_OPERATOR_SIZE,
+            default=99 if (number, field.name) == (1, "level") else field.default,
+        )
+        for index, number in enumerate(SIX_STORED_ORDER)
+        for field in SIX_OPERATOR_FIELDS
+    ),
+    *(Field(f"pitch_rate{stage + 1}", 99, 99, byte=102 + stage) for stage in range(4)),
+    *(Field(f"pitch_level{stage + 1}", 99, 50, byte=106 + stage) for stage in range(4)),
+    Field("algorithm", 31, 0, byte=110),
+    Field("feedback", 7, 0, byte=111),
+    Field("key_sync", 1, 1, byte=111, shift=3),
+    Field("lfo_speed", 99, 35, byte=112),
+    Field("lfo_delay", 99, 0, byte=113),
+    Field("vibrato_depth", 99, 0, byte=114),
+    Field("tremolo_depth", 99, 0, byte=115),
+    Field("lfo_sync", 1, 1, byte=116),
+    Field("lfo_wave", 5, 0, byte=116, shift=1),
+    Field("vibrato_sensitivity", 7, 3, byte=116, shift=4),
+    Field("transpose", 48, 24, byte=117),
+    *name_fields("INIT VOICE", byte=118),
+]
+SixVoice = Offsets(SIX_VOICE_FIELDS)
+SixOperator = Offsets(SIX_OPERATOR_FIELDS)
+SIX_OPERATOR_SIZE = len(SIX_OPERATOR_FIELDS)
+SIX_VOICE_SIZE = len(SIX_VOICE_FIELDS)
+SIX_VOICE_PLAN = plan(SIX_VOICE_FIELDS)
+INIT_SIX_VOICE = defaults(SIX_VOICE_FIELDS)

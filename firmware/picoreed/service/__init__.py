@@ -1,0 +1,1 @@
+"""What the tools ask of a module, on a board or on the computer."""
