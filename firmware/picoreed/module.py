@@ -28,7 +28,7 @@ from picoreed.memory.wt11 import Wt11Memory
 from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.parser_layout import CUT_SHORT, OVERRUN, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
 from picoreed.midi.port import Port
-from picoreed.portable import const, micropython
+from picoreed.portable import micropython
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.layout import Wt11
 from picoreed.synth.wt11.mode import Wt11Mode
@@ -38,9 +38,6 @@ if TYPE_CHECKING:
     from array import array
 
     from picoreed.protocols import Job, Mode, Switches
-
-
-_LONGEST_CHANGE = const(24)  # bytes of SysEx; more is a dump
 
 
 class Module:
@@ -67,7 +64,7 @@ class Module:
         self.stage: Any = None  # `perform` or `post`, and all but the last of its arguments
         self.panel: Switches
         self._is_mpe = 0
-        self.saving = Saving(core, self.store)
+        self.saving = Saving(core, self.store, self.wt11)
         self.on_settings: Callable[[], None] | None = None  # is called after each change
         self.store.keep("settings", self.settings, lambda: self.change_settings(0, INIT_SETTINGS))
         self.store.unsaved.clear()  # factory values need no file
@@ -125,6 +122,16 @@ class Module:
         self.settings[first : first + len(values)] = values
         self.store.unsaved.add("settings")
         self._take_up_settings()
+
+    def undo(self, entry: int) -> bool:
+        """Bring back an entry of the store's history, and make it heard. False after a fault in storing."""
+        is_done = self.store.undo(entry)
+        self.router.take_up_memories()
+        self.wt11.changed("voices")
+        self._take_up_settings()
+        if self.wt11_mode:
+            self.wt11_mode.refresh(True)
+        return is_done
 
     def _take_up_settings(self) -> None:
         settings = self.settings
@@ -189,8 +196,7 @@ class Module:
     def _sysex(self, port: Port) -> None:
         self.core[Core.PLAYED] = 1
         self.saving.busy_at = self.now
-        if port.state[Parser.LENGTH] > _LONGEST_CHANGE:
-            self.saving.dump_at = self.now
+        self.store.history.hear(port.name, self.now)
         settle(self.core)
         try:
             self.ignored += not self.router.route(port.last_sysex(), port)
@@ -229,7 +235,7 @@ class Module:
     def tick(self, now: int) -> bool:
         """Call every few milliseconds, once the ports have been read. False if the next call is in no hurry."""
         self.now = now
-        is_talking = is_relaying = is_sensing = False
+        is_talking = is_sensing = False
         for port in self.ports:
             if port.has_timed_out(now) and not port.state[Parser.WAITING]:  # then it is we who are not reading
                 self._lose_sender(port)
@@ -237,9 +243,7 @@ class Module:
                 is_talking = True
             if port.state[Parser.WAITING]:
                 self._free_sysex_buffer()
-            if port.forward and port.was_heard(now):
-                is_relaying = True
             is_sensing |= port.sensing
         is_moving = self.mode.tick(now)
-        self.saving.tick(now, is_talking, is_relaying)
+        self.saving.tick(now, is_talking)
         return is_talking or is_sensing or is_moving

@@ -44,6 +44,11 @@ class Archivist(Dialect, Protocol):
         """Messages that would make its memories again."""
 
 
+class Keeper(Archivist, Protocol):
+    def take_up_memory(self) -> None:
+        """Put in force what the store has just read into its buffer."""
+
+
 class Unit(Archivist, Protocol):
     def restore(self, port: Port) -> bool:
         """Queue all that is stored, for the real unit. False if there is nothing."""

@@ -134,7 +134,7 @@ def test_a_damaged_bank_is_neither_sent_nor_made_to_look_sound():
 def test_a_full_flash_refuses_a_new_bank_but_still_replaces_one(monkeypatch):
     live = Live()
     live.send(bank_dump(5, "Old", bank_data("Old")))
-    monkeypatch.setattr("picoreed.memory.library.free_blocks", lambda: 0)
+    monkeypatch.setattr("picoreed.memory.store.Store.free_blocks", lambda _: 0)
     assert (live.ask(LAST, HIGH, own(REQUEST, 5)), causes(live)) == (HIGH, ["flash full"])
 
 

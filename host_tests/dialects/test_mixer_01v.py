@@ -219,14 +219,12 @@ def test_a_burst_of_requests_is_answered_with_the_values_of_the_moment():
     assert set(causes(live)) == {"queue full"}
 
 
-def test_changes_are_saved_once_when_it_is_quiet_or_the_dialect_leaves():
+def test_changes_are_saved_once_when_it_is_quiet():
     live = Live()
     writes = desks.count_writes(live)
     live.send(*[change(12, value) for value in range(100)])
     assert writes == []
     assert (live.restart().ask(request(12)), len(writes)) == (change(12, 99), 1)
-    live.send(change(12, 1), request_for(desks.fx770_program(0)))
-    assert Live(live.state).ask(request(12)) == change(12, 1)
 
 
 def test_a_damaged_scene_is_not_recalled():
@@ -247,18 +245,22 @@ def test_the_desks_own_dumps_are_kept_as_they_came():
     assert desks.split(desks.restored(live, "mixer_01v")) == BULK_DUMPS
 
 
-def test_restore_sends_only_what_was_set_and_then_the_desks_dumps():
+def test_a_restore_sends_only_the_system_bytes_that_were_set_and_then_the_desks_dumps():
     live = Live()
     changes = [change(12, 0, 5, device=6), change(0x3FF, 1, device=6), change(0x200, 3, kind=1, device=6)]
     live.send(BULK_DUMPS[2], *reversed(changes))
-    assert desks.split(desks.restored(live, "mixer_01v")) == [*changes, BULK_DUMPS[2]]
+    assert desks.split(desks.restored(live, "mixer_01v")) == [changes[2], BULK_DUMPS[2]]
+    assert desks.split(desks.backed_up(live, "mixer_01v")) == [*changes, BULK_DUMPS[2]]
 
 
-def test_restore_builds_each_scene_from_the_initial_one():
+def test_a_restore_leaves_the_live_mix_alone_and_names_the_scenes_that_only_a_backup_can_build():
     live, start = Live(), call(RECALL, 0, CURRENT)
     scene = [change(12, 5), call(TITLE, CURRENT, *b"Opening "), call(STORE, 9, CURRENT)]
     live.send(*scene, start, change(13, 6))
-    assert desks.split(desks.restored(live, "mixer_01v")) == [start, *scene, start, change(13, 6)]
+    assert desks.restored(live, "mixer_01v") == b""
+    assert live.faults == ["left out: scene 9: only partly known"]
+    backup = desks.split(desks.backed_up(live, "mixer_01v"))
+    assert (backup[:4], backup[-2:]) == ([start, *scene], [start, change(13, 6)])
 
 
 @st.composite

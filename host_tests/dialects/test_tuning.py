@@ -13,6 +13,7 @@ from support.xg import GM_ON, GS_RESET, XG_ON, rpn
 
 NAME = b"Nineteen        "
 NINETEEN = [69 + (key - 69) * 12 / 19 for key in range(128)]
+BEGIN_LOAD = "F0 7D 70 72 11 01 F7"
 PROTECT = "F0 43 10 10 77 03 01 F7"
 
 
@@ -106,10 +107,16 @@ def test_a_slurred_note_is_in_tune(mode):
 
 
 @pytest.mark.parametrize("reset", [GM_ON, GS_RESET, XG_ON])
-def test_a_dump_to_program_0_is_stored_and_outlasts_resets_which_undo_real_time_changes(reset, tmp_path):
-    assert play(dump(NINETEEN), retune(88, 40), state=tmp_path).faults == []
-    take = play(retune(88, 50), reset, sine_setup(XG), note(0, 0.3, 88), state=tmp_path)
+def test_a_dump_to_program_0_outlasts_resets_which_undo_real_time_changes(reset):
+    take = play(dump(NINETEEN), retune(88, 50), reset, sine_setup(XG), note(0, 0.3, 88))
     assert key_heard(take) == pytest.approx(81, abs=0.02)
+
+
+def test_a_loaded_tuning_is_stored_and_a_songs_is_only_heard(tmp_path):
+    assert play(BEGIN_LOAD, dump(NINETEEN), retune(88, 40), state=tmp_path).faults == []
+    up = dump([min(key + 2, 127) for key in range(128)])
+    heard = [play(song, sine_setup(XG), note(0, 0.3, 88), state=tmp_path) for song in (PROTECT, up, [])]
+    assert list(map(key_heard, heard)) == pytest.approx([81, 90, 81], abs=0.02)
 
 
 def test_drums_are_not_tuned():
@@ -123,7 +130,7 @@ def test_requests_bring_back_what_was_sent():
     quarters = [key / 4 for key in range(128)]
     live.send(dump(NINETEEN), dump(quarters, 3, bank=2))
     assert live.ask("F0 7E 7F 08 03 02 03 F7")[23:-2] == dump(quarters, 3, bank=2)[23:-2]
-    assert live.restart().ask("F0 7E 00 08 00 00 F7") == dump(NINETEEN)
+    assert live.ask("F0 7E 00 08 00 00 F7") == dump(NINETEEN)
 
 
 def test_the_first_kind_of_dump_is_taken_whatever_its_checksum():
@@ -140,7 +147,7 @@ def test_the_first_kind_of_dump_is_taken_whatever_its_checksum():
         (["F0 7F 7F 08 02 00 02 45 3C 40 00 F7"], "wrong length"),
         (["F0 7E 7F 08 04 00 F7"], "wrong length"),
         ([dump(NINETEEN, bank=0).replace(b"Nine", b"Nina")], "bad checksum"),
-        ([PROTECT, dump(NINETEEN)], "memory protected"),
+        ([PROTECT, BEGIN_LOAD, dump(NINETEEN)], "memory protected"),
         ([retune(60, 61, program) for program in range(1, 6)], "too many tunings"),
     ],
 )

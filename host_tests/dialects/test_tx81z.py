@@ -117,6 +117,21 @@ def test_the_programmer_connects_stores_a_voice_and_a_performance_and_finds_them
     assert live.ask(ask("8053PC")) == Live().ask(ask("8053PC"))
 
 
+def test_the_later_program_table_rules_whatever_is_asked_for_and_after_a_restart():
+    def selects(live):
+        live.ask(ask("8976S1"))
+        first = live.ask("C0 03", "F0 43 20 03 F7")
+        live.ask(ask("8053PC"))
+        assert live.ask("C0 03", "F0 43 20 03 F7") == first
+        return voice_name(live)
+
+    live = Live()
+    live.send(vmem("Own"), dump("8976S1", [0, 20] * 128))
+    assert selects(live) == selects(live.restart()) == "Own 21"
+    live.send(wt11_dump("PCT", [0, 9] * 128))
+    assert selects(live) == selects(live.restart()) == "Own 10"
+
+
 def test_play_changes_between_a_voice_and_a_performance_and_sends_it():
     live = Live()
     live.send("C0 06")

@@ -85,7 +85,7 @@ def test_memories_settings_and_selection_are_written_as_version_1_and_come_back(
     live.send([0xC0, SELECTED])
     send_everything(live)
     later = live.restart()
-    assert sorted(os.listdir(live.state)) == sorted(FILES)
+    assert sorted(os.listdir(live.state)) == sorted([*FILES, "history"])
     for file in FILES:
         written = (live.state / file).read_bytes()
         start = bytes([SELECTED, written[13], 0b11]) if file == "current" else b""
@@ -147,18 +147,34 @@ def test_unchanged_data_is_not_rewritten():
     assert len(writes) == len(FILES)
     live = live.restart()
     writes = count_writes(live)
-    live.send(wt11_dump("PCT"), setting(1, 0))  # and back again
+    live.send(setting(1, 0))  # and back again
     send_everything(live)
     live.wait(1.5)
     assert writes == []
 
 
-def test_saving_waits_for_a_second_of_silence():
+@pytest.mark.parametrize("is_one_core", [False, True])
+@pytest.mark.parametrize(
+    "traffic", ["90 45 7F", "F0 43 10 12 00 1F F7", "F0 43 20 04 F7"], ids=["notes", "edits", "requests"]
+)
+def test_a_change_is_saved_within_5_s_however_long_the_music_goes_on(traffic, is_one_core):
+    live = Live()
+    writes = count_writes(live) if is_one_core else []
+    live.send(wt11_dump("PCT", DATA["PCT"]), "90 45 7F")
+    live.listen(8)
+    for _ in range(9):
+        live.send(traffic)
+        live.wait(0.5)
+    assert read(Live(live.state), "programs") == sent("programs")
+    assert len(writes) <= 2  # the table, and the edit buffers
+
+
+def test_on_one_core_a_mere_selection_waits_for_a_second_of_silence():
     live = Live()
     writes = count_writes(live)
-    live.send(wt11_dump("PCT"), "90 45 7F")
+    live.send("C0 05 90 45 7F")
     live.listen(8)
-    live.wait(3)
+    live.wait(7)
     live.send("F0 7E 7F 09 01 F7")
     while live.listen(8).any():
         assert writes == []

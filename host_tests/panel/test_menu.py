@@ -206,7 +206,7 @@ def test_a_restore_page_asks_its_units_dialect_once(front, label, name):
 @pytest.mark.parametrize(
     ("label", "stored"),
     [
-        ("01V?", [desks.change_01v(12, 5), bulk(desks.M01V + b"M\1" + bytes(20))]),
+        ("01V?", [desks.change_01v(12, 5, kind=1), bulk(desks.M01V + b"M\1" + bytes(20))]),
         ("01V96i", desks.record_01v96("C", 256, 300, 40)),
         ("FX770", [desks.fx770_program(0), desks.fx770_program(99), desks.fx770_table(7)]),
     ],

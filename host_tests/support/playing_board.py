@@ -5,7 +5,6 @@ import io
 from types import SimpleNamespace
 
 from picoreed.board import tool_session
-from picoreed.service.loading import Service
 from picoreed_tools import paths
 from picoreed_tools.device import link
 
@@ -25,7 +24,6 @@ class PlayingBoard:
         self.garble = lambda printed: printed
         self.timeout = None
         self.app = SimpleNamespace(module=live.module, chores=[], run=lambda: None)
-        self.app.service = lambda: Service(live.module)
         self._listeners = len(live.module.faults.listeners)
 
         stdin = SimpleNamespace(read=self._read, readinto=self._read_into, is_ready=lambda: self.typed)

@@ -1,7 +1,7 @@
 """The input files of a command, of whatever kind, as the bytes that they send."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
@@ -10,7 +10,7 @@ from picoreed_tools.errors import UserError
 from picoreed_tools.inputs import Event, Input, read_input, sysex_messages
 from picoreed_tools.inputs.wire import SYSEX_END, is_note_on, whole_messages
 from picoreed_tools.presets import banks
-from picoreed_tools.presets.reader import is_preset_text, read_messages
+from picoreed_tools.presets.reader import is_preset_text, read_with_patches
 from picoreed_tools.sysex import four_op
 from picoreed_tools.sysex.relatives import unplayable
 from picoreed_tools.sysex.songs import reset_name
@@ -29,12 +29,13 @@ class Source:
     content: Input | list[bytes]
     left_out: frozenset[int] = frozenset()  # the offsets of SysEx messages that are not to be sent
     reasons: tuple[str, ...] = ()  # for that
+    patches: Mapping[int, list[bytes]] = field(default_factory=dict)  # by offset: what is sent in place of a dump
 
     @property
     def duration(self) -> float:
         if isinstance(self.content, Input):
             return self.content.duration
-        return sum(map(len, self.content)) * BYTE_SECONDS
+        return sum(len(event.data) for event in self._text_events()) * BYTE_SECONDS
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -73,12 +74,22 @@ class Source:
         resets = {offset for offset, message in self.placed_sysex() if reset_name(message)}
         return replace(self, left_out=self.left_out | resets)
 
+    def as_sent(self, offset: int, message: bytes) -> list[bytes]:
+        """A text that names only part of a memory changes only that part."""
+        return self.patches.get(offset, [message])
+
+    def _text_events(self) -> Iterator[Event]:
+        count = 0
+        for offset, message in self.placed_sysex():
+            for data in self.as_sent(offset, message):
+                yield Event(count * BYTE_SECONDS, data, offset)
+                count += len(data)
+
     def events(self) -> Iterator[Timed]:
         if isinstance(self.content, Input):
             events, has_own_timing = self.content.events(), self.content.has_own_timing
         else:
-            events = (Event(offset * BYTE_SECONDS, message, offset) for offset, message in self.placed_sysex())
-            has_own_timing = False
+            events, has_own_timing = self._text_events(), False
         for time, data, offset in events:
             if offset in self.left_out and data[-1] == SYSEX_END:
                 continue
@@ -89,7 +100,10 @@ class Source:
 
 
 def read_source(path: Path) -> Source:
-    return Source(path, read_messages(path) if is_preset_text(path) else read_input(path))
+    if not is_preset_text(path):
+        return Source(path, read_input(path))
+    messages, patches = read_with_patches(path)
+    return Source(path, messages, patches=patches)
 
 
 def read_sources(paths: Iterable[Path]) -> list[Source]:

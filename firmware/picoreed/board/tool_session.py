@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from picoreed.clock import since
 from picoreed.portable import const
+from picoreed.service.loading import Service
 from picoreed.service.protocol import KNOCK, LONGEST_REQUEST, PAGE_BYTES, PATIENCE_MS, REQUEST_END, Ask, Page
 
 if TYPE_CHECKING:
@@ -101,7 +102,7 @@ class ToolSession:
             self._job = iter((self._app.status(),))
         elif ask != Ask.MORE:
             self._helper = self._helper or self._helper_for(ask)
-            job = self._helper and self._helper.job(ask, data)
+            job = self._helper.job(ask, data)
             if not job:
                 return Page.UNKNOWN
             self._job = job
@@ -113,11 +114,7 @@ class ToolSession:
             from picoreed.board.bench import Bench
 
             return Bench(self._app)
-        if ask == Ask.BACK_UP or ask == Ask.REQUEST:
-            from picoreed.service.backup import Backup
-
-            return Backup(self._app.module)
-        return self._app.service() if ask == Ask.LOAD else None
+        return Service(self._app.module)
 
     def _gather(self, item: Any) -> bool:
         """What the job gave, or `self` at its end. False if the main loop is to have its turn."""

@@ -1,21 +1,26 @@
-"""What Yamaha's SysEx dialects share: device numbers, checksums and the frame of a bulk dump."""
+"""What Yamaha's SysEx dialects share: device numbers, memory protect, checksums and the frame of a bulk dump."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from picoreed.faults import Refused
 from picoreed.kernels import checksum
-from picoreed.memory.performance_format import DEVICE_ALL
+from picoreed.memory.performance_format import DEVICE_ALL, Setup
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
 from picoreed.portable import const
 
+if TYPE_CHECKING:
+    from picoreed.memory.wt11 import Wt11Memory
+
 DUMP_BODY = const(6)  # after F0 43 0n format count count
 REQUEST_NAME = const(4)  # after F0 43 2n 7E
+MODEL_LENGTH = const(8)  # "LM  8A20", before the letter
 _CHUNK = const(32)
 
 
-def listens(setting: int, message: memoryview) -> bool:
+def listens(memory: "Wt11Memory", setting: int, message: memoryview) -> bool:
     """Whether a unit set to off (0), a number (1-16) or all (17) takes a Yamaha message."""
-    return setting >= DEVICE_ALL or setting == (message[2] & 0x0F) + 1
+    return memory.takes_any_device or setting >= DEVICE_ALL or setting == (message[2] & 0x0F) + 1
 
 
 def pause_after(length: int) -> int:
@@ -44,3 +49,8 @@ def bulk_dump(
         check += checksum(chunk, len(chunk))
         yield chunk
     yield bytes((check & 0x7F, Status.END_OF_SYSEX))
+
+
+def check_unprotected(memory: "Wt11Memory", what: str) -> None:
+    if memory.setup[Setup.PROTECT]:
+        raise Refused(f"memory protected: {what} not taken")

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
-from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME
-from picoreed.dialects.names import Name
+from picoreed.dialects.framing import DUMP_BODY, MODEL_LENGTH, REQUEST_NAME
+from picoreed.dialects.names import UNITS, Name
 from picoreed.dialects.native.own_format import SIGNATURE, Own
 from picoreed.dialects.roland.gs_format import High
 from picoreed.faults import Refused
@@ -16,7 +16,7 @@ from picoreed.portable import const
 
 if TYPE_CHECKING:
     from picoreed.midi.port import Port
-    from picoreed.protocols import Desk, Dialect, Hub
+    from picoreed.protocols import Desk, Dialect, Hub, Keeper
 
 _OF_XG = (Name.XG, Name.UNIVERSAL, Name.GS)
 NO_XG = "no XG mode: this board has too little RAM"
@@ -24,7 +24,6 @@ _BY_YAMAHA_NAME = {b"LM  8B34": Name.MIXER_01V, b"LM  8C93": Name.MIXER_01V96, b
 _XG_MODELS = (Yamaha.XG_MODEL, 0x27)
 _CLAVINOVA = const(0x73)  # stands where the device number would
 _01V_MODEL = const(0x04)
-_NAME_LENGTH = const(8)
 _GS_DATA_SET = b"\x42\x12"  # after the device; then come the address, the data and a checksum
 _GS_AREAS = (High.PATCH, High.DRUMS, High.PATCH_DUMP, High.DRUMS_DUMP)
 _GS_MODE_SETS = (b"\x40\x00\x7f", b"\x00\x00\x7f")  # the second is the SC-88's
@@ -52,7 +51,7 @@ def _dialect_name(message: memoryview) -> int | None:
     if message[3] == Yamaha.MIXER_GROUP:
         return Name.MIXER_01V if message[4] == _01V_MODEL else None
     start = DUMP_BODY if message[2] & 0xF0 == Yamaha.DUMP else REQUEST_NAME
-    return _BY_YAMAHA_NAME.get(bytes(message[start : start + _NAME_LENGTH]), Name.WT11)
+    return _BY_YAMAHA_NAME.get(bytes(message[start : start + MODEL_LENGTH]), Name.WT11)
 
 
 class Router:
@@ -65,6 +64,13 @@ class Router:
         if name not in self.dialects:
             self.dialects[name] = self.make_unit(name)
         return self.dialects[name]
+
+    def take_up_memories(self) -> None:
+        """After they have changed behind the dialects' backs."""
+        for name in UNITS:
+            self.dialects.pop(name, None)
+        for name in (Name.WT11, Name.TUNING):
+            cast("Keeper", self.dialects[name]).take_up_memory()
 
     def recall_scene(self, channel: int, program: int) -> None:
         cast("Desk", self.dialect(Name.MIXER_01V)).program(channel, program)

@@ -1,24 +1,20 @@
-"""What the folders of the store hold, and how much more the flash can take."""
+"""The files of the store, on littlefs or on a computer's disk."""
 
 import os
 import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from picoreed.faults import STORAGE
 from picoreed.portable import const
 
-if TYPE_CHECKING:
-    from picoreed.memory.store import Store
-
-SPARE_BLOCKS = const(24)  # of the filesystem, for the module's own memories and for replacing files
+SPARE_BLOCKS = const(24)  # of the filesystem, for the module's own memories, their history, and replacing files
 _PLENTY = const(1 << 20)
+_BLOCK_BITS = const(12)
 
 
 def files_in(folder: str) -> Iterator[tuple[str, int]]:
     """Names and sizes."""
     try:
-        if sys.platform == "rp2":  # one at a time, for the heap's sake
+        if sys.platform == "rp2":  # where each `stat` would search the folder afresh
             for name, _, _, size in os.ilistdir(folder):
                 yield name, size
         else:
@@ -28,24 +24,31 @@ def files_in(folder: str) -> Iterator[tuple[str, int]]:
         pass  # nothing has been stored yet
 
 
-def has(store: "Store", name: str) -> bool:
-    """In flash: a file or a folder."""
+def path_exists(path: str) -> bool:
     try:
-        return bool(os.stat(store.folder + "/" + name))
+        return bool(os.stat(path))
     except OSError:
         return False
 
 
-def remove(store: "Store", name: str) -> None:
-    store.hush(True)
+def make_folder(path: str) -> None:
     try:
-        os.remove(store.folder + "/" + name)
+        os.mkdir(path)
     except OSError:
-        store.faults.report(STORAGE, "cannot remove: " + name)
-    finally:
-        store.hush(False)
+        pass  # it exists, or the first use of it will say what is wrong
 
 
-def free_blocks() -> int:
-    """Of 4 KiB, that new files may take. This reads the whole filesystem's index, so it is slow."""
-    return os.statvfs("/")[3] - SPARE_BLOCKS if sys.platform == "rp2" else _PLENTY
+def move_file(path: str, target: str) -> None:
+    getattr(os, "replace", os.rename)(path, target)  # on Windows, `rename` refuses a target that exists
+
+
+def flash_blocks(size: int) -> int:
+    return -(-size >> _BLOCK_BITS)
+
+
+def unused_blocks(folder: str) -> int:
+    """Of 4 KiB, on its filesystem. This reads the whole filesystem's index, so it is slow."""
+    try:
+        return os.statvfs(folder)[3] if sys.implementation.name == "micropython" else _PLENTY
+    except OSError:
+        return _PLENTY

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from picoreed.faults import Refused
-from picoreed.memory.folders import files_in, free_blocks, has, remove
+from picoreed.memory.folders import files_in
 from picoreed.memory.library_format import BANK_FILE_SIZE, BANK_NAME_SIZE, FIRST_BANK, LAST_BANK, LIBRARY_FOLDER
 from picoreed.memory.library_voices import bank_file, spread
 from picoreed.memory.store import HEADER_SIZE, make_header
@@ -123,10 +123,13 @@ class Library:
     def write(self, bank: int, name: bytes, voices: "_Voices") -> bool:
         """False if saving failed, which the store has reported."""
         header, old = _bank_header(name, voices), self._label(bank)
-        if not old and free_blocks() <= 0:
+        if not old and self._store.free_blocks() <= 0:
             raise Refused(f"flash full: no room for library bank {bank}")
-        is_same = old[:HEADER_SIZE] == header and self.is_sound(bank)
-        return is_same or self._store.write(bank_file(bank), _contents(name, voices, header), LIBRARY_FOLDER + "/draft")
+        self._store.replacing(bank_file(bank))
+        if old[:HEADER_SIZE] == header and self.is_sound(bank):
+            self._store.unchanged(bank_file(bank))
+            return True
+        return self._store.write(bank_file(bank), _contents(name, voices, header), LIBRARY_FOLDER + "/draft")
 
     def add(self, name: bytes, voices: "_Voices") -> None:
         """In the first empty bank, unless the library has just this already."""
@@ -145,9 +148,9 @@ class Library:
         self.write(bank, name, lambda: self.voices(bank))
 
     def remove(self, bank: int) -> None:
-        if not has(self._store, bank_file(bank)):
+        if not self._store.has(bank_file(bank)):
             raise Refused(f"empty memory: library bank {bank}")
-        remove(self._store, bank_file(bank))
+        self._store.remove(bank_file(bank))
 
     def put_voice(self, bank: int, number: int, packed: bytearray) -> bool:
         """An empty bank is first filled with the initial voice."""

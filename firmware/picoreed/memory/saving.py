@@ -1,38 +1,40 @@
-"""When changes go to flash. Writing it stalls core 0 for up to 400 ms a block. See docs/storage.md."""
+"""When changes go to flash: at the first pause, and within 5 s whatever goes on. See docs/storage.md."""
 
 from typing import TYPE_CHECKING
 
 from picoreed.clock import since
 from picoreed.dsp.layout import Core, Handover
+from picoreed.memory.store import CURRENT_FILE, no_hush
 from picoreed.portable import const
 
 if TYPE_CHECKING:
     from array import array
 
     from picoreed.memory.store import Store
+    from picoreed.memory.wt11 import Wt11Memory
 
-_PAUSE_MS = const(1000)  # that passes before a save, which spares the flash when changes come in runs
-_BETWEEN_DUMPS_MS = const(250)  # at most, in a backup that is still arriving
+_SAVE_PAUSE_MS = const(1000)  # that passes before a save, which spares the flash when changes come in runs
+_SAVE_DEADLINE_MS = const(4000)  # which leaves a second for the writing
 _QUIET_PEAK = const(2)  # output steps
 
 
 class Saving:
-    def __init__(self, core: "array[int]", store: "Store") -> None:
-        self._core = core
-        self._store = store
-        self.busy_at = 0  # when there was last sound, SysEx, or nothing to save
-        self.dump_at = 0  # when a long SysEx last came
-        self._needed_at = 0  # when core 0 was last passing notes on, or else had nothing to save
+    def __init__(self, core: "array[int]", store: "Store", wt11: "Wt11Memory") -> None:
+        self._core, self._store, self._wt11 = core, store, wt11
+        self.busy_at = 0  # when there was last SysEx, sound that a save would stop, or nothing to save
+        self._safe_at = 0  # when there was last no work to lose
 
-    def tick(self, now: int, is_talking: bool, is_relaying: bool) -> None:
-        """While `is_talking` a SysEx is on its way in or out. While `is_relaying` messages are being forwarded."""
+    def tick(self, now: int, is_talking: bool) -> None:
+        """While `is_talking` a SysEx is on its way in or out."""
         core, store = self._core, self._store
-        if is_talking or core[Core.PEAK] > _QUIET_PEAK or not store.unsaved:
+        if not store.unsaved:
+            self.busy_at = self._safe_at = now
+            return
+        stops_sound = store.hush is not no_hush and not core[Core.HANDOVER + Handover.IS_SHARED]
+        if is_talking or (stops_sound and core[Core.PEAK] > _QUIET_PEAK):
             self.busy_at = now
-        if is_relaying or core[Core.HANDOVER + Handover.RELAYED] or not store.unsaved:
-            core[Core.HANDOVER + Handover.RELAYED] = 0
-            self._needed_at = now
-        if store.unsaved and not is_talking and since(self.dump_at, now) >= _BETWEEN_DUMPS_MS:
-            plays_on = core[Core.HANDOVER + Handover.IS_SHARED] and since(self._needed_at, now) >= _PAUSE_MS
-            if plays_on or since(self.busy_at, now) >= _PAUSE_MS:
-                store.flush()
+        if stops_sound and len(store.unsaved) == 1 and CURRENT_FILE in store.unsaved and not self._wt11.edits():
+            self._safe_at = now  # a program change is not worth a gap in the music
+        if since(self.busy_at, now) >= _SAVE_PAUSE_MS or since(self._safe_at, now) >= _SAVE_DEADLINE_MS:
+            store.flush()
+            self.busy_at = self._safe_at = now

@@ -32,6 +32,7 @@ def store_voice(memory: "Wt11Memory", store: "Store", bank: int, number: int) ->
         if not Library(store).put_voice(bank, number, packed):
             return False
     else:
+        store.replacing("voices")
         memory.voices[number * PACKED_VOICE_SIZE : (number + 1) * PACKED_VOICE_SIZE] = packed
         store.unsaved.add("voices")
     if memory.is_single() and not memory.edits() & Flag.PERFORMANCE_EDITED:
@@ -42,7 +43,8 @@ def store_voice(memory: "Wt11Memory", store: "Store", bank: int, number: int) ->
     return True
 
 
-def store_performance(memory: "Wt11Memory", number: int) -> None:
+def store_performance(memory: "Wt11Memory", store: "Store", number: int) -> None:
+    store.replacing("performances")
     put_performance(memory.performances, number, memory.safe_performance())
     memory.stored(number, Flag.VOICE_EDITED)
     memory.changed("performances")

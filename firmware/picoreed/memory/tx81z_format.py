@@ -55,7 +55,7 @@ class Tx81z(Record):
     EFFECTS = PROGRAMS + PROGRAM_TABLE_SIZE
     OCTAVE = EFFECTS + Effect.SIZE
     KEYBOARD = OCTAVE + 2 * STEPS
-    HAS_PROGRAMS = KEYBOARD + 2 * KEYS  # 1 once a table has been received
+    HAS_PROGRAMS = KEYBOARD + 2 * KEYS  # 0 until a table comes, 2 while it rules, and 1 once the WT11's does
     SIZE = auto()
 
 

@@ -26,6 +26,7 @@ from picoreed.memory.performance_format import (
 )
 from picoreed.memory.performances import halves_of, safe_performance, unpack_performance
 from picoreed.memory.preset_format import PERFORMANCES_START, PRESET_VOICES, VOICES_START
+from picoreed.memory.store import CURRENT_FILE
 from picoreed.memory.tx81z_format import NO_ENTRY
 from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_VOICE_SIZE, PATCH_SIZE, VOICE_SIZE, Patch
 from picoreed.memory.voices import make_playable, unpack_built_in, unpack_voice
@@ -59,13 +60,14 @@ class Wt11Memory:
         self.performance = memoryview(self._current)[_PERFORMANCE:]  # PCED and PCED2
         self.muted_operators = 0  # of the voice edit buffer
         self.effect_bypassed = False
+        self.takes_any_device = False  # while a tool loads a file: device numbers and channels do not apply
         self.last_program = -1  # on any channel, in either mode
         self.tx81z_programs: bytearray | None = None  # entries that rule in place of `programs`: see tx81z_format.py
         store.keep("voices", self.voices, lambda: presets.read(VOICES_START, self.voices))
         store.keep("performances", self.performances, lambda: fill_performances(self.performances))
         store.keep("programs", self.programs, lambda: fill_programs(self.programs))
         store.keep("setup", self.setup, lambda: copy_bytes(INIT_SETUP, 0, self.setup, SETUP_SIZE))
-        store.keep("current", self._current, lambda: self.select(0))
+        store.keep(CURRENT_FILE, self._current, lambda: self.select(0))
         # A power cut can fall between the saves of a bank and of `current`.
         self._reload_unedited()
 
@@ -102,7 +104,7 @@ class Wt11Memory:
         performance[:] = INIT_SINGLE
         performance[Performance.INST1_VOICE_HIGH], performance[Performance.INST1_VOICE_LOW] = divmod(number, 128)
         performance[Performance.NAME0 : Performance.NAME9 + 1] = name
-        self._store.unsaved.add("current")
+        self._store.unsaved.add(CURRENT_FILE)
         return True
 
     def select_program(self, program: int, is_ours: bool) -> bool:
@@ -147,7 +149,7 @@ class Wt11Memory:
             self._reload_unedited()
         self._current[_VOICE_NUMBER] = lead
         self._current[_FLAGS] |= Flag.VOICE_EDITED
-        self._store.unsaved.add("current")
+        self._store.unsaved.add(CURRENT_FILE)
 
     def safe_performance(self) -> bytearray:
         return safe_performance(self.performance)
@@ -202,7 +204,7 @@ class Wt11Memory:
             patch = bytearray(PATCH_SIZE)
             self.read_stored_patch(self.library_bank(), number, patch)
             self.voice[:] = memoryview(patch)[:VOICE_SIZE]
-        self._store.unsaved.add("current")
+        self._store.unsaved.add(CURRENT_FILE)
 
     def packed_performance(self, number: int) -> bytearray:
         packed = bytearray(PACKED_PERFORMANCE_SIZE)

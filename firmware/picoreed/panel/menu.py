@@ -95,11 +95,11 @@ class Menu(Page):
         if self.number == STORE_PAGE:
             if wt11.library_bank():
                 raise Refused("library voice: store it in bank I first")
-            store_performance(wt11, self.read())
+            store_performance(wt11, module.store, self.read())
         elif not store_voice(wt11, module.store, chosen[BANK_CHOICE], chosen[VOICE_CHOICE]):
             return
         module.refresh()
-        if module.store.flush():  # otherwise its fault is on show
+        if module.store.confirm():  # otherwise its fault is on show
             self.screen.view.notify("stored")
 
     def _send(self, dumps: tuple[int, ...]) -> None:

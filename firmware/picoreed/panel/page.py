@@ -108,6 +108,7 @@ class Page:
         wt11 = module.wt11
         if source == Source.PROGRAMS:
             check_storable(module)
+            module.store.replacing("programs", is_continued=True)
         elif source == Source.PERFORMANCE and self.row[Row.OFFSET] == Inst.NOTES and value > buffer[offset]:
             spare = NOTES
             for notes in range(Inst.NOTES, INSTRUMENTS * INSTRUMENT_SIZE, INSTRUMENT_SIZE):

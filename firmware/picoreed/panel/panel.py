@@ -38,6 +38,7 @@ class Panel:
         if pressed and (self._may_repeat or not repeated):
             self._may_repeat = True
             view = self.view
+            self._module.store.history.hear("", self._module.now)
             view.follow_mode()
             view.stale = True
             if not repeated:

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.memory.folders import has
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.performance_format import ALL_PERFORMANCES, BANK_PERFORMANCES, PROGRAMS, Performance
 from picoreed.memory.preset_format import PRESET_VOICES
@@ -57,7 +56,7 @@ def _step(module: "Module", view: "View", step: int) -> None:
     if bank:
         is_leaving = not 0 <= number < BANK_VOICES
     else:
-        is_leaving = step > 1 and number >= ALL_PERFORMANCES and has(module.store, LIBRARY_FOLDER)
+        is_leaving = step > 1 and number >= ALL_PERFORMANCES and module.store.has(LIBRARY_FOLDER)
     if is_leaving and step_bank(module, view.part, 1 if step > 0 else -1, number % BANK_VOICES):
         return
     if is_single and not is_leaving and step < BANK_VOICES:
@@ -90,4 +89,4 @@ def _restart(module: "Module", view: "View") -> None:
         module.xg().reset(Standard.NONE, True)
     if module.mode_number == WT11_MODE:
         module.mode.enter()
-    module.store.flush()
+    module.store.confirm()

@@ -22,7 +22,7 @@ from picoreed.dialects.four_op.wt11_format import (
 from picoreed.dialects.names import UNITS, Name
 from picoreed.dialects.native.own_format import PREFIX, Own
 from picoreed.faults import STORAGE, Refused
-from picoreed.memory.folders import has
+from picoreed.memory.history import HISTORY_FOLDER
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.library_voices import bank_file
 from picoreed.memory.performance_format import NOTES, PCED_SIZE, PERFORMANCE_SIZE, Flag, Performance
@@ -50,6 +50,7 @@ _OWN_FILES = (
     "tx81z",
     TUNING_FILE,
     LIBRARY_FOLDER,
+    HISTORY_FOLDER,
 )
 _ENOENT = const(2)
 _VOICE_NUMBERS = const(256)
@@ -103,9 +104,7 @@ class Backup:
         """
         yield self._dumps(VMEM, PMEM2, PMEM)
         names = self._memory_names()
-        if "tx81z" in names:  # before the program table, which takes a TX81Z's out of force again
-            yield self._memories_of(Name.WT11)
-        yield self._dumps(PCT)
+        yield self._memories_of(Name.WT11) if "tx81z" in names else self._dumps(PCT)
         has_units = any(name not in _OWN_FILES for name in names)  # asking takes seconds, even if they are empty
         for name in (
             (Name.LIBRARY,) * (LIBRARY_FOLDER in names) + (Name.TUNING,) * (TUNING_FILE in names) + UNITS * has_units
@@ -161,7 +160,7 @@ class Backup:
     def _single_voice(self, number: int) -> Iterator[Any]:
         """Its performance goes as changes, because a dump of one would end the selection."""
         memory = self._module.wt11
-        bank = memory.library_bank() if has(self._module.store, bank_file(memory.library_bank())) else 0
+        bank = memory.library_bank() if self._module.store.has(bank_file(memory.library_bank())) else 0
         yield _own(Own.SELECT_VOICE, bank if number < BANK_VOICES else 0, *divmod(number % PRESET_VOICES, 128))
         if memory.edits() & Flag.VOICE_EDITED:
             yield from self._dumps(ACED2, ACED, VCED)

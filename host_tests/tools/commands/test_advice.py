@@ -14,7 +14,8 @@ from picoreed_tools.presets import parse_voice
 from picoreed_tools.render import render
 from support import measure
 from support.dumps import bulk, changed, wt11_dump
-from support.mock_board import PORT, MockBoard
+from support.mock_board import PORT
+from support.playing_board import PlayingBoard
 from support.rig import RATE, SINE, Live, voice
 from support.songs import GM_ON, RESETS, XG_ON, midi_file, note
 
@@ -77,7 +78,7 @@ def test_a_song_plays_the_first_bank_or_the_chosen_one(picoreed, option, number)
 @pytest.mark.parametrize(("option", "first"), [("", 1), ("--bank 2", 26), ("--bank 4", 76)])
 def test_load_keeps_one_bank_and_says_so(picoreed, monkeypatch, option, first):
     live = Live()
-    MockBoard(monkeypatch, module=live.module)
+    PlayingBoard(monkeypatch, live)
     result = picoreed(f"load in.syx {option} --port {PORT}", in_syx=V50)
     assert result.status == 0 and "--bank 1 to 4" in result.err
     assert live.module.wt11.voices == voices(first)
@@ -85,7 +86,7 @@ def test_load_keeps_one_bank_and_says_so(picoreed, monkeypatch, option, first):
 
 def test_a_wrong_byte_count_does_not_let_a_later_bank_in(picoreed, monkeypatch):
     live = Live()
-    MockBoard(monkeypatch, module=live.module)
+    PlayingBoard(monkeypatch, live)
     picoreed(f"load in.syx --port {PORT}", in_syx=changed(TWO_BANKS, len(BANK) + 4, 0x10))
     assert live.module.wt11.voices == voices(1)
 

@@ -112,7 +112,9 @@ def test_a_name_stays_text(picoreed):
 
 
 def test_a_full_flash_is_an_error_that_names_what_did_not_arrive(stocked, monkeypatch):
-    monkeypatch.setattr("picoreed.memory.library.free_blocks", lambda: 3 - len(list(Path("state/library").iterdir())))
+    monkeypatch.setattr(
+        "picoreed.memory.store.Store.free_blocks", lambda _: 3 - len(list(Path("state/library").iterdir()))
+    )
     done = stocked("load c.syx d.syx --state state", c_syx=vmem("C"), d_syx=vmem("D"))
     assert done.status == 1 and "flash full" in done.err and "Not loaded: d.syx" in done.err
     assert [name_at(bank, 0) for bank in (1, 2, 3)] == ["Flute 1", "Brass 1", "C 1"]
@@ -131,7 +133,12 @@ def test_a_backup_has_the_library_the_tx81zs_data_and_the_selected_voice(stocked
     live.close()
     assert stocked("backup all.syx --state state").status == stocked("load all.syx --state copy").status == 0
     original, copy = (
-        {file.name: file.read_bytes() for file in Path(top).rglob("*") if file.is_file()} for top in ("state", "copy")
+        {
+            file.name: file.read_bytes()
+            for file in Path(top).rglob("*")
+            if file.is_file() and "history" not in file.parts
+        }
+        for top in ("state", "copy")
     )
     assert copy == original and voice_name(Live(Path("copy"))) == "Xrass 9"
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from support import measure
-from support.mock_board import PORT, MockBoard
+from support.mock_board import PORT
+from support.playing_board import PlayingBoard
 from support.rig import RATE, SINE, Live
 from support.songs import RESETS, midi_file, note
 
@@ -164,7 +165,7 @@ def test_a_song_plays_in_the_tuning(picoreed, reset, files, key, hertz):
 
 def test_a_loaded_tuning_outlasts_a_power_cut(picoreed, monkeypatch):
     live = Live()
-    MockBoard(monkeypatch, module=live.module)
+    PlayingBoard(monkeypatch, live)
     assert picoreed(f"load a.scl b.kbm --port {PORT}", a_scl=JUST, b_kbm=WHITE_KEYS).status == 0
     line = f"render sine.txt song.mid --state {live.state} -o out.wav"
     assert abs(heard(picoreed(line, sine_txt=SINE_BANK, song_mid=midi_file(note(0, 62))).left, 297)) < 2

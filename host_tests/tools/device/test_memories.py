@@ -19,11 +19,9 @@ DEVICE_5, DEVICE_OFF = wire("F0 43 10 10 77 02 05 F7"), wire("F0 43 10 10 77 02 
 UNITS_OFF = wire("F0 7D 70 72 01 07 00 F7  F0 7D 70 72 01 09 00 F7  F0 7D 70 72 01 0A 00 F7")
 
 
-@pytest.fixture(params=["playing", "stopped"])
-def attach(monkeypatch, request):
-    if request.param == "playing":
-        return lambda live: PlayingBoard(monkeypatch, live)
-    return lambda live: MockBoard(monkeypatch, module=live.module)
+@pytest.fixture
+def attach(monkeypatch):
+    return lambda live: PlayingBoard(monkeypatch, live)
 
 
 def memories(live):
@@ -141,13 +139,12 @@ def test_the_three_units_are_backed_up_and_restored_even_while_switched_off(atta
     assert b"Reeds" in restarted.ask("F0 43 30 3E 04 02 30 05 F7")
 
 
-@pytest.mark.parametrize("seconds", [0, 1.5], ids=["unsaved", "saved"])
-def test_the_stored_tuning_is_backed_up_and_restored(attach, load, backup, seconds):
+def test_the_stored_tuning_is_backed_up_and_restored(attach, load, backup):
     a_quarter_tone_up = wire("F0 7E 7F 08 07 00 00 01 45 45 40 00 F7")  # for key 69
     source, target = Live(), Live()
-    source.send(a_quarter_tone_up)
-    source.wait(seconds)
     attach(source)
+    assert load(a_quarter_tone_up) == 0
+    source.send("F0 7E 7F 08 07 00 00 01 44 30 00 00 F7")  # a song's
     saved = backup()
     attach(target)
     assert load(saved) == 0
@@ -182,7 +179,7 @@ def test_ctrl_c_in_the_middle_of_a_message_leaves_the_module_working(attach, loa
     board = attach(live)
 
     def interrupt(_code):
-        if len(board.commands) == 7:  # a few pieces in
+        if len(board.commands) == 9:  # a few pieces in
             raise KeyboardInterrupt
 
     board.before_command = interrupt
@@ -226,6 +223,7 @@ def test_a_board_on_which_picoreed_is_not_running(monkeypatch, load, capsys, fil
 def test_status_shows_the_boards_text_as_text(attach, capsys):
     board = attach(Live())
     counts = ("voices", "voice_limit", "voices_shed", "missed_blocks", "free_heap_bytes", "ignored_sysex")
+    counts += ("cores", "din_line_errors")
     board.globals["app"].status = lambda: {
         **dict.fromkeys(counts, 7),
         "mode": "xg",
@@ -237,11 +235,6 @@ def test_status_shows_the_boards_text_as_text(attach, capsys):
     }
     assert main(["status", "--port", PORT]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert lines[1] == "Load             41 % at 125 MHz"
+    assert lines[2] == "Load             41 % at 125 MHz"
     assert lines[-3:] == [r"Last fault       \x1b[2J", "Last exception   Traceback:", "                 ValueError: 3"]
     assert board.plays_on
-
-    older = board.globals["app"].status()
-    board.globals["app"].status = lambda: older | {"cores": 2, "din_line_errors": 5}
-    assert main(["status", "--port", PORT]) == 0
-    assert set(capsys.readouterr().out.splitlines()) - set(lines) == {"Cores            2", "DIN line errors  5"}

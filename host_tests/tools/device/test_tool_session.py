@@ -57,7 +57,7 @@ def test_sysex_from_din_waits_for_the_message_in_hand_and_its_faults_are_not_the
     foreign, faulty = wire("F0 42 30 00 01 02 F7"), wire("F0 43 10 12 01 F7")
     at_turns(board, {30: lambda: board.live.send(PROGRAM_9_IS_69, foreign, faulty)})
     assert load(BANK, PERFORMANCES) == 0
-    assert capsys.readouterr().out.endswith("2 of 2 SysEx messages taken\n")
+    assert "2 of 2 SysEx messages taken\n" in capsys.readouterr().out
     module = board.live.module
     assert (module.wt11.voices, module.wt11.programs[19], module.ignored) == (VOICES, 69, 1)
     assert [fault.split(":")[0] for fault in board.live.faults] == ["wrong length"]
@@ -80,7 +80,7 @@ def test_a_load_does_not_wait_for_ever_for_a_cable_that_was_pulled(board, load):
 
 def test_a_tool_that_stalls_gives_way_to_din_and_is_told(board, load, capsys):
     def stall(_request):
-        if len(board.commands) == 4:
+        if len(board.commands) == 7:  # two pieces in
             board.live.send(PROGRAM_9_IS_69)
             board.run(0.32)
             assert board.live.module.wt11.programs[19] == 69
@@ -174,17 +174,17 @@ def test_a_bank_that_changes_meanwhile_spoils_no_backup(board, tmp_path, capsys)
     assert not (tmp_path / "out.syx").exists() and board.plays_on
 
 
-def test_a_backup_of_the_desks_looks_at_one_file_a_turn_while_other_dialects_come_and_go(board, backup, monkeypatch):
-    dumps, store, looks = [desks.fx770_program(number) for number in range(0, 100, 9)], board.live.module.store, [0]
+def test_a_backup_of_the_desks_looks_at_one_file_a_turn_while_other_messages_come(board, backup, monkeypatch):
+    dumps, looks = [desks.fx770_program(number) for number in range(0, 100, 9)], [0]
     board.live.send(*dumps, desks.change_01v(12, 100))
     board.live.wait(1.5)
-    alone, real_open = backup(), store.open
+    alone, real_open = backup(), open
 
     def counting_open(path, mode):
         looks[-1] += 1
         return real_open(path, mode)
 
-    monkeypatch.setattr(store, "open", counting_open)
+    monkeypatch.setattr("picoreed.memory.store.open", counting_open, raising=False)
     board.each_turn = lambda: (board.live.send(changed(PROGRAM_9_IS_69, 4, 0x79)), looks.append(0))
     assert backup() == alone and all(dump in alone for dump in dumps)
     assert sum(looks) > 100 and max(looks) <= 2

@@ -20,15 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from picoreed_tools.device import memories
-    from picoreed_tools.device.reaching import reach
+    from picoreed_tools.client.reaching import reach
 
     with (
         whole_file(arguments.output, kind=SYSEX) as file,
         reach(arguments) as module,
         tqdm(desc="Backing up", unit="B", unit_scale=True, disable=None, leave=False, delay=0.3) as counter,
     ):
-        sysex, faults = memories.backup(module, counter.update)
+        sysex, faults = module.backup(counter.update)
         file.write(sysex)
     for fault in faults:
         say(f"{arguments.output}: is incomplete: {fault}")

@@ -4,7 +4,7 @@ import argparse
 import json
 
 from picoreed_tools.commands.options import add_port
-from picoreed_tools.errors import UserError, printable
+from picoreed_tools.errors import printable
 from picoreed_tools.output import say
 
 HELP = "play the benchmark's load on the module, silently, and show what it costs"
@@ -17,14 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from picoreed_tools.bench.on_board import measure
-    from picoreed_tools.device.memories import Playing, connect_to_module
+    from picoreed_tools.client.board import connect_to_module
 
     with connect_to_module(arguments.port) as module:
-        if not isinstance(module, Playing):
-            raise UserError(
-                f"{module.port}: picoreed was stopped, and now plays again, or is an earlier release; "
-                "try again, and if need be run `picoreed flash` first"
-            )
         say("Playing every voice for a few seconds. The output is muted, but turn it down to be safe, and send no MIDI")
         figures = measure(module)
     if arguments.json:

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,11 +62,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from picoreed_tools.device.reaching import library_of, reach
+    from picoreed_tools.client.history import undoable
+    from picoreed_tools.client.reaching import reach
+    from picoreed_tools.library.remote import Library
 
-    with reach(arguments) as module:
-        lines: list[str] = arguments.act(library_of(module), arguments)
-    for line in lines:
+    with reach(arguments) as module, ExitStack() as stack:
+        replaced = stack.enter_context(undoable(module)) if arguments.act in (_rename, _remove) else []
+        lines: list[str] = arguments.act(Library(module), arguments)
+    for line in lines + replaced:
         print(printable(line))
     return 0
 

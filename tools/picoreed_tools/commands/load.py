@@ -32,8 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from picoreed_tools.device.reaching import library_of, reach
+    from picoreed_tools.client.line import one_change
+    from picoreed_tools.client.reaching import reach
     from picoreed_tools.library.gathering import gather
+    from picoreed_tools.library.remote import Library
     from picoreed_tools.library.reporting import check_haul, tell_report
     from picoreed_tools.library.stocking import stock
 
@@ -43,8 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise UserError("--bank chooses within one file; of several, every bank goes to the library")
     haul = gather(arguments.files)
     check_haul(haul)
-    with reach(arguments, may_make=True) as module:
-        report = stock(library_of(module), haul)
+    with reach(arguments, may_make=True) as module, one_change(module):
+        report = stock(Library(module), haul)
     tell_report(report)
     return 0
 
@@ -63,9 +65,11 @@ def _is_one(paths: list[Path]) -> bool:
 
 def _load_one(source: Source, arguments: argparse.Namespace) -> int:
     """Bank I takes only one bank of voices, so if there are several they all go to the library as well."""
-    from picoreed_tools.device import memories
-    from picoreed_tools.device.reaching import PROTECTED, library_of, reach
+    from picoreed_tools.client.base import PROTECTED
+    from picoreed_tools.client.history import undoable
+    from picoreed_tools.client.reaching import reach
     from picoreed_tools.library.gathering import Haul, take_source
+    from picoreed_tools.library.remote import Library
     from picoreed_tools.library.reporting import tell_report
     from picoreed_tools.library.stocking import stock
 
@@ -79,15 +83,15 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
     numbers, messages = _messages(source)
     for warning in source.warnings:
         say(f"{source.path}: {warning}")
-    for line in Advice([Source(source.path, messages)], WT11_MODE, more_notes=True).before():
+    for line in Advice([Source(source.path, list(source.sysex()))], WT11_MODE, more_notes=True).before():
         say(line)
     if source.holds_notes():
         say(f"{source.path}: its notes are not sent; to hear them, use `picoreed render` or a sequencer")
     size = sum(map(len, messages))
-    with reach(arguments, may_make=True) as module:
+    with reach(arguments, may_make=True) as module, undoable(module) as replaced:
         with progress_bar(size, "Loading") as bar:
-            outcome = memories.load(module, messages, bar.update)
-        report = stock(library_of(module), haul) if haul.banks and not outcome.is_protected else None
+            outcome = module.load(messages, bar.update)
+        report = stock(Library(module), haul) if haul.banks and not outcome.is_protected else None
 
     for number, cause in outcome.refusals[:_MAX_LISTED]:
         say(f"{source.path}: message {numbers[number - 1]}: {about_refusal(cause)}")
@@ -102,6 +106,8 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
         raise UserError(f"{source.path}: its SysEx is all for other instruments; `picoreed inspect` names them")
     others = f", {outcome.ignored} for other instruments" if outcome.ignored else ""
     print(printable(f"Loaded {source.path}: {outcome.taken} of {len(messages)} SysEx messages taken{others}"))
+    for line in replaced:
+        print(printable(line))
     if report:
         tell_report(report)
     return 1 if outcome.refusals else 0
@@ -112,8 +118,9 @@ def _messages(source: Source) -> tuple[list[int], list[bytes]]:
     numbers, messages, size = [], [], 0
     for number, (offset, message) in enumerate(source.placed_sysex(), 1):
         if offset not in source.left_out:
-            numbers.append(number)
-            messages.append(message)
+            sent = source.as_sent(offset, message)
+            numbers += [number] * len(sent)
+            messages += sent
         size += len(message)
         if size > MAX_MEBIBYTES << 20:
             raise UserError(f"{source.path}: is past the limit of {MAX_MEBIBYTES} MiB of SysEx")

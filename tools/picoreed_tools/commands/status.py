@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterator
 from typing import Any
 
+from picoreed.service.protocol import Ask
 from picoreed_tools.commands.options import add_port
 from picoreed_tools.errors import printable
 
@@ -15,10 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from picoreed_tools.device.memories import connect_to_module
+    from picoreed_tools.client.board import connect_to_module
 
     with connect_to_module(arguments.port) as module:
-        status = module.status()
+        status = module.value(Ask.STATUS)
     for label, text in _rows(status):
         print(printable(f"{label:17}{text}"))
     return 0
@@ -26,15 +27,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _rows(status: dict[str, Any]) -> Iterator[tuple[str, object]]:
     yield "Mode", status["mode"].upper()
-    if "cores" in status:  # an earlier release reports fewer figures
-        yield "Cores", status["cores"]
+    yield "Cores", status["cores"]
     yield "Load", f"{status['load_percent']} % at {status['clock_hz'] // 1_000_000} MHz"
     yield "Voices", f"{status['voices']} of {status['voice_limit']}"
     yield "Voices shed", status["voices_shed"]
     yield "Missed blocks", status["missed_blocks"]
     yield "Free heap", f"{status['free_heap_bytes']} bytes"
-    if "din_line_errors" in status:
-        yield "DIN line errors", status["din_line_errors"]
+    yield "DIN line errors", status["din_line_errors"]
     yield "Ignored SysEx", status["ignored_sysex"]
     yield "Faults", ", ".join(f"{kind} {count}" for kind, count in sorted(status["faults"].items()))
     yield "Last fault", status["last_fault"] or "none"

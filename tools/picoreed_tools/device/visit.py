@@ -11,7 +11,7 @@ from picoreed.service.protocol import KNOCK, REQUEST_END, Ask, Page
 from picoreed_tools.device import link
 from picoreed_tools.errors import UserError
 
-KNOCK_SECONDS: float = 3  # for which a save may hold the main loop up. An earlier release never answers
+KNOCK_SECONDS: float = 3  # for which a save may hold the main loop up.
 OTHER_RELEASE = "runs another release of picoreed; run `picoreed flash` first"
 
 _FAILURES: dict[int, str] = {
@@ -24,6 +24,7 @@ class Visit:
     def __init__(self, port: str, serial: Any) -> None:
         self.port = port
         self._serial = serial
+        self.asked_at = 0.0  # by time.monotonic
 
     def knock(self) -> bool:
         """Whether a playing module answers. What earlier programs have left unread is passed over."""
@@ -43,6 +44,8 @@ class Visit:
         while True:
             self._send(ask, data)
             kind, page = self._page()
+            if kind == Page.FAILED and b"unknown setting" in page:
+                kind = Page.UNKNOWN
             if kind == Page.FAILED:
                 raise UserError(f"{self.port}: {link.explain(page.decode(errors='replace'))}")
             if kind not in (Page.MORE, Page.LAST):
@@ -57,6 +60,7 @@ class Visit:
         return link.literal(self.port, self.answer(ask, data))
 
     def _send(self, ask: Ask, data: bytes) -> None:
+        self.asked_at = time.monotonic()
         try:
             self._serial.write(bytes([KNOCK, ask]) + b64encode(data) + bytes([REQUEST_END]))
         except OSError:

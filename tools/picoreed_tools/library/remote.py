@@ -1,28 +1,19 @@
 """A module's library, reached by its SysEx."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import Own
 from picoreed.memory.library_format import BANK_NAME_SIZE, LAST_BANK
 from picoreed_tools.caching import cached
+from picoreed_tools.client.line import Line
 from picoreed_tools.errors import UserError
 from picoreed_tools.sysex import own
 
 from .banks import Bank, shown, spelt, voices_of
 
 _CACHED_BANKS = 4 * LAST_BANK
-
-
-class Line(Protocol):
-    is_slow: bool  # so that banks are worth keeping on the computer
-
-    def ask(self, request: bytes) -> list[bytes]:
-        """The replies."""
-
-    def tell(self, messages: Sequence[bytes]) -> None:
-        """Raises UserError if one is refused."""
 
 
 class Entry(NamedTuple):

@@ -4,8 +4,10 @@ import re
 import zlib
 from collections.abc import Iterable, Iterator
 
+from picoreed.dialects.four_op.wt11_format import DUMPS, VMEM, Dump
 from picoreed_tools.sysex import four_op, framing
 from picoreed_tools.sysex.four_op import Block
+from picoreed_tools.sysex.own import patch_message
 
 from .forms import check_notes
 from .keys import DATA_MAX
@@ -13,6 +15,7 @@ from .memories import Memory, fullest
 from .slots import slot_number
 from .syntax import Mistake, Section, brief, suggestion, unquote
 
+_STORED_IN = {dump[Dump.TITLE]: (dump[Dump.MEMORY], dump[Dump.START]) for dump in DUMPS[VMEM:]}
 _NUMBER = re.compile(r"[0-9]{1,9}|0x[0-9a-f]{1,4}", re.IGNORECASE)
 _SPARE_BITS = re.compile(r"([0-9]{1,3}):((?:\s*+[0-7][0-9a-fA-F])++)")
 
@@ -27,6 +30,7 @@ class Draft:
     def __init__(self, memory: Memory, blocks: list[Block], opener: Section) -> None:
         self.memory, self.blocks, self.opener = memory, blocks, opener
         self.records: dict[int, tuple[int, bytes]] = {}  # by slot: the line, and the stored record
+        self._named: set[int] = set()  # the bytes of a record that its lines set
         self.options: dict[str, tuple[str, int]] = {}  # by key: the value, and the line
         keys = ["device", "fingerprint"]
         keys += [f"{block.name.lower()}_{fault}" for block in blocks for fault in ("count", "tag", "checksum")]
@@ -47,7 +51,9 @@ class Draft:
                 f"{memory.kind} {memory.slot(number)} is already filled by {where}; move or remove one of them"
             )
         spare = _spare_bits(section, form.packed_size) if form.packed_size else b""
-        values = form.complete(form.read(section))
+        named = form.read(section)
+        self._named.update(map(form.position, named))
+        values = form.complete(named)
         self._check_carried(section)
         if memory.kind == "performance" and self.opener.kind != "dump":  # other models' dumps have more notes
             check_notes(values)
@@ -78,6 +84,26 @@ class Draft:
         for block in self.blocks:
             message = block.message(data[block], self._number("device", range(1, framing.DEVICES + 1), 1))
             yield self._with_faults(block, message) if keeps_faults else message
+
+    def patches(self) -> dict[int, list[bytes]]:
+        """By the index of each message that would replace more than the text names, those that change only that.
+
+        A [dump] header asks for the whole dump.
+        """
+        memory, patches = self.memory, {}
+        if self.opener.kind == "dump" or self.blocks[0].name not in _STORED_IN:
+            return {}
+        for index, (block, message) in enumerate(zip(self.blocks, self.messages(), strict=True)):
+            data, width = block.data(message), len(memory.span(block))
+            is_named = [
+                place // width in self.records if memory.records > 1 else place in self._named
+                for place in range(len(data))
+            ]
+            if not all(is_named):
+                name, start = _STORED_IN[block.name]
+                runs = re.finditer(b"\1+", bytes(is_named))
+                patches[index] = [patch_message(name, start + run.start(), data[slice(*run.span())]) for run in runs]
+        return patches
 
     def _with_faults(self, block: Block, message: bytes) -> bytes:
         prefix = block.name.lower()

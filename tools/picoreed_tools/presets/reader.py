@@ -50,7 +50,26 @@ def read_messages(path: Path) -> list[bytes]:
     return parse_messages(read_text(path), str(path))
 
 
+def read_with_patches(path: Path) -> tuple[list[bytes], dict[int, list[bytes]]]:
+    """As `read_messages`; and by a dump's offset, what to send a module so that only what is named changes."""
+    messages, patches, offset = [], {}, 0
+    for item in _parse(read_text(path), str(path)):
+        whole = [item] if isinstance(item, bytes) else list(item.messages())
+        parts = {} if isinstance(item, bytes) else item.patches()
+        for index, message in enumerate(whole):
+            if index in parts:
+                patches[offset] = parts[index]
+            messages.append(message)
+            offset += len(message)
+    return messages, patches
+
+
 def parse_messages(text: str, source: str) -> list[bytes]:
+    items = _parse(text, source)
+    return [message for item in items for message in ([item] if isinstance(item, bytes) else item.messages())]
+
+
+def _parse(text: str, source: str) -> list[Draft | bytes]:
     items: list[Draft | bytes] = []
     drafts: dict[tuple[str, bool], Draft] = {}  # those that can take more sections, by kind and whether a bank
     size = 0
@@ -72,7 +91,7 @@ def parse_messages(text: str, source: str) -> list[bytes]:
                 (drafts[place] if is_bank else drafts.pop(place)).add(section)
         except Mistake as mistake:
             raise section.error(mistake) from None
-    return [message for item in items for message in ([item] if isinstance(item, bytes) else item.messages())]
+    return items
 
 
 def _destination(section: Section) -> tuple[Memory, list[Block]]:

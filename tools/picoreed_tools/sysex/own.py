@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from picoreed.dialects.native.own_format import DATA_SIZES, PREFIX, Own
+from picoreed.dialects.native.own_format import DATA_SIZES, PATCHED_MEMORIES, PREFIX, Own
 from picoreed.memory.library_format import BANK_NAME_SIZE
 from picoreed.memory.settings_format import SETTING_FIELDS
 
@@ -29,6 +29,10 @@ def number(septets: bytes) -> int:
 
 def bank_messages(bank: int, name: bytes, voices: bytes) -> list[bytes]:
     return [message(Own.NAME_NEXT, bank, *name), message(Own.BANK, bank, *voices, checksum(voices))]
+
+
+def patch_message(memory: str, start: int, values: bytes) -> bytes:
+    return message(Own.PATCH, PATCHED_MEMORIES.index(memory), *divmod(start, 128), *values)
 
 
 def banks_in(messages: Iterable[bytes]) -> Iterator[tuple[int, bytes, bytes]]:
@@ -76,6 +80,20 @@ def _meaning(body: list[int]) -> str:
             return f"select voice {(high << 7 | low) + 1}" + (f" of {_bank(bank)}" if bank else "")
         case [Own.LIST]:
             return "request: the library's banks"
+        case [Own.SAVE]:
+            return "save now"
+        case [Own.SAVED, is_stored]:
+            return "all is stored" if is_stored else "not all could be stored"
+        case [Own.GROUP, begins]:
+            return f"{'begin' if begins else 'end'} a change that is undone as one"
+        case [Own.HISTORY, _]:
+            return "request: what can be undone"
+        case [Own.REPLACED, *_]:
+            return "a file of the history"
+        case [Own.UNDO, *_]:
+            return "undo"
+        case [Own.PATCH, memory, high, low, *values] if memory < len(PATCHED_MEMORIES):
+            return f"change: {len(values)} bytes of the {PATCHED_MEMORIES[memory]}, from {high << 7 | low}"
     return "unknown command"
 
 

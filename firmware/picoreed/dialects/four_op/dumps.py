@@ -25,13 +25,8 @@ def dumps(memory: "Wt11Memory", numbers: tuple[int, ...], device: int) -> Iterat
 
 
 def check_device(memory: "Wt11Memory", message: memoryview, what: str) -> None:
-    if not listens(memory.setup[Setup.DEVICE], message):
+    if not listens(memory, memory.setup[Setup.DEVICE], message):
         raise Refused(f"other device: {what} for device number {(message[2] & 0x0F) + 1}")
-
-
-def check_unprotected(memory: "Wt11Memory", what: str) -> None:
-    if memory.setup[Setup.PROTECT]:
-        raise Refused(f"memory protected: {what} not taken")
 
 
 def expect(data: memoryview, length: int) -> None:

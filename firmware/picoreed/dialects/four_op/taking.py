@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dialects.four_op.dumps import check_device, check_unprotected, data_of
+from picoreed.dialects.four_op.dumps import check_device, data_of
 from picoreed.dialects.four_op.wt11_format import (
     ACED,
     ACED2,
@@ -10,7 +10,6 @@ from picoreed.dialects.four_op.wt11_format import (
     INIT_PMEM2,
     PCED,
     PCED2,
-    PCT,
     PMEM,
     PMEM2,
     SETUP,
@@ -19,7 +18,7 @@ from picoreed.dialects.four_op.wt11_format import (
     VMEM,
     Dump,
 )
-from picoreed.dialects.framing import checked_body
+from picoreed.dialects.framing import check_unprotected, checked_body
 from picoreed.faults import Refused
 from picoreed.memory.library import Library, pieces_of
 from picoreed.memory.performance_format import BANK_PERFORMANCES, INIT_PERFORMANCE, PCED_SIZE, PMEM_BANK_SIZE
@@ -81,10 +80,9 @@ def _take_performance(module: "Module", number: int, data: memoryview, leading: 
 
 
 def _take_memory(module: "Module", number: int, data: memoryview, leading: tuple[int, ...]) -> None:
+    module.store.replacing(DUMPS[number][Dump.MEMORY], number == PMEM and PMEM2 in leading)
     data_of(module.wt11, number)[: len(data)] = data
     if number == PMEM and PMEM2 not in leading:
         module.wt11.performances[PMEM_BANK_SIZE:] = INIT_PMEM2 * BANK_PERFORMANCES
-    if number == PCT:
-        module.wt11.tx81z_programs = None
     module.wt11.changed(DUMPS[number][Dump.MEMORY])
     module.refresh()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed.dialects.four_op.dumps import check_device, check_unprotected, dumps, expect
+from picoreed.dialects.four_op.dumps import check_device, dumps, expect
 from picoreed.dialects.four_op.tx81z_format import (
     CHANGED_PARTS,
     FIRST_PARAMETER,
@@ -15,8 +15,8 @@ from picoreed.dialects.four_op.tx81z_format import (
     Key,
     Part,
 )
-from picoreed.dialects.four_op.wt11_format import ACED, ACED2, GAP_MS, PCED, VCED, Group
-from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, bulk_dump, checked_body
+from picoreed.dialects.four_op.wt11_format import ACED, ACED2, GAP_MS, PCED, PCT, VCED, Group
+from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, bulk_dump, check_unprotected, checked_body
 from picoreed.faults import Refused
 from picoreed.memory.performance_format import BANK_PERFORMANCES, PROGRAMS, Flag, Setup
 from picoreed.memory.preset_format import PRESET_VOICES
@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 _NAME_SIZE = const(10)
 _LAST_ENTRY = const(PRESET_VOICES + TX81Z_PERFORMANCES - 1)
 _NO_SLOT = const(-1)
+_RETIRED = const(1)  # values of Tx81z.HAS_PROGRAMS
+_IN_FORCE = const(2)
 
 
 class Tx81zEditor:
@@ -45,6 +47,8 @@ class Tx81zEditor:
         self._is_store_down = False
         self._slot = _NO_SLOT  # that a store is being offered for
         self._performance = 0  # that PLAY goes back to
+        self._last_part = len(PARTS)  # that was dumped
+        self.take_up_programs()
 
     def receive(self, message: memoryview, port: "Port", table_change: bytes) -> bool:
         """`table_change` is what has just gone to the WT11's program table, if anything: see `_adopt`."""
@@ -71,9 +75,15 @@ class Tx81zEditor:
         return False
 
     def backup(self) -> Iterator[bytes | int]:
+        """With the WT11's program table, for of the two it is the later that rules."""
+        is_in_force = self._memory[Tx81z.HAS_PROGRAMS] == _IN_FORCE
+        if is_in_force:
+            yield from dumps(self._wt11, (PCT,), 0)
         for number, part in enumerate(PARTS):
             if number != PROGRAMS_PART or self._memory[Tx81z.HAS_PROGRAMS]:
                 yield from bulk_dump(0, part[Part.NAME], self._view(number))
+        if not is_in_force:
+            yield from dumps(self._wt11, (PCT,), 0)
 
     def _voice_after(self, first: Iterator[bytes], device: int) -> Iterator[bytes | int]:
         yield from first
@@ -96,13 +106,16 @@ class Tx81zEditor:
         if len(data) != len(view):
             raise Refused(f"wrong length: TX81Z dump has {len(data)} data bytes, should have {len(view)}")
         check_unprotected(self._wt11, "TX81Z dump")
+        self._module.store.replacing("tx81z", number > self._last_part)
+        self._last_part = number
+        if number == SYSTEM_PART:
+            self._module.store.replacing("setup", is_continued=True)
         view[:] = data
         if number == SYSTEM_PART:  # not its protect, which would shut out the dumps that follow
             self._share(System.TUNE, Setup.TUNE)
         elif number == PROGRAMS_PART:
-            self._memory[Tx81z.HAS_PROGRAMS] = 1
-            self._wt11.tx81z_programs = None
-            self._program_table()
+            self._memory[Tx81z.HAS_PROGRAMS] = _IN_FORCE
+            self.take_up_programs()
         self._changed()
 
     def _change(self, choice: int, data: memoryview) -> bool:
@@ -116,6 +129,7 @@ class Tx81zEditor:
         expect(data, 1 + width)
         if number != SYSTEM_PART:
             check_unprotected(self._wt11, "TX81Z parameter change")
+            self._module.store.replacing("tx81z", is_continued=True)
         view[start : start + width] = data[1:]
         if number == SYSTEM_PART:
             self._share(System.TUNE, Setup.TUNE)
@@ -138,14 +152,26 @@ class Tx81zEditor:
         wt11.tx81z_programs = wt11.tx81z_programs or bytearray((NO_ENTRY,) * PROGRAMS)
         return wt11.tx81z_programs
 
-    def _program_table(self) -> bytearray | memoryview:
-        """An editor goes by it, so it must be true: a stored one comes into force, and else it tells of the WT11's."""
-        programs, entries = self._wt11.programs, self._wt11.tx81z_programs
-        if self._memory[Tx81z.HAS_PROGRAMS]:
+    def take_up_programs(self) -> None:
+        self._wt11.tx81z_programs = None
+        if self._memory[Tx81z.HAS_PROGRAMS] == _IN_FORCE:
             stored, entries = self._view(PROGRAMS_PART), self._entries()
             for program in range(PROGRAMS):
                 entries[program] = min(stored[2 * program] << 7 | stored[2 * program + 1], _LAST_ENTRY)
-            return stored
+
+    def retire_programs(self) -> None:
+        """The WT11's table has arrived, and rules from now on."""
+        self._wt11.tx81z_programs = None
+        if self._memory[Tx81z.HAS_PROGRAMS] == _IN_FORCE:
+            self._module.store.replacing("tx81z", is_continued=True)
+            self._memory[Tx81z.HAS_PROGRAMS] = _RETIRED
+            self._module.store.unsaved.add("tx81z")
+
+    def _program_table(self) -> bytearray | memoryview:
+        """An editor goes by it, so it tells what program changes really do."""
+        programs, entries = self._wt11.programs, self._wt11.tx81z_programs
+        if self._memory[Tx81z.HAS_PROGRAMS] == _IN_FORCE:
+            return self._view(PROGRAMS_PART)
         table = bytearray()
         for program in range(PROGRAMS):
             entry = entries[program] if entries else NO_ENTRY
@@ -159,7 +185,8 @@ class Tx81zEditor:
         program, high, low = change
         self._entries()[program] = min(high << 7 | low, _LAST_ENTRY)
         self._is_in_menu = True
-        if self._memory[Tx81z.HAS_PROGRAMS] and not self._wt11.setup[Setup.PROTECT]:
+        if self._memory[Tx81z.HAS_PROGRAMS] == _IN_FORCE and not self._wt11.setup[Setup.PROTECT]:
+            self._module.store.replacing("tx81z", is_continued=True)
             self._view(PROGRAMS_PART)[2 * program : 2 * program + 2] = change[1:]
             self._module.store.unsaved.add("tx81z")
 
@@ -167,6 +194,7 @@ class Tx81zEditor:
         """PLAY shows that it was meant for a TX81Z. After its three bytes come the two that the WT11's table had."""
         program = table_change[0]
         self._wt11.programs[2 * program : 2 * program + 2] = table_change[3:]
+        self._wt11.changed("programs")
         self.set_entry(table_change[:3])
         self._module.set_mode(WT11_MODE)
 
@@ -231,5 +259,5 @@ class Tx81zEditor:
         if wt11.is_single() or wt11.edits() == Flag.VOICE_EDITED:
             store_voice(wt11, module.store, 0, slot)
         else:
-            store_performance(wt11, slot)
+            store_performance(wt11, module.store, slot)
         module.refresh()

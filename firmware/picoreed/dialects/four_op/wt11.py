@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from picoreed.clock import since
-from picoreed.dialects.four_op.dumps import check_device, check_unprotected, dumps, expect
+from picoreed.dialects.four_op.dumps import check_device, dumps, expect
 from picoreed.dialects.four_op.taking import shelve_block, take_dump
 from picoreed.dialects.four_op.tx81z import Tx81zEditor
 from picoreed.dialects.four_op.tx81z_format import FIRST_PARAMETER
@@ -25,7 +25,7 @@ from picoreed.dialects.four_op.wt11_format import (
     Dump,
     Group,
 )
-from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME
+from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, check_unprotected
 from picoreed.faults import Refused
 from picoreed.memory.performance_format import (
     PCED2_SIZE,
@@ -75,8 +75,11 @@ class Wt11Dialect:
         return is_for_tx81z and self._tx81z.receive(message, port, table_change)
 
     def backup(self) -> Iterator[bytes | int]:
-        """Of the TX81Z's memory."""
+        """Of the TX81Z's memory, and the WT11's program table."""
         return self._tx81z.backup()
+
+    def take_up_memory(self) -> None:
+        self._tx81z.take_up_programs()
 
     def send(self, port: "Port", numbers: tuple[int, ...], device: int) -> None:
         self._module.send(port, dumps(self._memory, numbers, device))
@@ -87,8 +90,6 @@ class Wt11Dialect:
             return False
         check_device(self._memory, message, "dump request")
         self._leading = ()
-        if number == PCT:  # whoever asks takes this for a WT11
-            self._memory.tx81z_programs = None
         self.send(port, DUMPS[number][Dump.ANSWER], message[2] & 0x0F)
         return True
 
@@ -100,6 +101,8 @@ class Wt11Dialect:
             return False
         leading = self._leading if since(self._leading_at, self._module.now) < _SET_MS else ()
         self._leading, self._leading_at = take_dump(self._module, message, number, leading), self._module.now
+        if number == PCT:
+            self._tx81z.retire_programs()
         if number == VMEM and VMEM in leading:
             shelve_block(self._module, self._v50_block)
         return True
@@ -111,6 +114,7 @@ class Wt11Dialect:
             return
         self._table_change, self._leading_at = bytes(change) + memory.programs[entry : entry + 2], self._module.now
         check_unprotected(memory, "program table change")
+        self._module.store.replacing("programs", is_continued=True)
         memory.programs[entry : entry + 2] = change[1:]
         memory.changed("programs")
 

@@ -76,6 +76,7 @@ class LibraryDialect:
             if bank:
                 library.write(bank, name or library.name(bank) or unnamed(bank), pieces_of(voices))
             else:
+                self._module.store.replacing("voices")
                 memory.voices[:] = voices
         elif command == Own.RENAME and bank:
             library.rename(bank, bytes(data))

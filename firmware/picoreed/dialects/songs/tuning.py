@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.dialects.framing import check_unprotected
 from picoreed.dsp.layout import FIRST_TUNING, TUNING_BITS, Core
 from picoreed.faults import Refused
-from picoreed.memory.performance_format import Setup
 from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.tuning_format import (
     KEYS,
@@ -54,6 +54,10 @@ def _exclusive_or(data: bytearray | memoryview) -> int:
     return total
 
 
+def _pitch_in(tuning: bytearray, key: int) -> memoryview:
+    return memoryview(tuning)[NAME_SIZE + key * PITCH_SIZE : NAME_SIZE + (key + 1) * PITCH_SIZE]
+
+
 def _expect(data: memoryview, length: int) -> None:
     if len(data) != length:
         raise Refused(f"wrong length: tuning message has {len(data)} data bytes, should have {length}")
@@ -65,8 +69,17 @@ class TuningDialect:
         self._module, self._core = module, module.core
         self._stored = bytearray(TUNING_SIZE)
         module.store.keep(TUNING_FILE, self._stored, self._equal_temperament)
+        self._heard = bytearray(TUNING_SIZE)  # the stored one, with what songs have made of it since
+        self._put_stored_in_force()
+
+    def take_up_memory(self) -> None:
+        self._put_stored_in_force()
+        self._module.mode.retune()
+
+    def _put_stored_in_force(self) -> None:
+        self._heard[:] = self._stored
         for key in range(KEYS):
-            self._set(Core.STORED_TUNING, key, self._stored_pitch(key))
+            self._set(Core.STORED_TUNING, key, _pitch_in(self._heard, key))
 
     def backup(self) -> tuple[bytearray]:
         return (self._framed(Mts.DUMP, b"\0", self._stored),)
@@ -92,19 +105,28 @@ class TuningDialect:
             raise Refused("wrong length: tuning message names no program")
         place, data = bytes(message[_KIND + 1 : start]), message[start:-1]
         number = FIRST_TUNING + (place[0] << 7 if len(place) > 1 else 0) + place[-1]
-        is_stored = number == FIRST_TUNING and not is_real_time
+        is_lasting = number == FIRST_TUNING and not is_real_time
         if kind in (Mts.REQUEST, Mts.BANK_REQUEST):
             _expect(data, 0)
             self._module.send(port, (self._framed(kind + 1, place, self._contents(number)),))
         elif kind in (Mts.NOTES, Mts.BANK_NOTES):
             _expect(data, 1 + (data[0] if len(data) else 0) * (1 + PITCH_SIZE))
-            table = self._open(number, is_stored)
+            table = self._open(number, is_lasting)
             for at in range(1, len(data), 1 + PITCH_SIZE):
-                self._tune_key(table, is_stored, data[at], bytes(data[at + 1 : at + 1 + PITCH_SIZE]))
+                self._tune_key(table, is_lasting, data[at], bytes(data[at + 1 : at + 1 + PITCH_SIZE]))
         else:
-            self._take_dump(message, data, number, is_stored)
+            self._take_dump(message, data, number, is_lasting)
+        if is_lasting and kind not in (Mts.REQUEST, Mts.BANK_REQUEST) and self._is_loaded():
+            self._module.store.replacing(TUNING_FILE)
+            self._stored[:] = self._heard
+            self._module.store.unsaved.add(TUNING_FILE)
 
-    def _take_dump(self, message: memoryview, data: memoryview, number: int, is_stored: bool) -> None:
+    def _is_loaded(self) -> bool:
+        """By a tool, or as part of a backup, which begins with these memories. A song's tuning is only heard."""
+        history = self._module.store.history
+        return history.is_grouping() or (history.has_touched("performances") and history.has_touched("programs"))
+
+    def _take_dump(self, message: memoryview, data: memoryview, number: int, is_lasting: bool) -> None:
         kind = message[_KIND]
         size = KEYS * PITCH_SIZE if kind < Mts.SCALE_DUMP else STEPS * (1 + kind - Mts.SCALE_DUMP)
         if kind != Mts.DUMP or len(data) != TUNING_SIZE:
@@ -112,53 +134,50 @@ class TuningDialect:
         # Makers disagree on the first kind's checksum, and some leave it out. The standard advises ignoring it.
         if kind != Mts.DUMP and _exclusive_or(message[1:-1]):
             raise Refused("bad checksum: tuning dump")
-        table, body = self._open(number, is_stored), data[NAME_SIZE : NAME_SIZE + size]
-        if is_stored:
-            self._stored[:NAME_SIZE] = data[:NAME_SIZE]
+        table, body = self._open(number, is_lasting), data[NAME_SIZE : NAME_SIZE + size]
+        if is_lasting:
+            self._heard[:NAME_SIZE] = data[:NAME_SIZE]
         for key in range(KEYS):
             if kind < Mts.SCALE_DUMP:
                 pitch = bytes(body[key * PITCH_SIZE : (key + 1) * PITCH_SIZE])
             else:
                 pitch = _pitch_bytes(key * _SEMITONE + _scale_offset(body, key % STEPS))
-            self._tune_key(table, is_stored, key, pitch)
+            self._tune_key(table, is_lasting, key, pitch)
         self._module.mode.retune()
 
-    def _open(self, number: int, is_stored: bool) -> int:
-        """The table to change, if any, beside the stored one."""
-        if is_stored:
-            if self._module.wt11.setup[Setup.PROTECT]:
-                raise Refused("memory protected: tuning not taken")
-            self._module.store.unsaved.add(TUNING_FILE)
+    def _open(self, number: int, is_lasting: bool) -> int:
+        """The table to change, if any, beside the one that outlasts resets."""
+        if is_lasting:
+            if self._is_loaded():
+                check_unprotected(self._module.wt11, "tuning")
+                self._put_stored_in_force()
             return find_table(self._core, number)
         if table := open_table(self._core, number):
             return table
         raise Refused("too many tunings: four programs are held beside the stored one")
 
-    def _tune_key(self, table: int, is_stored: bool, key: int, pitch: bytes) -> None:
+    def _tune_key(self, table: int, is_lasting: bool, key: int, pitch: bytes) -> None:
         if pitch == NO_CHANGE:
             return
         if table:
             self._set(table, key, pitch)
-        if is_stored:
-            self._stored_pitch(key)[:] = pitch
+        if is_lasting:
+            _pitch_in(self._heard, key)[:] = pitch
             self._set(Core.STORED_TUNING, key, pitch)
 
     def _set(self, table: int, key: int, pitch: bytes | memoryview) -> None:
         fraction = (pitch[1] << 7 | pitch[2]) >> _SURPLUS_BITS
         set_offset(self._core, table, key, (pitch[0] - key << TUNING_BITS) + fraction)
 
-    def _stored_pitch(self, key: int) -> memoryview:
-        return memoryview(self._stored)[NAME_SIZE + key * PITCH_SIZE : NAME_SIZE + (key + 1) * PITCH_SIZE]
-
     def _equal_temperament(self) -> None:
         self._stored[:NAME_SIZE] = b"Equal tempered  "
         for key in range(KEYS):
-            self._stored_pitch(key)[:] = bytes((key, 0, 0))
+            _pitch_in(self._stored, key)[:] = bytes((key, 0, 0))
 
     def _contents(self, number: int) -> bytearray:
         table = find_table(self._core, number)
         if number == FIRST_TUNING and not table:
-            return self._stored
+            return self._heard
         contents = bytearray(b" " * NAME_SIZE)
         for key in range(KEYS):
             pitch = (key << TUNING_BITS) + (get_offset(self._core, table, key) if table else 0) & 0xFFFF

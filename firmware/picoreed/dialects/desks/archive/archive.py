@@ -7,7 +7,7 @@ from picoreed.dialects.desks.archive.reader import answers, record, records
 from picoreed.dialects.desks.archive.records import dump_length
 from picoreed.dialects.desks.archive.shelf import Shelf
 from picoreed.dialects.desks.archive.writer import write_message
-from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, checked_body, listens
+from picoreed.dialects.framing import DUMP_BODY, MODEL_LENGTH, REQUEST_NAME, checked_body, listens
 from picoreed.faults import UNSENT, Refused
 from picoreed.memory.performance_format import DEVICE_ALL
 from picoreed.midi.codes import Yamaha
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from picoreed.midi.port import Port
     from picoreed.module import Module
 
-_MODEL_LENGTH = const(8)  # "LM  8A20", before the letter
 _FX770_BANK_CHANGE = b"\x7c\x00\x0dLM  8A20U"  # from the format number, which its manual also gives as 7C
 _MOST_REQUESTS = const(256)
 
@@ -42,18 +41,18 @@ class Archive(Shelf):
             """Keep a sound dump. `rest` runs from its letter to its last data byte."""
 
     def receive(self, message: memoryview, port: "Port") -> bool:
-        if not listens(self.module.settings[self.setting], message):
+        if not listens(self.module.wt11, self.module.settings[self.setting], message):
             return False
-        if message[3] != Yamaha.BULK_FORMAT and bytes(message[3 : DUMP_BODY + _MODEL_LENGTH + 1]) != _FX770_BANK_CHANGE:
+        if message[3] != Yamaha.BULK_FORMAT and bytes(message[3 : DUMP_BODY + MODEL_LENGTH + 1]) != _FX770_BANK_CHANGE:
             return False
         action = message[2] & 0xF0
         if action == Yamaha.DUMP:
             body = checked_body(message, self.unit + " dump")
             if len(message) != dump_length(message):  # the checksum is blind to a lost zero
                 raise Refused(f"wrong length: {self.unit} dump does not match its byte count")
-            self.take(message, body[_MODEL_LENGTH:])
+            self.take(message, body[MODEL_LENGTH:])
         elif action == Yamaha.DUMP_REQUEST:
-            request = self.key(message[REQUEST_NAME + _MODEL_LENGTH : -1]) << 4 | message[2] & 0x0F
+            request = self.key(message[REQUEST_NAME + MODEL_LENGTH : -1]) << 4 | message[2] & 0x0F
             if not (self._requests and port is self._port and port.outbox.busy):
                 self._port, self._requests = port, []  # one job for many, as an outbox holds fewer jobs than this
                 self.module.send(port, answers(self.answer, self._requests))

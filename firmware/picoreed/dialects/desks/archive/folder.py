@@ -1,7 +1,6 @@
 """A unit's files as a whole."""
 
-from picoreed.dialects.desks.archive.records import flash_blocks
-from picoreed.memory.folders import files_in, free_blocks
+from picoreed.memory.folders import files_in, flash_blocks
 from picoreed.portable import const
 
 _MOST_BLOCKS = const(200)  # of flash, for one unit
@@ -14,9 +13,9 @@ class Folder:
     def __init__(self, path: str) -> None:
         self._path = path
 
-    def room(self) -> int:
+    def room(self, free_blocks: int) -> int:
         """The blocks that new records may take."""
-        return max(0, min(_MOST_BLOCKS - sum(flash_blocks(size) for _, size in files_in(self._path)), free_blocks()))
+        return max(0, min(_MOST_BLOCKS - sum(flash_blocks(size) for _, size in files_in(self._path)), free_blocks))
 
     def ranked_keys(self, order: bytes) -> list[int]:
         """The key that each file is named after, below the place of its letter in the order."""

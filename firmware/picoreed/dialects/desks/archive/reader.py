@@ -1,4 +1,4 @@
-"""The jobs that send a unit's records. They are in RAM from a request or a restore until the next dump."""
+"""The jobs that send a unit's records."""
 
 from collections.abc import Callable, Iterator
 
@@ -15,7 +15,7 @@ _KEY_MASK = const(0xFFFFFF)
 
 def answers(answer: "Callable[[int, int], Iterator[bytes | int]]", requests: list[int]) -> Iterator[bytes | int]:
     """Each is a key << 4 | device number. More may be added for as long as there are any."""
-    pause = 0  # owed only if more follows, so that the job ends with its last byte and the dialect can leave RAM
+    pause = 0  # owed only if more follows, so that the job ends with its last byte
     while requests:
         for item in answer(requests[0] >> 4, requests[0] & 0x0F):
             if pause:
@@ -46,7 +46,7 @@ def record(shelf: Shelf, key: int, device: int | None) -> Iterator[bytes | int]:
             return
         if not message[0]:
             return
-    name = shelf.turn_to_file(key)
+    name = shelf.file_of(key)
     try:
         file = open(shelf.module.store.folder + "/" + name, "rb")  # noqa: SIM115
     except OSError:

@@ -10,16 +10,11 @@ from picoreed.portable import const
 
 _FRAME = const(8)  # bytes of a dump that its count leaves out
 _CHUNK = const(128)
-_BLOCK_BITS = const(12)  # of flash
 
 
 def dump_length(message: bytes | memoryview) -> int:
     """Of a whole dump, going by its byte count."""
     return (message[4] << 7 | message[5]) + _FRAME
-
-
-def flash_blocks(size: int) -> int:
-    return -(-size >> _BLOCK_BITS)
 
 
 def read_chunks(file: BinaryIO, count: int) -> Iterator[bytes]:

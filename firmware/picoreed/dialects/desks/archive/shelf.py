@@ -35,10 +35,8 @@ class Shelf:
         self.put_page_away()
         return Folder(self.module.store.folder + "/" + self.folder)
 
-    def turn_to_file(self, key: int) -> str:
-        """The name of a record's own file. An open file takes as much heap as the page, so that goes if it can."""
-        if not self._is_kept:
-            self._page, self._page_name = bytearray(), ""
+    def file_of(self, key: int) -> str:
+        """The name of a record's own file."""
         return f"{self.folder}/{key:06x}" + (".long" if key >> 16 in self.slots else "")
 
     def slot(self, key: int, to_change: bool) -> memoryview:
@@ -57,8 +55,11 @@ class Shelf:
         return memoryview(self._page)[place * size :][:size]
 
     def fill_slot(self, key: int, data: bytes | memoryview) -> None:
-        self.slot(key, True)[: len(data)] = data
-        self.module.store.unsaved.add(self._page_name)
+        slot, store = self.slot(key, True), self.module.store
+        if slot[0]:
+            store.replacing(self._page_name, is_continued=True)
+        slot[: len(data)] = data
+        store.unsaved.add(self._page_name)
 
     def _blank_page(self, blocks: int) -> None:
         self.claim(blocks)
@@ -73,7 +74,7 @@ class Shelf:
         """Raises Refused if this unit may not take that much more flash."""
         if blocks > 0:
             if self._room < 0:
-                self._room = self.listing().room()
+                self._room = self.listing().room(self.module.store.free_blocks())
             if blocks > self._room:
                 raise Refused(f"flash full: no room for more {self.unit} records")
             self._room -= blocks

@@ -4,7 +4,8 @@ from binascii import crc32
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed.dialects.desks.archive.records import checked_header, flash_blocks, read_chunks
+from picoreed.dialects.desks.archive.records import checked_header, read_chunks
+from picoreed.memory.folders import flash_blocks
 from picoreed.memory.store import HEADER_SIZE, make_header
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ def write_message(
     shelf: "Shelf", key: int, message: memoryview, start: int, is_drafted: bool, is_last: bool
 ) -> bool | None:
     """See Archive.write."""
-    store, name = shelf.module.store, shelf.turn_to_file(key)
+    store, name = shelf.module.store, shelf.file_of(key)
     path, header, size = store.folder + "/" + name, make_header(len(message), crc32(message)), 0
     try:
         with open(path, "rb") as file:
@@ -29,6 +30,8 @@ def write_message(
         is_same = False
     if not is_same:
         shelf.claim(flash_blocks(start + HEADER_SIZE + len(message)) - flash_blocks(max(size, start)))
+        if size and is_last:
+            store.replacing(name)
         chunks = _after(store, path, 0 if is_drafted else start, header, message)
         if not store.write(name, chunks, shelf.folder + "/draft", not is_drafted, is_last):
             return None

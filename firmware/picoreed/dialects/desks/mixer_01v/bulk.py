@@ -24,9 +24,8 @@ from picoreed.dialects.desks.mixer_01v.desk_format import (
 from picoreed.dialects.desks.mixer_01v.desk_map import LIVE_NUMBERS, locate, write_title
 from picoreed.dialects.desks.mixer_01v.entries import split, write_values
 from picoreed.dialects.desks.mixer_01v.sending import stored_dump
-from picoreed.dialects.framing import DUMP_BODY
+from picoreed.dialects.framing import DUMP_BODY, MODEL_LENGTH
 from picoreed.faults import Refused
-from picoreed.memory.folders import has, remove
 from picoreed.memory.settings_format import Setting
 from picoreed.memory.store import blank
 from picoreed.portable import const
@@ -38,7 +37,6 @@ if TYPE_CHECKING:
 _EQ = const(0x51)  # Q
 _DYNAMICS = const(0x59)  # Y
 _EFFECT = const(0x45)  # E
-_MODEL_LENGTH = const(8)  # before the letter
 _AFTER_DATA = const(2)  # the checksum and F7
 _NO_PLACE = const(-1)
 
@@ -114,12 +112,12 @@ class Bulk(Archive):
             if self.slot(key, False)[0] and self._memories.put_page_away():
                 self.fill_slot(key, bytes(self.slots[key >> 16]))
                 self.put_page_away()
-        elif has(store, self.turn_to_file(key)) and self._memories.put_page_away():
-            remove(store, self.turn_to_file(key))
+        elif store.has(self.file_of(key)) and self._memories.put_page_away():
+            store.remove(self.file_of(key))
 
     def recorded(self, key: int) -> Iterator[int]:
         """The archive's record, if any, from its letter to its last data byte. Read it to its end."""
-        start, end = DUMP_BODY + _MODEL_LENGTH, None  # from the start of the next chunk
+        start, end = DUMP_BODY + MODEL_LENGTH, None  # from the start of the next chunk
         for chunk in super().answer(key, 0):
             if isinstance(chunk, bytes):
                 end = dump_length(chunk) - _AFTER_DATA if end is None else end

@@ -30,7 +30,6 @@ from picoreed.dialects.desks.mixer_01v.memories import Memories
 from picoreed.dialects.desks.mixer_01v.restore import Sender
 from picoreed.dialects.framing import listens
 from picoreed.faults import UNSENT, Refused
-from picoreed.memory.folders import has
 from picoreed.memory.performance_format import DEVICE_ALL
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.codes import Yamaha
@@ -66,7 +65,7 @@ class Mixer01vDialect:
 
     def _archive(self) -> "Bulk | None":
         """Unless it is surely empty."""
-        return self._dumps() if self._bulk or has(self._module.store, "01v_bulk") else None
+        return self._dumps() if self._bulk or self._module.store.has("01v_bulk") else None
 
     def receive(self, message: memoryview, port: "Port") -> bool:
         try:
@@ -79,7 +78,7 @@ class Mixer01vDialect:
         if action not in (Yamaha.CHANGE, Yamaha.VALUE_REQUEST):
             return False
         kind, is_change = message[TYPE] & ~LOCAL_OFF, action == Yamaha.CHANGE
-        is_taken = listens(settings[Setting.CHANNEL_01V], message) and (
+        is_taken = listens(self._module.wt11, settings[Setting.CHANNEL_01V], message) and (
             kind <= Type.FUNCTION or (is_change and kind in (Type.EDIT_7_BIT, Type.EDIT_BIT, Type.SYSTEM_BIT))
         )
         if settings[Setting.ECHO_01V] and (is_change or not is_taken):

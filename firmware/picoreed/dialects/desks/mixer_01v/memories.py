@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dialects.desks.mixer_01v.cells import EDIT_FILE
+from picoreed.dialects.desks.mixer_01v.cells import EDIT_FILE, SYSTEM_FILE
 from picoreed.dialects.desks.mixer_01v.desk_format import DEVICE_BYTE, EDIT_SIZE
 from picoreed.memory.store import blank
 
@@ -26,6 +26,8 @@ class Memories:
         if name != self._page_name:
             self.put_page_away()
             self._page, self._page_name = self._keep(name, size), name
+        if name != SYSTEM_FILE and self._store.has(name):  # in case a scene or an entry is about to be stored over
+            self._store.replacing(name, is_continued=size != EDIT_SIZE)
         return self._page
 
     def changed(self, device: int) -> None:

@@ -27,7 +27,7 @@ from picoreed.dialects.desks.mixer_01v.desk_format import (
 )
 from picoreed.dialects.desks.mixer_01v.desk_map import edit_address, locate, read_title
 from picoreed.dialects.desks.mixer_01v.sending import entry_dump, is_whole, read_values
-from picoreed.memory.folders import has
+from picoreed.faults import UNSENT
 from picoreed.memory.performance_format import DEVICE_ALL
 from picoreed.memory.settings_format import Setting
 from picoreed.portable import const
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from picoreed.midi.port import Port
     from picoreed.module import Module
 
+_MEMORY_TITLES = ("scene", "EQ", "dynamics", "effect")  # the desk counts all but the scenes from 1
 _RUN = const(32)  # values in one message, at most
 _CHANGE_MS = const(20)  # after each message
 _CALL_MS = const(210)
@@ -53,7 +54,7 @@ class Sender:
 
     def restore(self, port: "Port", archive: "Bulk | None") -> bool:
         """The archive goes last, as what it has prevails."""
-        setting, has_memories = self._module.settings[Setting.CHANNEL_01V], has(self._store, "01v")
+        setting, has_memories = self._module.settings[Setting.CHANNEL_01V], self._store.has("01v")
         if 0 < setting < DEVICE_ALL:
             self._device = setting - 1
         if has_memories:
@@ -61,14 +62,17 @@ class Sender:
         return bool(archive and archive.restore(port)) or has_memories
 
     def backup(self, archive: "Bulk | None") -> Iterator[bytes | int]:
-        return _joined(self._everything(True) if has(self._store, "01v") else (), archive.backup() if archive else ())
+        return _joined(self._everything(True) if self._store.has("01v") else (), archive.backup() if archive else ())
 
     def _load(self, name: str, size: int) -> bool:
         return self._store.load(name, memoryview(self._memory)[:size], True) is not None
 
-    def _everything(self, has_fillers: bool) -> Iterator[bytes | int]:
-        """Fillers stand in for pauses: changes that the next recall undoes, and that give the receiver time to save."""
-        memory, is_disturbed = self._memory, False
+    def _everything(self, is_backup: bool) -> Iterator[bytes | int]:
+        """A desk's edit buffer is its live mix, so a restore leaves out all that would go through it.
+
+        In a backup, fillers stand in for pauses: changes that the next recall undoes, and give the receiver time.
+        """
+        memory, is_disturbed, left_out = self._memory, False, []
         for library, row in enumerate(LIBRARIES):
             for number in range(row[Library.FIRST_USER], row[Library.COUNT]):
                 yield 1  # notes get their turn between one look at the flash and the next
@@ -78,13 +82,18 @@ class Sender:
                 if is_whole(memory, cell, library):
                     yield from self._dump(library, number, cell)
                     continue
+                if not is_backup:
+                    left_out.append(f"{_MEMORY_TITLES[library]} {number + bool(library)}")
+                    continue
                 is_disturbed = True
                 yield from self._entry(library, number, cell)
-                for _ in range((_ENTRY_FILLERS if library else _SCENE_FILLERS) if has_fillers else 0):
+                for _ in range(_ENTRY_FILLERS if library else _SCENE_FILLERS):
                     yield change_message(self._device, Type.EDIT, 0, 0, bytes(2 * (_RUN - 1)))  # so not OLD_FILLER
         if is_disturbed:
             yield from self._call(Function.RECALL, 0, bytes((CURRENT,)))
-        if self._load(EDIT_FILE, EDIT_SIZE):
+        if left_out:
+            self._module.faults.report(UNSENT, "left out: " + ", ".join(left_out) + ": only partly known")
+        if is_backup and self._load(EDIT_FILE, EDIT_SIZE):
             is_dumped = is_whole(memory, 0, SCENES) and read_title(memory, 0, SCENES)
             yield from self._dump(SCENES, CURRENT, 0) if is_dumped else self._edit_buffer()
         if self._load(SYSTEM_FILE, SYSTEM_SIZE):
