@@ -8,7 +8,7 @@ from picoreed_tools import paths
 # Each may import from its own tier, and from those before it.
 TIERS = [
     {"", "portable", "address", "clock", "faults"},
-    {"dsp", "memory", "midi", "synth", "cores", "kernels", "protocols"},
+    {"dsp", "memory", "midi", "synth", "voices", "cores", "kernels", "protocols"},
     {"dialects", "module"},
     {"panel"},
     {"instrument", "service"},

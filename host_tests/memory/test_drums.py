@@ -25,7 +25,7 @@ from picoreed.memory.xg_format import DrumSetup
 from picoreed.memory.xg_layout import Xg
 from picoreed.synth.allocation import claim_voice
 from picoreed.synth.engine import new_engine
-from picoreed.synth.loading import load_voice
+from picoreed.voices.kinds import load_voice
 from picoreed_tools import paths
 from picoreed_tools.build.kit import pack_kit
 from picoreed_tools.presets import compile_presets

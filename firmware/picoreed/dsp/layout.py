@@ -132,45 +132,46 @@ class LfoWave(Record):
     SAMPLE_AND_HOLD = auto()
 
 
-class OpByte(Record):
-    """An operator begins with its small fields, to save heap. STAGE is the audio plane's."""
+class VoiceKind(Record):
+    """Of a voice or a patch. Each has a folder in `picoreed.voices`."""
 
-    STAGE = auto()
-    DECAY_LEVEL = auto()  # the loss at which Stage.DECAY ends, in DECAY_LEVEL_UNITs
-    ENVELOPE_SHIFT = auto()
-    GAIN_SHIFT = auto()  # CARRIER_SHIFT for a carrier, else 0
-    BIAS = auto()  # index into Part.BIAS_LOSS
-    TREMOLO = auto()  # 0 or 1
-    SOURCE = auto()  # Bus
-    TARGET = auto()  # Bus
+    FOUR_OP = auto()
+
+
+class Op(Record):
+    """How an operator of any kind begins. These are the audio plane's, once the voice is active."""
+
+    PHASE = auto()  # 2**CYCLE_BITS a cycle, from where the wave is stored
+    STEP = auto()  # phase a frame
+    GAIN = auto()  # at the end of the block; a modulator at full level has 2**GAIN_BITS
+    ENVELOPE = auto()  # loss
     END = auto()
 
 
 class OpHalf(Record):
-    FAMILY = OpByte.END // 2  # a factor, with FAMILY_BITS of fraction, on the note's frequency; 0 if fixed
-    WAVE = auto()  # its offset in TABLES, in bytes
-    MULTIPLE = auto()  # sixteenths, applied last
-    RATES = auto()  # packed, one a Stage: loss a block, but for ATTACK the Q16 share of the loss that a block removes
-    END = RATES + Stage.COUNT
+    WAVE = 2 * Op.END  # its offset in TABLES, in bytes
+    END = auto()
 
 
-class Op(Record):
-    # Audio plane, once the voice is active.
-    PHASE = OpHalf.END // 2  # 2**CYCLE_BITS a cycle, from where the wave is stored
-    STEP = auto()  # phase a frame
-    GAIN = auto()  # at the end of the last block; full level is 2**GAIN_BITS >> GAIN_SHIFT
-    ENVELOPE = auto()  # loss
-    # Control plane.
-    LEVEL = auto()  # loss fixed at key-on
-    DETUNE = auto()  # sixteenths of a phase step, added after FAMILY
-    WORDS = auto()
+class OpByte(Record):
+    SOURCE = 2 * OpHalf.END  # Bus
+    TARGET = auto()  # Bus
+    STAGE = auto()  # the audio plane's
+    END = auto()  # the kind's own fields follow
+
+
+OPERATOR_WORDS = 48  # that a voice has for all of its operators
+GAINS_WORDS = 4  # what a voice's `advance` leaves for its `sound`: each operator's gain before the block
 
 
 class VoiceByte(Record):
-    """A voice too begins with its small fields."""
+    """A voice begins with its small fields, to save heap."""
 
     FADING = auto()  # set by either plane
     # Control plane.
+    KIND = auto()
+    OPERATORS = auto()  # how many it has
+    OPERATOR_SIZE = auto()  # bytes
     HOLDS = auto()  # Hold bits
     KEY = auto()  # as received
     CHANNEL = auto()  # on which it was
@@ -187,7 +188,7 @@ class VoiceByte(Record):
     EARLIEST_STAGE = auto()  # that the operators have been moved on to
     FADE = auto()  # 0 is full level, FADE_BLOCKS is silence
     SWEEP_STAGE = auto()  # 0 and 1 while held, SWEEP_RELEASE afterwards
-    END = auto()
+    END = SWEEP_STAGE + 2
 
 
 class VoiceHalf(Record):
@@ -221,16 +222,15 @@ class Voice(Record):
     CARRIER_LOSS = auto()
     MODULATOR_LOSS = auto()
     TREMOLO = auto()  # loss, for the operators that take it
-    LAST_SAMPLE = auto()  # of OP4; with noise, this and the next are the filter's state
+    LAST_SAMPLE = auto()  # of the feedback; with noise, this and the next are the filter's state
     SAMPLE_BEFORE = auto()
     SWEEP = auto()  # the pitch envelope's offset
     RUMBLE = auto()  # what each of the high-pass filter's two poles takes away
     MORE_RUMBLE = auto()
     # Control plane.
     TUNE = auto()  # pitch added to the note's
-    OPS = auto()  # in the order they are computed: OP4, OP3, OP2, OP1
-    OP1 = OPS + (OPERATORS - 1) * Op.WORDS
-    WORDS = OPS + OPERATORS * Op.WORDS
+    OPS = auto()  # in the order that they are computed, laid out as the kind has them
+    WORDS = OPS + OPERATOR_WORDS
 
 
 SWEEP_RELEASE = 2
@@ -424,9 +424,11 @@ class Core(Record):
     LFO_ONSET = auto()  # scratch: the last for which these two were worked out in the part in hand, or ANY
     LFO_SWING = auto()
     LFO_TREMOLO = auto()
+    HAS_PERFORMED = auto()  # set by the control plane after each message: only then can a Control's target have moved
     DC_LEFT = auto()
     DC_RIGHT = auto()
-    VOICE_GAINS = auto()  # scratch, one a Mix bus
+    GAINS_BEFORE = auto()  # scratch, for the voice in hand
+    VOICE_GAINS = GAINS_BEFORE + GAINS_WORDS  # scratch, one a Mix bus
     NEW_VOICE_GAINS = VOICE_GAINS + Mix.COUNT
     SHAPER_LEFT = NEW_VOICE_GAINS + Mix.COUNT
     SHAPER_RIGHT = SHAPER_LEFT + Shaper.WORDS

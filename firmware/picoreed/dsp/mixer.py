@@ -37,14 +37,25 @@ def _add_to_two(source: ptr32, target: ptr32, gain: int, next_gain: int) -> None
     next_target = words(target, FRAMES)
     gain >>= _GAIN_SHIFT
     next_gain >>= _GAIN_SHIFT
+    is_centred = 0
+    if gain == next_gain:
+        is_centred = 1
     for pair in range(FRAMES // 2):
         even, odd = source[2 * pair], source[2 * pair + 1]
         even >>= _SAMPLE_SHIFT
         odd >>= _SAMPLE_SHIFT
-        target[2 * pair] += even * gain
-        target[2 * pair + 1] += odd * gain
-        even = even * next_gain + next_target[2 * pair]
-        odd = odd * next_gain + next_target[2 * pair + 1]
+        if is_centred:
+            even *= gain
+            odd *= gain
+            target[2 * pair] += even
+            target[2 * pair + 1] += odd
+        else:
+            target[2 * pair] += even * gain
+            target[2 * pair + 1] += odd * gain
+            even *= next_gain
+            odd *= next_gain
+        even += next_target[2 * pair]
+        odd += next_target[2 * pair + 1]
         next_target[2 * pair], next_target[2 * pair + 1] = even, odd
 
 

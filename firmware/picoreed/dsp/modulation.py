@@ -5,44 +5,19 @@ from picoreed.dsp.layout import (
     BEND_OCTAVE,
     DARKNESS_OCTAVE,
     DELAY_BITS,
-    FAMILY_BITS,
     FULL,
-    GAIN_BITS,
     LFO_BITS,
     OCTAVE,
-    OCTAVE_BITS,
-    OPERATORS,
     Control,
     Core,
-    Op,
-    OpHalf,
     Part,
     Voice,
     VoiceHalf,
 )
-from picoreed.dsp.pitch import advance_pitch
-from picoreed.dsp.tables import EXP, EXP_SHIFT
 from picoreed.portable import const, halves, inline, micropython, ptr32, words
 
-_FREQUENCY_BITS = const(15 + FAMILY_BITS)  # a Q15 mantissa times OpHalf.FAMILY
 _FULL_ONSET = const(256)
 _WIDEST_VIBRATO = const(2 * BEND_OCTAVE)
-
-
-@inline
-@micropython.viper
-def tune_operators(voice: ptr32, tables: ptr32, pitch: int) -> None:
-    pair = words(tables, EXP + ((pitch >> EXP_SHIFT) & 0xFF))
-    below = pair[0]
-    between = ((pair[1] - below) * (pitch & ((1 << EXP_SHIFT) - 1))) >> EXP_SHIFT
-    mantissa = (below + between) >> (GAIN_BITS - 15)
-    shift = _FREQUENCY_BITS - (pitch >> OCTAVE_BITS)
-    op = words(voice, Voice.OPS)
-    for _ in range(OPERATORS):
-        op_halves = halves(op, 0)
-        # Multiplying last keeps operators of one family exactly in phase, as on the chip.
-        op[Op.STEP] = (((mantissa * op_halves[OpHalf.FAMILY]) >> shift) + op[Op.DETUNE]) * op_halves[OpHalf.MULTIPLE]
-        op = words(op, Op.WORDS)
 
 
 @inline
@@ -100,9 +75,10 @@ def _advance_onset(voice: ptr32, lfo: ptr32) -> int:
     return _FULL_ONSET
 
 
+@inline
 @micropython.viper
-def modulate(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32) -> None:
-    """Move on by one modulation step: tune the operators, and set the voice's three losses."""
+def modulate(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32) -> int:
+    """Move on by one modulation step, and set the voice's three losses. Returns the vibrato, as a pitch."""
     lfo = words(core, part[Part.LFO_PART])
     onset = int(_advance_onset(voice, lfo))
     if onset != core[Core.LFO_ONSET]:  # most of a part's voices have the same
@@ -112,7 +88,6 @@ def modulate(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32) -> None:
     swing = core[Core.LFO_SWING] + voice_halves[VoiceHalf.KEY_PITCH_LFO]
     if swing > _WIDEST_VIBRATO:
         swing = _WIDEST_VIBRATO
-    vibrato = ((swing * lfo[Part.LFO_PITCH]) >> LFO_BITS) * (OCTAVE // BEND_OCTAVE)
     voice[Voice.CARRIER_LOSS] = int(_carrier_loss(voice, part, tables))
     voice[Voice.MODULATOR_LOSS] = int(_modulator_loss(voice, part))
-    tune_operators(voice, tables, int(advance_pitch(voice, part)) + vibrato)
+    return ((swing * lfo[Part.LFO_PITCH]) >> LFO_BITS) * (OCTAVE // BEND_OCTAVE)

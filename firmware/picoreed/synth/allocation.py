@@ -7,7 +7,6 @@ from picoreed.dsp.layout import (
     ANY,
     BLOCK_MICROS,
     DECIBEL,
-    ENVELOPE_END,
     FADE_BLOCKS,
     GAIN_BITS,
     OPERATORS,
@@ -15,20 +14,15 @@ from picoreed.dsp.layout import (
     SWEEP_RELEASE,
     Core,
     Hold,
-    Op,
-    OpByte,
-    OpHalf,
     Part,
-    Stage,
     Voice,
     VoiceByte,
 )
 from picoreed.dsp.overload import quietest_voice
 from picoreed.dsp.pitch import sweep_level
-from picoreed.dsp.tables import INSTANT_ATTACK, QUICK_ATTACK
-from picoreed.portable import allow_interrupts, const, halves, hold_interrupts, micropython, octets, ptr32, words
+from picoreed.portable import allow_interrupts, const, hold_interrupts, micropython, octets, ptr32, words
+from picoreed.voices.kinds import attacks_quickly, peak_loss, present_loss, start_envelopes
 
-_ATTACK_START = const(60 * DECIBEL)
 _AS_LOUD = const(3 * DECIBEL)
 _DROWNED = const(24 * DECIBEL)  # this far under a new note, an old one cannot add a spike to it
 _NEARLY_FULL = const(BLOCK_MICROS * 7 // 8)
@@ -94,8 +88,7 @@ def _replace(old: ptr32, new: ptr32) -> None:
     """Cross-fade, so that two notes of one pitch cannot add up to a spike."""
     new_bytes = octets(new, 0)
     old_bytes = octets(old, 0)
-    old_loss = old[Voice.OP1 + Op.LEVEL] + old[Voice.OP1 + Op.ENVELOPE]
-    if old_bytes[VoiceByte.STARTED] and old_loss < new[Voice.OP1 + Op.LEVEL] + _DROWNED:
+    if old_bytes[VoiceByte.STARTED] and int(present_loss(old)) < int(peak_loss(new)) + _DROWNED:
         new_bytes[VoiceByte.FADE] = FADE_BLOCKS
     _retire(old)
 
@@ -105,10 +98,9 @@ def _covers(new: ptr32, old: ptr32) -> int:
     """Whether striking a key again is at once as loud as what still rings of it. If not, the old note rings on."""
     new_bytes = octets(new, 0)
     old_bytes = octets(old, 0)
-    rates = halves(new, 2 * Voice.OP1 + OpHalf.RATES)
-    if old_bytes[VoiceByte.HOLDS] & Hold.KEY or new_bytes[VoiceByte.OWN_MIX] or rates[Stage.ATTACK] < QUICK_ATTACK:
+    if old_bytes[VoiceByte.HOLDS] & Hold.KEY or new_bytes[VoiceByte.OWN_MIX] or not int(attacks_quickly(new)):
         return 0
-    if new[Voice.OP1 + Op.LEVEL] > old[Voice.OP1 + Op.LEVEL] + old[Voice.OP1 + Op.ENVELOPE] + _AS_LOUD:
+    if int(peak_loss(new)) > int(present_loss(old)) + _AS_LOUD:
         return 0
     return 1
 
@@ -172,19 +164,6 @@ def start_voice(core: ptr32, slot: int) -> None:
     """Key on. Takes a voice from another note if the part or the board has none to spare."""
     voice = words(core, slot)
     part = words(core, voice[Voice.PART])
-    op = words(voice, Voice.OPS)
-    for _ in range(OPERATORS):
-        op_bytes = octets(op, 0)
-        rates = halves(op, OpHalf.RATES)
-        op[Op.GAIN] = 0
-        op_bytes[OpByte.STAGE] = Stage.ATTACK
-        op[Op.ENVELOPE] = _ATTACK_START
-        if rates[Stage.ATTACK] >= INSTANT_ATTACK:
-            op_bytes[OpByte.STAGE] = Stage.DECAY
-            op[Op.ENVELOPE] = 0
-        elif not rates[Stage.ATTACK]:
-            op[Op.ENVELOPE] = ENVELOPE_END
-        op = words(op, Op.WORDS)
     voice[Voice.SWEEP] += int(sweep_level(voice, SWEEP_RELEASE))
     voice[Voice.LOUDNESS] = OPERATORS << GAIN_BITS  # the last to be stolen, until it has been heard
     voice[Voice.PITCH] = voice[Voice.TARGET_PITCH]
@@ -192,6 +171,7 @@ def start_voice(core: ptr32, slot: int) -> None:
         voice[Voice.GLIDE_RATE] = part[Part.GLIDE_RATE]
         voice[Voice.PITCH] = part[Part.LAST_PITCH]
     part[Part.LAST_PITCH] = voice[Voice.TARGET_PITCH]
+    start_envelopes(voice)
 
     lfo = words(core, part[Part.LFO_PART])
     hold_interrupts()

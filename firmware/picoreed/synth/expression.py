@@ -1,9 +1,9 @@
 """What breath, pressure, bend and brightness come to, in either mode."""
 
 from picoreed.dsp.layout import CUTOFF_STEP, FULL_BREATH, NO_BREATH, Input
+from picoreed.dsp.ranges import stretch
 from picoreed.memory.voice_format import Patch
 from picoreed.portable import micropython, ptr8, ptr32
-from picoreed.synth.loading import stretch
 
 
 @micropython.viper

@@ -7,10 +7,10 @@ from picoreed.dsp.layout import ANY, REMEMBERED_KEYS, SERIAL_MASK, Core, Hold, P
 from picoreed.dsp.tables import GLIDE_SPEED, GLIDE_UNIT
 from picoreed.portable import micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import add_hold, claim_voice, drop_holds, fade_voices, find_voice
-from picoreed.synth.loading import load_voice, slide_voice
 from picoreed.synth.mpe import express, zone_of
 from picoreed.synth.orders import NO_KEY
 from picoreed.synth.tuning import tune
+from picoreed.voices.kinds import load_voice, slide_voice
 
 
 @micropython.viper

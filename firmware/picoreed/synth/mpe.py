@@ -2,12 +2,12 @@
 pressure and brightness of the member channel that it came on."""
 
 from picoreed.dsp.layout import DECIBEL, NO_PRESSURE, USUAL_RANGE, Core, Hold, Lane, Part, Voice, VoiceByte, Zone
+from picoreed.dsp.ranges import within
 from picoreed.midi.codes import CHANNELS, Controller, Rpn, Status
 from picoreed.portable import const, halves, micropython, octets, ptr16, ptr32, signed16, words
 from picoreed.synth.allocation import drop_holds
 from picoreed.synth.expression import bend_within, darkness_of_brightness
 from picoreed.synth.lanes import centre_lane, entered_range, enters_data
-from picoreed.synth.loading import within
 
 _LAST = const(CHANNELS - 1)
 _MEMBERS_RANGE = const(48 << 7)

@@ -4,7 +4,7 @@ from picoreed.dsp.effects.settings import publish_settings, start_gliding
 from picoreed.dsp.layout import Core, Lane, Part
 from picoreed.memory.settings_format import XG_MODE
 from picoreed.midi.codes import CHANNELS, Controller, Rpn, Status
-from picoreed.portable import const, halves, micropython, ptr8, ptr32, words
+from picoreed.portable import const, halves, inline, micropython, ptr8, ptr32, words
 from picoreed.synth.keys import all_sound_off
 from picoreed.synth.lanes import follow_controller, reset_lanes, take_breath
 from picoreed.synth.mpe import configure_zone, take_from_member, zone_of
@@ -36,12 +36,9 @@ def _obey(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, secon
         obey_wt11(core, tables, state, order, first, second)
 
 
+@inline
 @micropython.viper
-def perform(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None:
-    """Act on a channel message from the parser, or on an Order, in the mode whose `state` this is.
-
-    Program changes are ignored: they need flash, so they are for the mode's Python.
-    """
+def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None:
     kind = (message >> 16) & 0xFF
     first = (message >> 8) & 0x7F
     second = message & 0x7F
@@ -83,3 +80,13 @@ def perform(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None:
         play_xg(core, tables, state, kind, channel, first, second)
     else:
         play_wt11(core, tables, state, lane, kind, channel, first, second)
+
+
+@micropython.viper
+def perform(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None:
+    """Act on a channel message from the parser, or on an Order, in the mode whose `state` this is.
+
+    Program changes are ignored: they need flash, so they are for the mode's Python.
+    """
+    _take_message(core, tables, state, message)
+    core[Core.HAS_PERFORMED] = 1

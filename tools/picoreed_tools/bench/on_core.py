@@ -106,7 +106,7 @@ def profile() -> dict[str, int]:
     starts = itertools.accumulate(map(code_size, twins), initial=jump_over + 4)
     cycles: Counter[str] = Counter()
     for twin, (start, end) in zip(twins, itertools.pairwise(starts), strict=True):
-        name = twin.module.removeprefix("picoreed.dsp.")
+        name = twin.module.removeprefix("picoreed.").removeprefix("dsp.")
         cycles[name] += sum(routine.cycles_at[offset] for offset in range(start, end, 2))
     figures = {name: round(total / _MEASURED_BLOCKS / FRAMES) for name, total in cycles.most_common()}
     core = new_engine(1)

@@ -29,7 +29,11 @@ def cycles_per_operator_sample() -> float:
         snapshot, expected = bytes(core), bytearray(4 * FRAMES)
         for _ in range(2):
             render_block(core, TABLES, expected)
-    sources = {name: text for name, text in package_sources(32).items() if "/dsp/" in name or name.count("/") == 1}
+    sources = {
+        name: text
+        for name, text in package_sources(32).items()
+        if "/dsp/" in name or "/voices/" in name or name.count("/") == 1
+    }
     files = {name.removesuffix(".py") + ".mpy": compile_mpy(name, text) for name, text in sources.items()}
     program = _PROGRAM.format(size=len(snapshot), frames=FRAMES, mark=MARK_ADDRESS)
     pico = Pico(find_uf2(), files | {"core": snapshot, "main.py": program.encode()})

@@ -14,7 +14,7 @@ from picoreed.dsp.layout import (
     VoiceByte,
 )
 from picoreed.portable import halves, micropython, octets, ptr8, ptr16, ptr32, words
-from picoreed_tools.engine.pairing import render_block
+from picoreed_tools.engine.pairing import render_paired
 
 _FULL_VOLUME = FULL >> 8
 _METER_MASK = 7  # every 8 blocks, which is twice as often as a voice notes its loudness
@@ -50,7 +50,7 @@ def _meter_voices(core: ptr32, channels: ptr8, peaks: ptr32) -> None:
 def render_blocks(core: ptr32, tables: ptr32, pcm: ptr16, count: int, channels: ptr8, peaks: ptr32) -> None:
     """Each frame has its left sample first, as files and sound cards do. `core` has pairing.CORE_WORDS."""
     for _ in range(count):
-        render_block(core, tables, pcm)
+        render_paired(core, tables, pcm)
         for frame in range(FRAMES):
             left = pcm[2 * frame + PCM_LEFT]
             right = pcm[2 * frame + PCM_RIGHT]

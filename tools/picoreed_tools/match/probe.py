@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from picoreed.dsp import voice as voices
 from picoreed.dsp.layout import (
     ANY,
     CARRIER_SHIFT,
@@ -31,8 +30,9 @@ from picoreed.portable import inline, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import start_voice
 from picoreed.synth.engine import new_engine
 from picoreed.synth.keys import new_note
-from picoreed.synth.lfo_loading import load_lfo
-from picoreed_tools.twins.copies import calling
+from picoreed.voices.four_op.layout import FourOp
+from picoreed.voices.kinds import load_lfo
+from picoreed.voices.render import advance_voice, sound_voice
 from picoreed_tools.wasm import Machine
 
 LONGEST_SECONDS = 6
@@ -51,18 +51,10 @@ class Note(NamedTuple):
 
 @inline
 @micropython.viper
-def _pass_over(
-    core: ptr32, tables: ptr32, voice: ptr32, buses: ptr32, offset: int, op: ptr32, new_gain: int, filled: int
-) -> int:
-    op[Op.GAIN] = new_gain
-    op[Op.PHASE] += op[Op.STEP] * FRAMES
-    return 0
-
-
-_play_block = voices.render_voice
-_skip_block = calling(
-    voices.render_voice, "probe", _run_operators=calling(voices._run_operators, "probe", run_operator=_pass_over)
-)
+def _pass_over(voice: ptr32) -> None:
+    for offset in range(Voice.OPS, Voice.WORDS, FourOp.WORDS):
+        op = words(voice, offset)
+        op[Op.PHASE] += op[Op.STEP] * FRAMES
 
 
 @micropython.viper
@@ -83,6 +75,7 @@ def _play(
     voice = words(core, Core.VOICES)
     voice_bytes = octets(voice, 0)
     bus = words(core, Core.BUSES)
+    before = words(core, Core.GAINS_BEFORE)
     block = 0
     while not plan[block] & _END:
         core[Core.BLOCK] = block
@@ -90,14 +83,17 @@ def _play(
         advance_lfo(core, part)
         if plan[block] & _RELEASE:
             voice_bytes[VoiceByte.HOLDS] = 0
+        is_active = voice[Voice.ACTIVE]
+        if is_active:
+            advance_voice(core, tables, part, voice, before)
         if plan[block] & _PLAY:
-            if not voice[Voice.ACTIVE] or not int(_play_block(core, tables, part, voice, 0)):
+            if not is_active or not int(sound_voice(core, tables, voice, before, 0)):
                 clear(bus)
             for frame in range(FRAMES):
                 samples[frame] = bus[frame]
             samples = words(samples, FRAMES)
-        elif voice[Voice.ACTIVE]:
-            _skip_block(core, tables, part, voice, 0)
+        else:
+            _pass_over(voice)
         block += 1
 
 

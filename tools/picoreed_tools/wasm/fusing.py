@@ -2,11 +2,23 @@
 
 import ast
 
-from picoreed_tools.twins.loops import range_of
+from picoreed_tools.twins.loops import assigned_names, range_of
 
 
 def together(*_calls: None) -> None:
     """A hint, for the host's own twins. Its arguments are calls of one twin, and none may touch what another writes."""
+
+
+def decided(body: list[ast.stmt], arguments: dict[str, ast.expr]) -> list[ast.stmt]:
+    """A twin's body, with each outermost `if` on a constant argument replaced by the branch that it takes."""
+    changing, kept = assigned_names(body), []
+    for statement in body:
+        match statement:
+            case ast.If(ast.Name(name)) if name not in changing and isinstance(flag := arguments[name], ast.Constant):
+                kept += statement.body if flag.value else statement.orelse
+            case _:
+                kept.append(statement)
+    return kept
 
 
 def fused(bodies: list[list[ast.stmt]]) -> list[ast.stmt] | None:

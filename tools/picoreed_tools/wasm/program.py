@@ -8,7 +8,7 @@ from picoreed_tools.twins import twin_of
 from picoreed_tools.wasm.expressions import function_name
 from picoreed_tools.wasm.statements import Function
 
-_AUDIO_PLANE = ("picoreed.dsp.", "picoreed_tools.engine.")
+_AUDIO_PLANE = ("picoreed.dsp.", "picoreed.voices.render", "picoreed_tools.engine.")
 
 
 def module_text(entries: Sequence[Callable[..., Any]], pages: int, counters: int = 0) -> str:

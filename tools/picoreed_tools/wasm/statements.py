@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from picoreed_tools.twins import Twin
 from picoreed_tools.twins.loops import assigned_names, range_of, streams
 from picoreed_tools.wasm.expressions import LOADS, STORES, Expressions, constant, function_name, get, room
-from picoreed_tools.wasm.fusing import fused
+from picoreed_tools.wasm.fusing import decided, fused
 from picoreed_tools.wasm.streams import Stream
 from picoreed_tools.wasm.vectors import vectorised
 
@@ -42,7 +42,8 @@ class Function(Expressions):
 
     def _copy(self, callee: Twin, arguments: list[ast.expr]) -> tuple[str, list[ast.stmt]]:
         """Code that passes the arguments, and the twin's body with new names."""
-        label, body = self.new_name(), copy.deepcopy(callee.definition.body)
+        flags = dict(zip(callee.parameters, arguments, strict=True))
+        label, body = self.new_name(), copy.deepcopy(decided(callee.definition.body, flags))
         own = {*callee.parameters, *assigned_names(body)}
         for node in ast.walk(ast.Module(body, [])):
             if isinstance(node, ast.Name) and node.id in own:

@@ -1,6 +1,7 @@
 """What WT11 mode does with notes and controllers."""
 
 from picoreed.dsp.layout import ANY, NO_BREATH, NO_RANGE, Core, Input, Lane, Part, Voice
+from picoreed.dsp.ranges import within
 from picoreed.memory.performance_format import INSTRUMENTS, LFO_BY_BREATH, LFO_BY_LIP, OMNI, Inst, Performance
 from picoreed.memory.tx81z_format import CHORD_NOTES
 from picoreed.midi.codes import Controller, Status
@@ -18,7 +19,6 @@ from picoreed.synth.keys import (
     sustain,
 )
 from picoreed.synth.lanes import enters_data
-from picoreed.synth.loading import within
 from picoreed.synth.orders import NO_KEY, Order
 from picoreed.synth.tuning import retune
 from picoreed.synth.wt11.layout import ECHO_PART, END_OF_ECHOES, LEFT, REMEMBERED, RIGHT, Instrument, Wt11

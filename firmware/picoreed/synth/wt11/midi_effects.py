@@ -1,6 +1,7 @@
 """The TX81Z's performance effects, as far as they act on a note at once. echoes.py times the delay."""
 
 from picoreed.dsp.layout import Core, Part
+from picoreed.dsp.ranges import stretch, within
 from picoreed.memory.performance_format import INSTRUMENTS
 from picoreed.memory.tx81z_format import (
     CHORD,
@@ -16,7 +17,6 @@ from picoreed.memory.tx81z_format import (
 from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import start_voice
 from picoreed.synth.keys import all_notes_off, new_note, release_key
-from picoreed.synth.loading import stretch, within
 from picoreed.synth.orders import NO_KEY
 from picoreed.synth.tuning import step_of
 from picoreed.synth.wt11.layout import CENTRE_PAN, ECHO_PART, STROKES, Instrument, Wt11

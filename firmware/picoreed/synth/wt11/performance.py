@@ -1,6 +1,7 @@
 """Setting the eight instruments up as the performance says, under held notes too."""
 
 from picoreed.dsp.layout import MAX_VOICES, UNITY, Control, Core, Input, Mix, Part, Voice, VoiceByte
+from picoreed.dsp.ranges import stretch, within
 from picoreed.memory.packing import copy_bytes
 from picoreed.memory.performance_format import (
     FIRST_LFO,
@@ -21,10 +22,9 @@ from picoreed.memory.voice_format import Patch
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, signed16, words
 from picoreed.synth.expression import bend_by
 from picoreed.synth.keys import all_notes_off, all_sound_off, glide_rate, reset_part, set_mono, sustain
-from picoreed.synth.lfo_loading import load_lfo
-from picoreed.synth.loading import load_voice, stretch, within
 from picoreed.synth.wt11.layout import CENTRE_PAN, ECHO_PART, LEFT, NO_CHANNEL, REMEMBERED, RIGHT, Instrument, Wt11
 from picoreed.synth.wt11.routing import route_wt11
+from picoreed.voices.kinds import load_lfo, load_voice
 
 _GLIDE_SPURT = const(3)
 _NO_SHIFT = const(24)  # of NOTE_SHIFT, and of the setup's TRANSPOSE

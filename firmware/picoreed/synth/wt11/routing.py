@@ -1,11 +1,11 @@
 """Where a WT11 instrument's controllers go, as its voice routes them."""
 
 from picoreed.dsp.layout import NO_BREATH, NO_RANGE, Control, Input, Part
+from picoreed.dsp.ranges import stretch
 from picoreed.dsp.tables import PITCH_BIAS
 from picoreed.memory.voice_format import Patch
 from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.expression import bend_by, bend_within, breath_lack, share
-from picoreed.synth.loading import stretch
 
 # The WT11's chart says 12-107 and the TX81Z plays 13-108, so both ends sound at their true pitch.
 _LOW_NOTE = const(12)

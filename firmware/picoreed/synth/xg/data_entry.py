@@ -1,6 +1,7 @@
 """RPNs and NRPNs. `values` is a part's Channel."""
 
 from picoreed.dsp.layout import NO_RANGE, USUAL_RANGE, Input
+from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import DRUM_NRPN_ADDRESSES, PART_NRPN_ROWS
 from picoreed.memory.drums import open_drum_setup
 from picoreed.memory.xg_format import (
@@ -18,7 +19,6 @@ from picoreed.memory.xg_layout import Channel
 from picoreed.midi.codes import CHANNELS, Rpn
 from picoreed.portable import const, micropython, octets, ptr8, ptr32
 from picoreed.synth.lanes import entered, entered_coarse, entered_range
-from picoreed.synth.loading import within
 
 _PART_NRPN = const(1)
 _WIDEST = const(24)  # semitones

@@ -1,6 +1,7 @@
 """An XG part's notes and drums. `values` is its Channel, and `offset` its place in `core`."""
 
 from picoreed.dsp.layout import DECIBEL, LAYER_KEY, SEMITONE, Core, Part, VoiceByte
+from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import CENT, NOTE_ZERO_PITCH
 from picoreed.memory.drums import fetch_drum, fetch_second, follow_drum_setup
 from picoreed.memory.kit_format import DRUM_NOTE, DRUM_SETUP
@@ -11,11 +12,11 @@ from picoreed.memory.xg_layout import Channel, Xg
 from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import claim_voice, fade_voices, find_voice, next_voice, start_voice
 from picoreed.synth.keys import is_outside, lift_key, new_note, push_key, release_key, slide
-from picoreed.synth.loading import load_voice, within
 from picoreed.synth.orders import NO_KEY
 from picoreed.synth.tuning import retune
 from picoreed.synth.xg.parameters import set_glide
-from picoreed.synth.xg.shaping import add_losses, pan_voice, scale_tuning, shape_drum, shape_note
+from picoreed.synth.xg.shaping import pan_voice, scale_tuning, shape_drum, shape_note
+from picoreed.voices.kinds import add_losses, load_voice
 
 _ALONE_LOSS = const(-2 * DECIBEL)
 

@@ -1,6 +1,7 @@
 """Making an XG part's parameters heard. `values` is its Channel, and `offset` its place in `core`."""
 
 from picoreed.dsp.layout import BEND_OCTAVE, MAX_VOICES, NO_RANGE, Input, Part
+from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import XG_GLIDE, XG_GLIDE_UNIT
 from picoreed.memory.voice_format import Patch
 from picoreed.memory.xg_format import CENTRE, IN_TUNE, Bank, Multi, System
@@ -8,7 +9,6 @@ from picoreed.memory.xg_layout import Channel, Xg
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.expression import bend_by
 from picoreed.synth.keys import all_sound_off, set_mono, sustain
-from picoreed.synth.loading import within
 from picoreed.synth.xg.routing import load_xg_lfo, route_xg
 
 _TENTH_OF_CENT_Q14 = const(((BEND_OCTAVE << 14) + 6000) // 12000)

@@ -1,99 +1,50 @@
 """What XG's part and drum parameters do to a new note. These run between `load_voice` and `start_voice`."""
 
 from picoreed.dsp.controls import square_loss
+from picoreed.dsp.gain import scaled_by
 from picoreed.dsp.layout import (
     DARKNESS_OCTAVE,
     DECIBEL,
-    FAMILY_BITS,
-    GAIN_BITS,
     HIGH_PASS_BITS,
     OCTAVE,
-    OPERATORS,
     SAMPLE_RATE,
     SEMITONE,
     SWEEP_BITS,
     SWEEP_RELEASE,
     UNITY,
-    Bus,
     Hold,
     Input,
     Mix,
     Noise,
-    Op,
-    OpByte,
-    OpHalf,
     Part,
     Stage,
     Voice,
     VoiceByte,
     VoiceHalf,
 )
+from picoreed.dsp.ranges import within
 from picoreed.dsp.rates import pack_rate, unpack_rate
-from picoreed.dsp.tables import CENT, EXP, HERTZ_Q4, INSTANT_ATTACK, PAN_GAIN, TENTH_OF_HERTZ
+from picoreed.dsp.tables import CENT, PAN_GAIN
 from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.expression import darkness_of_brightness
-from picoreed.synth.loading import within
 from picoreed.synth.tuning import step_of
 from picoreed.synth.xg.routing import fraction
+from picoreed.voices.four_op.shaping import retune_drum
+from picoreed.voices.kinds import add_losses, detune_by_hertz, hasten
 
 # Exponents count 256 to a doubling.
 _TIME_STEP = const(24)
 _KEY_OFF_STEP = const(2)
 _NOISE_CUTOFF_STEP = const(12)
 _HIGH_PASS_STEP = const(28)  # up to 2.4 kHz
-_LARGEST = const(1 << 28)
 
 _SWEEP_STEP = const((12 << SWEEP_BITS) // 64)
 _SWEEP_RATE = const(OCTAVE // 75)  # an octave in 0.1 s, where the patch has no pitch envelope of its own
 _SOFT_STEP = const(4 * DECIBEL // 64)
 _EQ_STEP = const(12 * DECIBEL // 64)
-_SIZZLE = const(3000 * HERTZ_Q4 >> 4)  # as a phase step
 _LOWEST_HIGH_PASS = const((20 * 44 << HIGH_PASS_BITS) // (7 * SAMPLE_RATE))  # 20 Hz
 _NO_DETUNE = const(0x80)
-
-
-@micropython.viper
-def _scaled(tables: ptr32, value: int, exponent: int) -> int:
-    """`value` times 2 ** (exponent / 256), but no more than _LARGEST."""
-    if not exponent:
-        return value
-    doublings = (exponent >> 8) - 12
-    while value >= 1 << 15:
-        value >>= 1
-        doublings += 1
-    value *= tables[EXP + (exponent & 0xFF)] >> (GAIN_BITS - 12)
-    if doublings <= 0:
-        return value >> (0 - doublings)
-    if value > _LARGEST >> doublings:
-        return _LARGEST
-    return value << doublings
-
-
-@micropython.viper
-def _hasten(voice: ptr32, tables: ptr32, stage: int, exponent: int) -> None:
-    if not exponent:
-        return
-    rates = halves(voice, 2 * Voice.OPS + OpHalf.RATES + stage)
-    for _ in range(OPERATORS):
-        if rates[0]:
-            rate = int(pack_rate(int(_scaled(tables, int(unpack_rate(rates[0])), exponent)) + 1))  # never 0
-            if stage == Stage.ATTACK and rate > INSTANT_ATTACK:
-                rate = INSTANT_ATTACK
-            rates[0] = rate
-        rates = halves(rates, 2 * Op.WORDS)
-
-
-@micropython.viper
-def add_losses(voice: ptr32, on_carriers: int, on_modulators: int) -> None:
-    op = words(voice, Voice.OPS)
-    for _ in range(OPERATORS):
-        op_bytes = octets(op, 0)
-        if op_bytes[OpByte.TARGET] == Bus.PART:
-            op[Op.LEVEL] += on_carriers
-        else:
-            op[Op.LEVEL] += on_modulators
-        op = words(op, Op.WORDS)
 
 
 @micropython.viper
@@ -135,7 +86,7 @@ def _shape_sweep(voice: ptr32, tables: ptr32, stage: int, offset: int, time: int
     rate = int(unpack_rate(rates[stage]))
     if offset and rate > OCTAVE:
         rate = _SWEEP_RATE
-    rates[stage] = int(pack_rate(int(_scaled(tables, rate, (CENTRE - time) * _TIME_STEP))))
+    rates[stage] = int(pack_rate(int(scaled_by(tables, rate, (CENTRE - time) * _TIME_STEP))))
 
 
 @micropython.viper
@@ -155,35 +106,26 @@ def _shape_pitch(voice: ptr32, tables: ptr32, values: ptr8) -> None:
 
 
 @micropython.viper
-def _detune(voice: ptr32, tenths_of_hertz: int) -> None:
-    op = words(voice, Voice.OPS)
-    for _ in range(OPERATORS):
-        op_halves = halves(op, 0)
-        op[Op.DETUNE] += (tenths_of_hertz * TENTH_OF_HERTZ * op_halves[OpHalf.FAMILY]) >> FAMILY_BITS
-        op = words(op, Op.WORDS)
-
-
-@micropython.viper
 def shape_note(core: ptr32, tables: ptr32, values: ptr8, slot: int) -> None:
     """`values` are the part's Multi Part parameters."""
     voice = words(core, slot)
     voice_bytes = octets(voice, 0)
     part = words(core, voice[Voice.PART])
     voice_bytes[VoiceByte.ENDS_WHEN_SILENT] = values[Multi.POLY] | values[Multi.MODE]
-    _hasten(voice, tables, Stage.ATTACK, (CENTRE - values[Multi.ATTACK_TIME]) * _TIME_STEP)
+    hasten(voice, tables, Stage.ATTACK, (CENTRE - values[Multi.ATTACK_TIME]) * _TIME_STEP)
     decay = (CENTRE - values[Multi.DECAY_TIME]) * _TIME_STEP
     release = (CENTRE - values[Multi.RELEASE_TIME]) * _TIME_STEP
     release += (CENTRE - values[Multi.KEY_OFF_DEPTH]) * _KEY_OFF_STEP
     if decay | release:
-        _hasten(voice, tables, Stage.DECAY, decay)
-        _hasten(voice, tables, Stage.SUSTAIN, decay)
-        _hasten(voice, tables, Stage.RELEASE, release)
-        _hasten(voice, tables, Stage.REVERB, release)
+        hasten(voice, tables, Stage.DECAY, decay)
+        hasten(voice, tables, Stage.SUSTAIN, decay)
+        hasten(voice, tables, Stage.RELEASE, release)
+        hasten(voice, tables, Stage.REVERB, release)
     _resonate(voice, values[Multi.RESONANCE])
     _shape_levels(voice, values, part[Part.INPUTS + Input.SOFT])
     detune = ((values[Multi.DETUNE] << 4) | values[Multi.DETUNE + 1]) - _NO_DETUNE
     if detune:
-        _detune(voice, detune)
+        detune_by_hertz(voice, detune)
     if not values[Multi.MODE]:
         _shape_pitch(voice, tables, values)
 
@@ -201,26 +143,6 @@ def pan_voice(core: ptr32, tables: ptr32, slot: int, pan: int) -> None:
     gains[Mix.RIGHT] = curve[pan - 1]
     for bus in range(Mix.REVERB, Mix.COUNT):
         gains[bus] = UNITY
-
-
-@micropython.viper
-def _retune_drum(voice: ptr32, tables: ptr32, tune: int, cutoff_exponent: int) -> None:
-    """Fixed frequencies move too: for a drum they are its pitch. Cutoff moves a noise's filter, and lowers sizzle."""
-    voice_bytes = octets(voice, 0)
-    voice[Voice.TARGET_PITCH] += tune
-    is_noise = voice_bytes[VoiceByte.NOISE]
-    op = words(voice, Voice.OPS)
-    for _ in range(OPERATORS):
-        op_halves = halves(op, 0)
-        if not op_halves[OpHalf.FAMILY]:
-            exponent = tune >> 12
-            if is_noise or (cutoff_exponent < 0 and op[Op.DETUNE] > _SIZZLE):
-                exponent += cutoff_exponent
-            op[Op.DETUNE] = int(_scaled(tables, op[Op.DETUNE], exponent))
-        elif is_noise:
-            op_halves[OpHalf.MULTIPLE] = int(_scaled(tables, op_halves[OpHalf.MULTIPLE], cutoff_exponent))
-        is_noise = 0
-        op = words(op, Op.WORDS)
 
 
 @micropython.viper
@@ -244,12 +166,12 @@ def shape_drum(core: ptr32, tables: ptr32, setup: ptr8, slot: int) -> None:
         voice_bytes[VoiceByte.NOISE] = Noise.BAND_PASS  # or closing the filter would let more through
     tune = (setup[DrumSetup.COARSE] - CENTRE) * SEMITONE + (setup[DrumSetup.FINE] - CENTRE) * CENT
     if tune | cutoff:
-        _retune_drum(voice, tables, tune, cutoff * _NOISE_CUTOFF_STEP)
+        retune_drum(voice, tables, tune, cutoff * _NOISE_CUTOFF_STEP)
     thinning = setup[DrumSetup.HIGH_PASS] - CENTRE
     if thinning > 0:
         voice_halves = halves(voice, 0)
-        voice_halves[VoiceHalf.HIGH_PASS] = int(_scaled(tables, _LOWEST_HIGH_PASS, thinning * _HIGH_PASS_STEP))
+        voice_halves[VoiceHalf.HIGH_PASS] = int(scaled_by(tables, _LOWEST_HIGH_PASS, thinning * _HIGH_PASS_STEP))
     _resonate(voice, setup[DrumSetup.RESONANCE])
-    _hasten(voice, tables, Stage.ATTACK, (setup[DrumSetup.ATTACK_RATE] - CENTRE) * _TIME_STEP)
-    _hasten(voice, tables, Stage.DECAY, (setup[DrumSetup.DECAY1_RATE] - CENTRE) * _TIME_STEP)
-    _hasten(voice, tables, Stage.SUSTAIN, (setup[DrumSetup.DECAY2_RATE] - CENTRE) * _TIME_STEP)
+    hasten(voice, tables, Stage.ATTACK, (setup[DrumSetup.ATTACK_RATE] - CENTRE) * _TIME_STEP)
+    hasten(voice, tables, Stage.DECAY, (setup[DrumSetup.DECAY1_RATE] - CENTRE) * _TIME_STEP)
+    hasten(voice, tables, Stage.SUSTAIN, (setup[DrumSetup.DECAY2_RATE] - CENTRE) * _TIME_STEP)

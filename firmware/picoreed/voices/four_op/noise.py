@@ -11,12 +11,12 @@ from picoreed.dsp.layout import (
     Core,
     Noise,
     Op,
-    OpByte,
     Voice,
     VoiceByte,
 )
 from picoreed.dsp.mixer import clear
 from picoreed.portable import const, micropython, octets, ptr32, words
+from picoreed.voices.four_op.layout import FourByte
 
 _TUNING_BITS = const(12)
 _HIGHEST = const(4900)  # about 10 kHz; the filter is stable up to here at any damping
@@ -31,6 +31,7 @@ def run_noise(core: ptr32, voice: ptr32, target: ptr32, gain: int, adds: int) ->
     voice_bytes = octets(voice, 0)
     op = words(voice, Voice.OPS)
     op_bytes = octets(op, 0)
+    op[Op.PHASE] += op[Op.STEP] * FRAMES
     tuning = ((op[Op.STEP] >> (CYCLE_BITS - _TUNING_BITS - 2)) * 100) >> 6  # 2 pi f / fs
     if tuning > _HIGHEST or tuning < 0:
         tuning = _HIGHEST
@@ -39,9 +40,9 @@ def run_noise(core: ptr32, voice: ptr32, target: ptr32, gain: int, adds: int) ->
     damping = 8 - voice_bytes[VoiceByte.FEEDBACK]  # eighths
     if not adds:
         clear(target)
-    gain <<= op_bytes[OpByte.GAIN_SHIFT]
-    slope = ((op[Op.GAIN] << op_bytes[OpByte.GAIN_SHIFT]) - gain) >> FRAME_BITS
-    boost = CARRIER_SHIFT - op_bytes[OpByte.GAIN_SHIFT]
+    gain <<= op_bytes[FourByte.GAIN_SHIFT]
+    slope = ((op[Op.GAIN] << op_bytes[FourByte.GAIN_SHIFT]) - gain) >> FRAME_BITS
+    boost = CARRIER_SHIFT - op_bytes[FourByte.GAIN_SHIFT]
     low = voice[Voice.LAST_SAMPLE]
     band = voice[Voice.SAMPLE_BEFORE]
     random = core[Core.RANDOM]

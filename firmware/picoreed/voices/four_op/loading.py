@@ -1,4 +1,4 @@
-"""From a patch to the words of a voice or a part. The patch must be inside its ranges: see `memory.voices`."""
+"""From a patch to the words of a 4-operator voice. The patch must be inside its ranges: see `memory.voices`."""
 
 from picoreed.dsp.chip import FINE_OF_HALF
 from picoreed.dsp.layout import (
@@ -23,7 +23,7 @@ from picoreed.dsp.layout import (
     VoiceByte,
     VoiceHalf,
 )
-from picoreed.dsp.modulation import tune_operators
+from picoreed.dsp.ranges import stretch, within
 from picoreed.dsp.rates import pack_rate
 from picoreed.dsp.tables import (
     ATTACK_SHARE,
@@ -60,37 +60,14 @@ from picoreed.memory.voice_format import (
     PatchExtra,
     PatchOp,
 )
-from picoreed.portable import (
-    allow_interrupts,
-    const,
-    halves,
-    hold_interrupts,
-    micropython,
-    octets,
-    ptr8,
-    ptr32,
-    words,
-)
+from picoreed.portable import const, halves, inline, micropython, octets, ptr8, ptr32, words
+from picoreed.voices.four_op.layout import OP1, FourByte, FourHalf, FourOp
+from picoreed.voices.four_op.pitch import tune_operators
 
 _LOWEST_CHIP_NOTE = const(13)  # the chip counts 96 notes from here
 _NO_DETUNE = const(3)
 _NO_SWEEP = const(96)
 _INSTANT_SWEEP = const(16 * OCTAVE)
-
-
-@micropython.viper
-def stretch(setting: int) -> int:
-    """From 0-99 to 0-255."""
-    return (setting * 165) >> 6
-
-
-@micropython.viper
-def within(value: int, low: int, high: int) -> int:
-    if value < low:
-        return low
-    if value > high:
-        return high
-    return value
 
 
 @micropython.viper
@@ -122,7 +99,7 @@ def _rate(setting: int, key_scaling: int) -> int:
 @micropython.viper
 def _load_envelope(op: ptr32, tables: ptr32, stored: ptr8, key_code: int, reverb_rate: int) -> None:
     op_bytes = octets(op, 0)
-    rates = halves(op, OpHalf.RATES)
+    rates = halves(op, FourHalf.RATES)
     shares = halves(tables, ATTACK_SHARE)
     steps = halves(tables, DECAY_STEP)
     scaling = key_code >> (3 - stored[PatchOp.RATE_SCALING])
@@ -137,7 +114,7 @@ def _load_envelope(op: ptr32, tables: ptr32, stored: ptr8, key_code: int, reverb
     steps_down = 15 - stored[PatchOp.DECAY1_LEVEL]  # of 3 dB
     if steps_down == 15:
         steps_down = 31
-    op_bytes[OpByte.DECAY_LEVEL] = steps_down
+    op_bytes[FourByte.DECAY_LEVEL] = steps_down
 
 
 @micropython.viper
@@ -154,7 +131,7 @@ def _key_code(table_bytes: ptr8, stored: ptr8, chip_note: int) -> int:
 
 @micropython.viper
 def _widest_family(voice: ptr32, part: ptr32, tables: ptr32) -> int:
-    """As OpHalf.FAMILY. Within the WT11's range of notes, a pitch stops at the top of the chip's."""
+    """As FourHalf.FAMILY. Within the WT11's range of notes, a pitch stops at the top of the chip's."""
     room = TOP_PITCH - voice[Voice.TARGET_PITCH]
     if room >> OCTAVE_BITS or part[Part.HIGH_NOTE] == 127:
         return 2 << FAMILY_BITS
@@ -171,21 +148,21 @@ def _load_frequency(op: ptr32, tables: ptr32, stored: ptr8, extra: ptr8, key_cod
         hertz = (coarse >> 2) * 16
         if not hertz:
             hertz = 8
-        op_halves[OpHalf.FAMILY] = 0
-        op[Op.DETUNE] = (((hertz + fine) * HERTZ_Q4) >> 4) << extra[PatchExtra.FIXED_RANGE]
-        op_halves[OpHalf.MULTIPLE] = 1
+        op_halves[FourHalf.FAMILY] = 0
+        op[FourOp.DETUNE] = (((hertz + fine) * HERTZ_Q4) >> 4) << extra[PatchExtra.FIXED_RANGE]
+        op_halves[FourHalf.MULTIPLE] = 1
         return
     table_halves = halves(tables, 0)
     table_bytes = octets(tables, 0)
     if not coarse >> 2 and fine > FINE_OF_HALF:
         fine = FINE_OF_HALF
-    op_halves[OpHalf.FAMILY] = 1
-    op_halves[OpHalf.MULTIPLE] = table_bytes[MULTIPLE + coarse] + fine
+    op_halves[FourHalf.FAMILY] = 1
+    op_halves[FourHalf.MULTIPLE] = table_bytes[MULTIPLE + coarse] + fine
     detune = stored[PatchOp.DETUNE] - _NO_DETUNE
     if detune < 0:
-        op[Op.DETUNE] = 0 - table_halves[DETUNE + key_code - detune * 32]
+        op[FourOp.DETUNE] = 0 - table_halves[DETUNE + key_code - detune * 32]
     else:
-        op[Op.DETUNE] = table_halves[DETUNE + key_code + detune * 32]
+        op[FourOp.DETUNE] = table_halves[DETUNE + key_code + detune * 32]
 
 
 @micropython.viper
@@ -219,7 +196,7 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
     routes = octets(tables, ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS)
     op = words(voice, Voice.OPS)
     op4_bytes = octets(op, 0)
-    old_shift = op4_bytes[OpByte.GAIN_SHIFT]
+    old_shift = op4_bytes[FourByte.GAIN_SHIFT]
     for index in range(OPERATORS):
         op_bytes = octets(op, 0)
         op_halves = halves(op, 0)
@@ -231,28 +208,28 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
         op[Op.PHASE] -= int(_first_phase(op))  # a held note keeps its place in the cycle
         op_halves[OpHalf.WAVE] = wave_places[extra[PatchExtra.WAVE]]
         op[Op.PHASE] += int(_first_phase(op))
-        op_bytes[OpByte.BIAS] = stored[PatchOp.EG_BIAS]
-        op_bytes[OpByte.TREMOLO] = stored[PatchOp.TREMOLO]
-        op_bytes[OpByte.ENVELOPE_SHIFT] = extra[PatchExtra.EG_SHIFT]
+        op_bytes[FourByte.BIAS] = stored[PatchOp.EG_BIAS]
+        op_bytes[FourByte.TREMOLO] = stored[PatchOp.TREMOLO]
+        op_bytes[FourByte.ENVELOPE_SHIFT] = extra[PatchExtra.EG_SHIFT]
         loss = int(_key_on_loss(table_bytes, stored, scaling, softness))
         gain_shift = 0
         if op_bytes[OpByte.TARGET] == Bus.PART:
             gain_shift = CARRIER_SHIFT
             loss += table_bytes[CARRIER_TRIM + patch[Patch.ALGORITHM]]
         # With a new algorithm under a held note, its old gain would mean something else.
-        if gain_shift != op_bytes[OpByte.GAIN_SHIFT]:
-            op_bytes[OpByte.GAIN_SHIFT] = gain_shift
+        if gain_shift != op_bytes[FourByte.GAIN_SHIFT]:
+            op_bytes[FourByte.GAIN_SHIFT] = gain_shift
             op[Op.GAIN] = 0
-        op[Op.LEVEL] = (loss & ~1) * LOSS_UNIT  # the chip is given half of the sum
+        op[FourOp.LEVEL] = (loss & ~1) * LOSS_UNIT  # the chip is given half of the sum
         if (patch[Patch.MUTED_OPERATORS] >> index) & 1:
-            op[Op.LEVEL] = ENVELOPE_END
+            op[FourOp.LEVEL] = ENVELOPE_END
         key_code = int(_key_code(table_bytes, stored, chip_note))
         _load_envelope(op, tables, stored, key_code, patch[Patch.REVERB_RATE])
         _load_frequency(op, tables, stored, extra, key_code)
-        op = words(op, Op.WORDS)
-    op1_bytes = octets(voice, 4 * Voice.OP1)
-    op1_bytes[OpByte.ENVELOPE_SHIFT] = 0
-    if op4_bytes[OpByte.GAIN_SHIFT] != old_shift:
+        op = words(op, FourOp.WORDS)
+    op1_bytes = octets(voice, 4 * OP1)
+    op1_bytes[FourByte.ENVELOPE_SHIFT] = 0
+    if op4_bytes[FourByte.GAIN_SHIFT] != old_shift:
         voice[Voice.LAST_SAMPLE] = 0
         voice[Voice.SAMPLE_BEFORE] = 0
 
@@ -271,7 +248,7 @@ def _load_sweep(voice: ptr32, table_bytes: ptr8, patch: ptr8) -> None:
 
 
 @micropython.viper
-def _aim(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
+def aim_four_op(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     voice_bytes = octets(voice, 0)
     note = int(_sounding_note(part, patch, voice_bytes[VoiceByte.NOTE]))
     detune = part[Part.DETUNE] * ((159 - int(_chip_note(note))) >> 2) * DETUNE_UNIT
@@ -280,10 +257,10 @@ def _aim(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     families = halves(tables, FAMILY)
     op_halves = halves(voice, 2 * Voice.OPS)
     for index in range(OPERATORS):
-        if op_halves[OpHalf.FAMILY]:
+        if op_halves[FourHalf.FAMILY]:
             family = families[patch[int(_patch_place(index)) * PATCH_OP_SIZE + PatchOp.COARSE]]
-            op_halves[OpHalf.FAMILY] = int(within(family, 0, widest))
-        op_halves = halves(op_halves, 2 * Op.WORDS)
+            op_halves[FourHalf.FAMILY] = int(within(family, 0, widest))
+        op_halves = halves(op_halves, 2 * FourOp.WORDS)
 
 
 @micropython.viper
@@ -296,35 +273,20 @@ def _set_phases(voice: ptr32, tables: ptr32, algorithm: int) -> None:
         op[Op.PHASE] = int(_first_phase(op))
         if index < 2:
             op[Op.PHASE] -= (op[Op.STEP] >> 4) * lateness[index]
-        op = words(op, Op.WORDS)
+        op = words(op, FourOp.WORDS)
 
 
+@inline
 @micropython.viper
-def load_voice(core: ptr32, tables: ptr32, patch: ptr8, slot: int) -> None:
-    """Write all that the patch decides. A sounding voice changes in one step, and keeps its place in time."""
-    voice = words(core, slot)
+def load_four_op(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     voice_bytes = octets(voice, 0)
-    part = words(core, voice[Voice.PART])
-    hold_interrupts()
-    voice_bytes[VoiceByte.FEEDBACK] = patch[Patch.FEEDBACK]
+    voice_bytes[VoiceByte.OPERATORS] = OPERATORS
+    voice_bytes[VoiceByte.OPERATOR_SIZE] = 4 * FourOp.WORDS
     voice_bytes[VoiceByte.NOISE] = patch[Patch.NOISE]
     _load_sweep(voice, octets(tables, 0), patch)
     _load_operators(
         voice, tables, patch, int(_chip_note(int(_sounding_note(part, patch, voice_bytes[VoiceByte.FIRST_NOTE]))))
     )
-    _aim(voice, part, tables, patch)
+    aim_four_op(voice, part, tables, patch)
     if not voice[Voice.ACTIVE]:
         _set_phases(voice, tables, patch[Patch.ALGORITHM])
-    allow_interrupts()
-
-
-@micropython.viper
-def slide_voice(core: ptr32, tables: ptr32, patch: ptr8, slot: int) -> None:
-    """Legato: send a sounding voice to its new NOTE, and change nothing but its pitch."""
-    voice = words(core, slot)
-    part = words(core, voice[Voice.PART])
-    hold_interrupts()
-    voice[Voice.GLIDE_RATE] = part[Part.LEGATO_GLIDE_RATE]
-    _aim(voice, part, tables, patch)
-    allow_interrupts()
-    part[Part.LAST_PITCH] = voice[Voice.TARGET_PITCH]

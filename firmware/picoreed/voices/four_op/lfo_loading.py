@@ -1,29 +1,11 @@
 """From a patch to a part's LFO."""
 
-from picoreed.dsp.layout import (
-    BEND_OCTAVE,
-    DELAY_BITS,
-    LfoWave,
-    Part,
-)
-from picoreed.dsp.tables import (
-    LFO_RATE,
-    LFO_STEP_Q8,
-    STEP_IN_TICKS_Q12,
-    VIBRATO_SPAN,
-)
+from picoreed.dsp.layout import BEND_OCTAVE, DELAY_BITS, LfoWave, Part
+from picoreed.dsp.ranges import stretch
+from picoreed.dsp.tables import LFO_RATE, LFO_STEP_Q8, STEP_IN_TICKS_Q12, VIBRATO_SPAN
 from picoreed.memory.performance_format import NO_LFO, OWN_VIBRATO
 from picoreed.memory.voice_format import Patch
-from picoreed.portable import (
-    allow_interrupts,
-    halves,
-    hold_interrupts,
-    micropython,
-    octets,
-    ptr8,
-    ptr32,
-)
-from picoreed.synth.loading import stretch
+from picoreed.portable import halves, micropython, octets, ptr8, ptr32
 
 
 @micropython.viper
@@ -65,11 +47,3 @@ def write_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int, speed: int, 
     part[Part.TREMOLO_DEPTH] = int(stretch(patch[Patch.TREMOLO_DEPTH]))
     part[Part.VIBRATO_SPAN] = vibrato_span
     part[Part.TREMOLO_SPAN] = tremolo_span
-
-
-@micropython.viper
-def load_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int) -> None:
-    """`choice` is an instrument's LFO select."""
-    hold_interrupts()
-    write_lfo(part, tables, patch, choice, patch[Patch.LFO_SPEED], patch[Patch.LFO_DELAY])
-    allow_interrupts()

@@ -1,0 +1,1 @@
+"""The voice of the TX81Z, DX11 and WT11."""

@@ -1,0 +1,62 @@
+"""One voice over one block, in two steps. `advance_voice` moves its pitches and gains on, and `sound_voice` then makes
+its samples. Between them, `before` keeps the gains that the block starts from."""
+
+from picoreed.dsp.layout import FADE_BLOCKS, MODULATION_BLOCKS, Core, Part, Voice, VoiceByte
+from picoreed.dsp.operators import run_operators
+from picoreed.dsp.tables import EXP, FADE_LOSS
+from picoreed.portable import const, inline, micropython, octets, ptr32, words
+from picoreed.voices.four_op.feedback import sound_op4
+from picoreed.voices.four_op.levels import advance_four_op, skip_instant_ramps, survey_four_op
+from picoreed.voices.four_op.pitch import modulate_four_op
+
+_SURVEY_MASK = const(15)  # each voice is surveyed every 16 blocks
+
+
+@micropython.viper
+def _advance_fade(voice: ptr32) -> int:
+    voice_bytes = octets(voice, 0)
+    fade = voice_bytes[VoiceByte.FADE] - 1
+    if voice_bytes[VoiceByte.FADING]:
+        fade += 2
+        if fade >= FADE_BLOCKS:
+            fade = FADE_BLOCKS
+            voice[Voice.ACTIVE] = 0
+    voice_bytes[VoiceByte.FADE] = fade
+    return fade
+
+
+@inline
+@micropython.viper
+def advance_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32, before: ptr32) -> None:
+    voice_bytes = octets(voice, 0)
+    started = voice_bytes[VoiceByte.STARTED]
+    turn = (core[Core.BLOCK] + voice[Voice.SERIAL]) * started  # so that the voices take turns at occasional work
+    has_moved = part[Part.HAS_MOVED]
+    if not turn & (MODULATION_BLOCKS - 1):
+        has_moved = 1
+        modulate_four_op(core, tables, part, voice)
+    carrier_loss = part[Part.CARRIER_LOSS] + voice[Voice.CARRIER_LOSS]
+    if voice_bytes[VoiceByte.FADING] | voice_bytes[VoiceByte.FADE]:
+        has_moved = 1
+        carrier_loss += tables[FADE_LOSS + int(_advance_fade(voice))]
+    elif not started:
+        skip_instant_ramps(voice, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss)
+    advance_four_op(voice, before, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss, has_moved)
+    if not turn & _SURVEY_MASK:
+        survey_four_op(voice, words(tables, EXP), carrier_loss)
+        voice_bytes[VoiceByte.STARTED] = 1
+
+
+@inline
+@micropython.viper
+def sound_feedback(core: ptr32, tables: ptr32, voice: ptr32, before: ptr32, filled: int) -> int:
+    """Run the operators that `run_operators` cannot, which come first. Returns how many those were."""
+    return int(sound_op4(core, tables, voice, before[0], filled))
+
+
+@inline
+@micropython.viper
+def sound_voice(core: ptr32, tables: ptr32, voice: ptr32, before: ptr32, filled: int) -> int:
+    """Add the block to Bus.PART, or overwrite it if it is not `filled`. Returns whether it is now."""
+    done = int(sound_feedback(core, tables, voice, before, filled))
+    return int(run_operators(core, tables, voice, before, filled, done))
