@@ -48,5 +48,5 @@ def test_every_kernel_does_what_the_hosts_machine_code_does(model):
             compare(kernels.govern, core, rng.choice([200] * 20 + [1200, 1500]))
         assert peak > 0.02
         with live.running():
-            store_performance(live.module.wt11, 0)
+            store_performance(live.module.wt11, live.module.store, 0)
     assert called >= {kernels.render_block, kernels.perform, kernels.next_message, kernels.pack_fields}
