@@ -12,7 +12,7 @@ TIERS = [
     {"dialects", "module"},
     {"panel"},
     {"instrument", "service"},
-    {"hw", "board"},
+    {"hw", "board", "loader"},
 ]
 FILES = {
     ".".join(path.relative_to(paths.PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
@@ -49,7 +49,11 @@ def test_nothing_imports_from_a_later_tier():
 
 
 def test_only_the_drivers_and_the_board_know_the_chip():
-    assert {name.split(".")[1] for name, others in IMPORTS.items() if others & {"machine", "rp2"}} == {"hw", "board"}
+    assert {name.split(".")[1] for name, others in IMPORTS.items() if others & {"machine", "rp2"}} == {
+        "hw",
+        "board",
+        "loader",
+    }
 
 
 def test_the_module_knows_no_dialect_and_no_family_another():

@@ -129,7 +129,7 @@ class Cables:
         machine = SimpleNamespace(
             USBDevice=lambda: self.usb, mem32=self._registers, idle=tuple, WDT=lambda timeout: watchdog
         )
-        utime = SimpleNamespace(ticks_ms=lambda: int(self.now * 1000), ticks_diff=lambda a, b: a - b)
+        utime = SimpleNamespace(ticks_ms=lambda: int(self.now * 1000), ticks_diff=lambda a, b: a - b, sleep_ms=abs)
         return import_hardware("board.app", "hw.usb", machine=machine, utime=utime)
 
     def run(self, seconds):

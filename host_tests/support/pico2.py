@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from picoreed_tools import filesystem
 from picoreed_tools.emulator.audio import Recording
+from picoreed_tools.flash_layout import read_files
 from picoreed_tools.micropython_image import read_uf2
 
 _PACKAGES = Path(sys.prefix, "node_modules")
@@ -46,7 +46,7 @@ class Pico2:
 
     def files(self):
         self._call("saveFlash", str(self._flash_path))
-        return filesystem.read_image(self._flash_path.read_bytes()[_FILESYSTEM_OFFSET:])
+        return read_files(self._flash_path.read_bytes()[_FILESYSTEM_OFFSET:])
 
 
 @contextmanager

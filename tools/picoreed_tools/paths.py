@@ -10,4 +10,5 @@ _ROOT = _INSTALLED_DATA if _INSTALLED_DATA.is_dir() else Path(__file__).parents[
 
 BOARDS = _ROOT / "boards"
 MAIN = _ROOT / "firmware" / "main.py"
+SCRIPTS = (_ROOT / "firmware" / "boot.py", MAIN)  # that MicroPython runs at power-up
 PRESETS = _ROOT / "firmware" / "presets"

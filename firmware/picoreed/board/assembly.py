@@ -3,10 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from picoreed.board.app import App
+from picoreed.board.power_up import STATE_FOLDER, usb
 from picoreed.faults import Faults
 from picoreed.hw.audio import Audio
 from picoreed.hw.din import Din
 from picoreed.hw.led import Led
+from picoreed.hw.usb import Usb
 from picoreed.instrument import new_module
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.port import Port
@@ -15,9 +17,6 @@ from picoreed.midi.usb_layout import RING_SIZE
 if TYPE_CHECKING:
     from array import array
 
-    from picoreed.hw.usb import Usb
-
-_STATE_FOLDER = "/state"
 _PRESETS_FOLDER = "/picoreed"
 
 
@@ -26,7 +25,6 @@ def connect(
     core: "array[int]",
     din_ring: memoryview,
     audio_rings: memoryview,
-    usb: "Usb | None",
 ) -> App:
     from picoreed.board.choices import choose_interrupt, choose_output, choose_second_core
 
@@ -37,7 +35,7 @@ def connect(
 
         led = RadioLed(board["led"], core)
     faults = Faults()
-    module = new_module(core, _STATE_FOLDER, _PRESETS_FOLDER, faults, board["xg"])
+    module = new_module(core, STATE_FOLDER, _PRESETS_FOLDER, faults, board["xg"])
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     midi = board["midi"]
     din = Din(din_ring, midi["uart"], midi["in"], midi["out"], module.hang_up)
@@ -54,8 +52,8 @@ def connect(
         from picoreed.board.front import attach_panel
 
         attach_panel(app, board)
-    if usb:
-        usb.connect(Port("USB", bytearray(RING_SIZE)), app)
+    if board["usb_midi"]:
+        (usb or Usb()).connect(Port("USB", bytearray(RING_SIZE)), app)
     if faults.last:
         led.show_fault(faults.last)
     return app

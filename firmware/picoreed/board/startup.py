@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import machine
 import utime
 
+from picoreed.board.power_up import wants_repl
 from picoreed.dsp.layout import FRAMES, PWM_OVERSAMPLING
 from picoreed.hw import registers
 from picoreed.hw.rings import aligned
@@ -15,20 +16,14 @@ from picoreed.synth.engine import new_engine
 if TYPE_CHECKING:
     from picoreed.board.app import App
 
+__all__ = ["assemble", "wants_repl"]
+
 _DIN_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
 _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
 _GARBAGE_BYTES = const(20_000)  # between collections, so that what is kept packs low and leaves one large free block
 _FASTEST_AT_RESET_VOLTAGE = const(133)  # MHz
 _VOLTAGE_MASK = const(0xF0)
 _VOLTAGE_1_15 = const(12 << 4)
-
-
-def wants_repl(board: dict[str, Any]) -> bool:
-    """Whether the rescue pin is grounded, or a panel button is held."""
-    numbers = list(board["buttons"].values()) + ([] if board["repl_pin"] is None else [board["repl_pin"]])
-    pins = [machine.Pin(number, machine.Pin.IN, machine.Pin.PULL_UP) for number in numbers]
-    utime.sleep_ms(1)  # for the pull-ups to charge the wires
-    return not all(pin.value() for pin in pins)
 
 
 def _set_clock(megahertz: int) -> None:
@@ -42,23 +37,12 @@ def _set_clock(megahertz: int) -> None:
 def assemble(board: dict[str, Any]) -> "App":
     """The large blocks come first and the code after, so that the heap is not left in pieces."""
     _set_clock(board["clock_mhz"])
-    usb = None
-    if board["usb_midi"]:  # before all else, so as to be there when a computer first looks, 0.1 s after power-up
-        from picoreed.hw.usb import Usb
-
-        usb = Usb()
-    if registers.IS_RP2350:
-        import rp2
-
-        from picoreed.hw.last_block import spare_last_block
-
-        spare_last_block(rp2.Flash(), "/")
     gc.collect()
     gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
     from picoreed.board.assembly import connect
 
-    app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:], usb)
+    app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])
     gc.threshold(-1)  # type: ignore[attr-defined]
     return app

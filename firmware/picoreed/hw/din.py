@@ -58,7 +58,8 @@ class Din:
         """One channel receives for a lap of positions; then a second starts it again, so it needs no attention."""
         number, in_pin, out_pin = self._wiring
         state, uart = self._state, self._registers
-        receive = machine.Pin(in_pin, machine.Pin.IN, machine.Pin.PULL_UP)  # an open input must not read as a break
+        # Neither an open input, nor a UART that starts before it has its pin, must read as a break.
+        receive = machine.Pin(in_pin, machine.Pin.ALT, machine.Pin.PULL_UP, alt=machine.Pin.ALT_UART)
         self._uart = machine.UART(number, _BAUD, rx=receive, tx=machine.Pin(out_pin), rxbuf=32, txbuf=32)
         machine.mem32[uart + _INTERRUPT_MASK] = 0  # or MicroPython would take bytes too
         machine.mem32[registers.PADS + 4 * out_pin] |= _DRIVE_12_MA  # the loop takes 5, and a pad starts at 4

@@ -29,9 +29,6 @@ def _program() -> None:
     out(pins, 1).side(0b00)
 
 
-del asm_pio  # or it would keep all of `rp2` in RAM
-
-
 class I2s:
     block_bytes = FRAMES * 4
     request = _STATE_MACHINE

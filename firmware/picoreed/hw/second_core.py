@@ -1,6 +1,5 @@
 """Core 0's driver for core 1, which fills the audio rings and plays the DIN ring. See docs/cores.md."""
 
-import sys
 from array import array
 from typing import TYPE_CHECKING
 
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
     from picoreed.module import Module
 
 _STACK_WORDS = const(193)  # the launch takes three, and leaves it aligned to 8 bytes
-_SLEEP_ENDS = sys.implementation.version >= (1, 24)
 _HUNG_MS = const(12)  # with no new block
 _AWAY_MS = const(9)  # after so long without a look, core 0 has been stalled itself and cannot tell
 
@@ -90,9 +88,9 @@ class SecondCore:
         return handover[Handover.PLAYED_TO]
 
     def is_idle(self) -> bool:
-        """Whether core 0 may sleep. Nothing on DIN wakes it, and in MicroPython 1.23 no timer does either."""
+        """Whether core 0 may sleep. Nothing on DIN wakes it."""
         port = self._din.port
-        return _SLEEP_ENDS and not port.forward and self.written() == port.state[Parser.POSITION]
+        return not port.forward and self.written() == port.state[Parser.POSITION]
 
     def tick(self, now: int) -> None:
         """A chore."""

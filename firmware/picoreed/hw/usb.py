@@ -10,26 +10,36 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import machine
+import utime
 
 from picoreed.hw.usb_descriptors import CONFIGURATION, DEVICE, MAX_PACKET, MIDI_IN, MIDI_OUT, STRINGS
-from picoreed.hw.usb_link import FRAME_NUMBER, FREE, MOST_UNREAD, READ_TICKS, SUBMITTED, Link
+from picoreed.hw.usb_link import BUFFERS, FRAME_NUMBER, FREE, MAIN_CONTROL, MOST_UNREAD, READ_TICKS, SUBMITTED, Link
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.usb_layout import SPAN_BITS, SYSEX_CODE, Packer
 from picoreed.midi.usb_packets import pack_events, unpack_events
+from picoreed.portable import const
 
 if TYPE_CHECKING:
     from picoreed.board.app import App
     from picoreed.midi.port import Port
 
+_LAST_READ_MS = const(3)  # for a host to read what went out as the module stopped
+
+
+def is_usb_started() -> bool:
+    """It is not while boot.py runs, except after a soft reset."""
+    return bool(machine.mem32[MAIN_CONTROL] & 1)
+
 
 class Usb:
     def __init__(self) -> None:
-        """Goes on the bus at once: if a host has already met the plain serial port, that has to drop out first."""
+        """Best made in boot.py, or a host that has met the plain serial port sees that drop out. Starts as stopped."""
         self._state = array("i", bytes(4 * Link.WORDS))
         self._received = bytearray(MAX_PACKET)
         self._sending = bytearray(MAX_PACKET)
         self._packer = bytearray(Packer.SIZE)
         self.on_room: Callable[[], object] | None = None  # is called, once, when `write` can take more
+        self._on_transfer = self._discard  # or `_wake`, while the module runs
         self._device = device = machine.USBDevice()
         device.builtin_driver = device.BUILTIN_DEFAULT
         device.config(DEVICE, CONFIGURATION, STRINGS, self._open, self._reset, None, self._finish)
@@ -54,17 +64,41 @@ class Usb:
         state = self._state
         state[Link.OUT] = state[Link.IN] = FREE
         state[Link.IS_OPEN] = 1
+        self._on_transfer()
 
     def _finish(self, address: int, _result: int, size: int) -> None:
         self._state[Link.OUT + (address >> 7)] = size
-        self.start()
+        self._on_transfer()
 
-    def start(self) -> None:
+    def _discard(self) -> None:
+        """An endpoint that is never read can hang the computer's MIDI service."""
+        state = self._state
+        if state[Link.IS_OPEN] and state[Link.OUT] != SUBMITTED:
+            state[Link.OUT] = SUBMITTED
+            self._device.submit_xfer(MIDI_OUT, self._received)
+
+    def _wake(self) -> None:
         """Have the main loop ask for `position`, until there is nothing left to do."""
         self._app.polled = self._app.inputs
 
+    def start(self) -> None:
+        self._on_transfer = self._wake
+        self._wake()
+
     def stop(self) -> None:
-        """Leaving the bus would take the REPL along. The host's messages wait for the next `start`."""
+        """Leaving the bus would take the REPL along. Until the next `start`, the host's messages are dropped."""
+        self._on_transfer = self._discard
+        self.port.state[Parser.POSITION] = self._state[Link.END]
+        self._discard()
+        utime.sleep_ms(_LAST_READ_MS)
+        self._blank_unread()
+
+    def _blank_unread(self) -> None:
+        """A transfer cannot be taken back. As zeros it is padding to whichever program opens the port next."""
+        if self._state[Link.IN] == SUBMITTED:
+            start = BUFFERS + (machine.mem32[BUFFERS + 8 * (MIDI_IN & 0x0F)] & 0xFFFF)
+            for address in range(start, start + MAX_PACKET, 4):
+                machine.mem32[address] = 0
 
     def tick(self, now: int) -> None:
         """A chore, which notices the host come and go."""
@@ -81,11 +115,13 @@ class Usb:
         elif not state[Link.IS_UP]:
             if is_there:
                 state[Link.IS_UP] = state[Link.IS_OPEN]
-                self.start()
+                self._wake()
         elif state[Link.OUT] == FREE:
             port._heard_at = now  # a sender that is being made to wait has not gone quiet
         if state[Link.PATIENCE]:
             state[Link.PATIENCE] -= 1
+            if not state[Link.PATIENCE]:
+                self._blank_unread()
 
     def position(self) -> int:
         """How far the ring has been written. The host may send more only while there is room for it."""

@@ -5,6 +5,8 @@ from picoreed.midi.usb_layout import RING_SIZE
 
 __baked__ = True
 
+BUFFERS = 0x50100000  # the controller's RAM, where word 2n has the offset of the buffer of IN endpoint n
+MAIN_CONTROL = 0x50110040
 FRAME_NUMBER = 0x50110048  # a register that counts each millisecond in which a host is there and awake
 FREE, SUBMITTED = -1, -2
 MOST_UNREAD = RING_SIZE - 64  # leaves room for the 48 MIDI bytes of a transfer, and the port's margin of 16

@@ -1,10 +1,7 @@
 """What the build does to the firmware's source on its way to MicroPython."""
 
-import sys
-
 import pytest
 
-from picoreed_tools.build.linker import link
 from picoreed_tools.build.modules import compile_mpy
 from picoreed_tools.build.translate import translate
 
@@ -30,20 +27,3 @@ def test_a_double_assignment_builds_no_tuple():
     body = "def swap(a, b):\n    a, b = {}\n"
     plain, bracketed, tupled = (compile_mpy("a.py", body.format(pair)) for pair in ("b, a", "(b, a)", "[b, a]"))
     assert bracketed == plain != tupled
-
-
-def test_linked_modules_keep_their_own_globals(monkeypatch):
-    sources = {
-        "picoreed/hw/startup.py": "from picoreed.one import first\nfrom picoreed import two\nsize = 100\n"
-        "def total():\n    return size + first() + two.second(size=1000)\n",
-        "picoreed/one.py": "size = 1\ndef first():\n    return size\n",
-        "picoreed/two.py": "size = 10\ndef first():\n    return size\ndef second(size):\n    return size + first()\n",
-        "picoreed/__init__.py": "",
-    }
-    others = ("hw/assembly", "kernels", "synth/xg/mode", "dialects/xg", "dialects/universal")
-    linked = link(sources | {f"picoreed/{name}.py": "" for name in others})
-    assert "picoreed/one.py" not in linked
-    monkeypatch.setitem(sys.modules, "picoreed", None)  # so that an import left behind would fail
-    bundle = {}
-    exec(linked["picoreed/hw/startup.py"], bundle)
-    assert bundle["total"]() == 1111

@@ -9,6 +9,7 @@ from picoreed_tools.thumb import assembler_function
 from picoreed_tools.thumb.program import reached_from
 from picoreed_tools.twins import ITEM_SIZES, CompileError, twin_of
 
+_CHIP_ONLY = ("picoreed.hw.", "picoreed.board.", "picoreed.loader.")
 _PLAIN_TYPES = ("int", *ITEM_SIZES)
 
 
@@ -24,9 +25,9 @@ def _is_twin(node: ast.FunctionDef) -> bool:
 
 
 def with_assembler(path: str, text: str) -> str:
-    """A translated module. What the compiler refuses stays viper, as does `hw`, which only a board can import."""
+    """A translated module. What the compiler refuses stays viper, as does what only a board can import."""
     module = path.removesuffix(".py").replace("/", ".")
-    if "@micropython.viper" not in text or module.startswith("picoreed.hw.") or module in _kernels_modules():
+    if "@micropython.viper" not in text or module.startswith(_CHIP_ONLY) or module in _kernels_modules():
         return text
     lines = text.split("\n")
     for node in reversed(ast.parse(text).body):

@@ -1,23 +1,24 @@
-"""The firmware package as MicroPython source, and as `.mpy` files for the chip."""
+"""The firmware package as MicroPython source, and as the files that a board runs."""
 
 import ast
 import importlib
-import subprocess
-import tempfile
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cache
-from pathlib import Path
+from itertools import accumulate
 
+from picoreed.loader.layout import CODE_FILE
 from picoreed_tools import paths
-from picoreed_tools.build.linker import link
-from picoreed_tools.build.names import Shortened, with_fewer_names
-from picoreed_tools.build.rom_names import FOR_SCRIPTS, with_rom_names
+from picoreed_tools.build.freezer import freeze
+from picoreed_tools.build.mpy import compile_mpy, read_mpy
 from picoreed_tools.build.translate import is_baked, translate
-from picoreed_tools.errors import UserError
+
+__all__ = ["chip_sources", "code_files", "compile_mpy", "package_sources"]
 
 KERNELS = "picoreed/kernels.py"
-_FOR_CPYTHON = ("picoreed.portable", "picoreed.protocols", "picoreed.dialects.roster")
-_RESIDENT_BUNDLE = "picoreed/hw/assembly.py"
+_FOR_CPYTHON = ("picoreed.portable", "picoreed.protocols")
+_FOR_THE_CHIP = ("picoreed.hw", "picoreed.board", "picoreed.loader")
+_FOR_CORE_1 = (KERNELS, "picoreed/dsp/tables.py", "picoreed/hw/core_1.py")  # which must never read flash
 
 
 @cache
@@ -33,7 +34,7 @@ def package_sources(word_bits: int, also_wanted: frozenset[tuple[str, str]] = fr
     for path in sorted(paths.PACKAGE.rglob("*.py")):
         relative = path.relative_to(paths.PACKAGE.parent)
         module = ".".join(relative.with_suffix("").parts)
-        is_unused = module in _FOR_CPYTHON or (word_bits == 64 and module.startswith("picoreed.hw"))
+        is_unused = module in _FOR_CPYTHON or (word_bits == 64 and module.startswith(_FOR_THE_CHIP))
         if not (is_unused or is_baked(module)):
             translation = translate(path.read_text(encoding="utf-8"), word_bits)
             sources[relative.as_posix()] = translation.text
@@ -48,84 +49,46 @@ def package_sources(word_bits: int, also_wanted: frozenset[tuple[str, str]] = fr
 
 @cache
 def chip_sources() -> dict[str, str]:
-    """As `package_sources`, linked, and with assembler for the kernels and for any other twin that can have it."""
+    """Those of `package_sources` that a board can come to import, with assembler for each twin that can have it."""
     from picoreed import kernels
     from picoreed_tools.build.assembler import with_assembler  # slow to import, and rendering does without
     from picoreed_tools.thumb import assembler_module
 
-    sources = {path: with_assembler(path, text) for path, text in package_sources(32).items()}
-    outline = "".join(f"def {name}(): pass\n" for name in kernels.__all__)
-    return link(sources | {KERNELS: outline}) | {KERNELS: assembler_module(kernels)}
+    sources = package_sources(32) | {KERNELS: ""}
+    path_of = {_module_name(path): path for path in sources}
+    waiting = [script.read_text(encoding="utf-8") for script in paths.SCRIPTS]
+    reached: dict[str, str] = {}
+    while waiting:
+        names = _imported(ast.walk(ast.parse(waiting.pop())))
+        for path in {path_of[name] for name in names if name in path_of} - reached.keys():
+            reached[path] = with_assembler(path, sources[path])
+            waiting.append(sources[path])
+    return dict(sorted(reached.items())) | {KERNELS: assembler_module(kernels)}
 
 
-def _without_tuples(text: str) -> str:
-    """`ast.unparse` writes `a, b = (c, d)`, and the brackets make MicroPython allocate a tuple."""
-    lines = text.split("\n")
-    for node in ast.walk(ast.parse(text)):
-        match node:
-            case ast.Assign([ast.Tuple() as targets], ast.Tuple([_, _, *_] as values)) if (
-                node.lineno == node.end_lineno
-            ):
-                sides = (", ".join(map(ast.unparse, side)) for side in (targets.elts, values))
-                lines[node.lineno - 1] = " " * node.col_offset + " = ".join(sides)
-    return "\n".join(lines)
+def _imported(nodes: Iterable[ast.AST]) -> Iterator[str]:
+    """The names that may be modules, with their packages."""
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                yield from _with_packages(f"{node.module}.{alias.name}")
 
 
-@cache
-def lettered() -> Shortened:
-    """What a bundle's own module defines in public is there for `main.py` and other scripts to import."""
-    python = {path: text for path, text in chip_sources().items() if path != KERNELS}
-    kept = set()
-    for path, text in package_sources(32).items():
-        for node in ast.parse(text).body if path in python else ():
-            if isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
-                kept.add(node.name)
-    return with_fewer_names(python, _RESIDENT_BUNDLE, kept)
-
-
-def kept_names() -> set[str]:
-    from picoreed import kernels
-
-    return {*FOR_SCRIPTS, *kernels.__all__}
-
-
-@cache
-def _shortened() -> Shortened:
-    return with_rom_names(lettered(), kept_names())
-
-
-def shipped_sources() -> dict[str, str]:
-    """As `chip_sources`, but no longer meant for reading."""
-    return chip_sources() | _shortened().sources
-
-
-def function_names() -> str:
-    """What `picoreed.tracebacks` reads."""
-    return "".join(
-        f"{_module_name(path)} {short} {name}\n"
-        for path, names in _shortened().functions.items()
-        for short, name in names.items()
-    )
+def _with_packages(name: str) -> Iterator[str]:
+    return accumulate(name.split("."), "{}.{}".format)
 
 
 def _module_name(path: str) -> str:
-    return path.removesuffix(".py").replace("/", ".")
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
-@cache
-def compile_mpy(name: str, text: str) -> bytes:
-    """For the Cortex-M0+, without line numbers. Tracebacks show the module's name, which the chip keeps anyway."""
-    try:
-        import mpy_cross
-    except ImportError:
-        raise UserError("building for a board needs mpy-cross; on Windows on Arm, use an x86-64 Python") from None
-    module = _module_name(name)
-    with tempfile.TemporaryDirectory() as folder:
-        source, compiled = Path(folder, "module.py"), Path(folder, "module.mpy")
-        source.write_text(_without_tuples(text), encoding="utf-8")
-        options = ["-march=armv6m", "-O3", "-X", "heapsize=16M", "-s", module, "-o", str(compiled), str(source)]
-        process = mpy_cross.run(*options, stderr=subprocess.PIPE, text=True)
-        complaint = process.communicate()[1]
-        if process.returncode:
-            raise SyntaxError(f"mpy-cross refused {name}: {complaint}")
-        return compiled.read_bytes()
+def code_files(code_address: int) -> dict[str, bytes]:
+    """By path. All is frozen, but for what must be in RAM: core 1's share, and the loader itself."""
+    files, frozen, imports = {}, {}, {}
+    for path, text in chip_sources().items():
+        name, mpy = _module_name(path), compile_mpy(path, text)
+        if path in _FOR_CORE_1 or name.startswith("picoreed.loader."):
+            files[path.removesuffix(".py") + ".mpy"] = mpy
+        if path not in _FOR_CORE_1:
+            frozen[name], imports[name] = read_mpy(mpy), [*_with_packages(name), *_imported(ast.parse(text).body)]
+    return files | {CODE_FILE: freeze(frozen, imports, code_address)}

@@ -2,7 +2,7 @@
 
 MicroPython inlines a `const` only within its own module, and has no `typing`. So:
 
-- Integers imported from a baked module (one that sets `__baked__`) are written in place, and cost no RAM or look-up.
+- Constants imported from a baked module (one that sets `__baked__`) are written in place, and cost no RAM or look-up.
 - Imports from `picoreed.portable`, `typing` and `__future__` go, and so do `if TYPE_CHECKING:` blocks and casts.
 - The pointer helpers of `picoreed.portable` are written out in place.
 - In viper, which has no tuples, `a, b = c, d` becomes two assignments.
@@ -11,14 +11,16 @@ MicroPython inlines a `const` only within its own module, and has no `typing`. S
 
 import ast
 import importlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from picoreed_tools import paths
 from picoreed_tools.build.constants import ConstantFolder
 
 _DROPPED_IMPORTS = ("picoreed.portable", "typing", "collections.abc", "__future__")
+_IN_RAM = ("TABLES",)  # for core 1
 _HINTS = ("inline", "unrolled(")  # decorators for the assembler
 _VIPER_TYPES = ("int", "bool", "ptr8", "ptr16", "ptr32")
 _POINTER_HELPERS = {"words": ("ptr32", 2), "halves": ("ptr16", 1), "octets": ("ptr8", 0)}
@@ -44,7 +46,7 @@ def translate(source: str, word_bits: int) -> Translation:
         if isinstance(node, ast.ImportFrom) and node.module and is_baked(node.module)
         for alias in node.names
     }
-    tree = ConstantFolder(baked).visit(tree)
+    tree = _LiteralWriter(baked).visit(ConstantFolder(baked).visit(tree))
     for node in _statements(tree):
         if isinstance(node, ast.FunctionDef) and "micropython.viper" in map(ast.unparse, node.decorator_list):
             _PairSplitter().visit(node)
@@ -65,6 +67,20 @@ def _statements(root: ast.AST) -> Iterator[ast.stmt]:
 
 def _expression(template: str, *operands: ast.expr) -> ast.expr:
     return ast.parse(template.format(*map(ast.unparse, operands)), mode="eval").body
+
+
+def _is_literal(value: object) -> bool:
+    return all(map(_is_literal, value)) if type(value) is tuple else type(value) in (str, bytes, int, bool)
+
+
+class _LiteralWriter(ast.NodeTransformer):
+    """For texts, bytes and tuples. The frozen code has one copy of each, however often it is written."""
+
+    def __init__(self, baked: Mapping[str, Any]) -> None:
+        self._values = {name: value for name, value in baked.items() if _is_literal(value) and name not in _IN_RAM}
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        return ast.Constant(self._values[node.id]) if node.id in self._values else node
 
 
 class _PairSplitter(ast.NodeTransformer):

@@ -1,7 +1,6 @@
 """`picoreed build`: the firmware as one UF2, or as plain files. See docs/commands.md."""
 
 import argparse
-import sys
 import tempfile
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from picoreed_tools.build.firmware import firmware_files, write_files
 from picoreed_tools.build.modules import chip_sources
 from picoreed_tools.commands.options import add_board
 from picoreed_tools.errors import UserError, printable
+from picoreed_tools.flash_layout import STATE
 from picoreed_tools.output import UF2, whole_file
 
 HELP = "write MicroPython and picoreed as one UF2, to drag onto a Pico"
@@ -53,9 +53,8 @@ def _library_files(paths: list[Path]) -> dict[str, bytes]:
         if report.lacking:
             raise UserError(f"{report.cause}, and {len(report.lacking)} more were found; choose fewer")
         tell_report(report)
-        return {
-            f"state/{LIBRARY_FOLDER}/{file.name}": file.read_bytes() for file in Path(state, LIBRARY_FOLDER).glob("*")
-        }
+        added = [f"{LIBRARY_FOLDER}/{number}" for number in report.added]
+        return {STATE + path: Path(state, path).read_bytes() for path in added}
 
 
 def _write_uf2(board: Board, library: dict[str, bytes], board_path: Path, output: Path) -> None:
@@ -65,12 +64,10 @@ def _write_uf2(board: Board, library: dict[str, bytes], board_path: Path, output
     stock_path = find_uf2(board["target"])
     stock = read_stock(stock_path, board["target"])
     with whole_file(output, filter(Path.is_file, (stock_path, board_path)), UF2) as file:
-        file.write(join(stock, firmware_files(board) | library))
-    if stock.version != VERSION:
-        print(f"picoreed is tested on MicroPython {VERSION}, not {stock.version}", file=sys.stderr)
-    print(printable(f"Wrote {output}: MicroPython {stock.version} and picoreed for {board['name']}"))
+        file.write(join(stock, firmware_files(board), list(library.values())))
+    print(printable(f"Wrote {output}: MicroPython {VERSION} and picoreed for {board['name']}"))
     print("Hold BOOTSEL while you plug the board in, then copy the file to the drive that appears.")
-    print("This replaces any sounds stored on the board. `picoreed flash` updates a board and keeps them.")
+    print("It keeps the board's sounds, unless its picoreed is older than 0.2: then use `picoreed flash` instead.")
 
 
 def _write_folder(board: Board, library: dict[str, bytes], folder: Path) -> None:

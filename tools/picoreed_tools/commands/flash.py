@@ -1,7 +1,6 @@
 """`picoreed flash`: install or update the firmware over USB. See docs/commands.md."""
 
 import argparse
-import sys
 
 from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
@@ -18,27 +17,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from picoreed_tools.device.install import Update, check_micropython, spare_last_block
+    from picoreed_tools.device.dividing import Division
+    from picoreed_tools.device.install import BoardFiles, Update, check_micropython
     from picoreed_tools.device.link import connect
     from picoreed_tools.device.ports import find_port
-    from picoreed_tools.micropython_image import VERSION
+    from picoreed_tools.flash_layout import LAYOUTS
 
     board = load_board(arguments.board)
     port = arguments.port or find_port()
     files = firmware_files(board)
     with connect(port) as link:
-        version = check_micropython(link, board["target"])
-        if version != VERSION:
-            print(printable(f"picoreed is tested on MicroPython {VERSION}, not {version}"), file=sys.stderr)
+        check_micropython(link, board["target"])
         link.restarts = True
-        if board["target"] == "RPI_PICO2":
-            spare_last_block(link)
-        update = Update(link, files)
+        on_board = BoardFiles(link)
+        division = Division(on_board, LAYOUTS[board["target"]])
+        if division.is_needed:
+            with progress_bar(division.prepare(files), "Moving the sounds") as bar:
+                if division.copy:
+                    print(printable(f"A copy of what the board holds is in {division.copy}"), flush=True)
+                division.apply(bar.update)
+        update = Update(on_board, files)
+        for name, new_name in update.kept_aside.items():
+            print(printable(f"The board's {name} is not as picoreed installed it, and is kept as {new_name}"))
         with progress_bar(update.bytes_to_copy, "Copying") as bar:
-            update.copy(bar.update)
-        update.switch_over()
-    for name, new_name in update.kept_aside.items():
-        print(f"The {name} that was on the board is now {new_name}")
+            update.apply(bar.update)
     counts = f"{len(update.changed)} copied, {len(files) - len(update.changed)} unchanged, {len(update.stale)} removed"
     print(printable(f"Flashed {port} as {board['name']}. Files: {counts}. Stored sounds are kept."))
     return 0

@@ -1,6 +1,5 @@
 """Running assembler routines on a bare emulated Cortex-M0+, with no MicroPython image."""
 
-import io
 import struct
 from collections import Counter
 from collections.abc import Callable
@@ -10,7 +9,7 @@ from typing import Any
 from rp2040py.memory_map import RAM_START_ADDRESS
 from rp2040py.rp2040 import RP2040
 
-from picoreed_tools.build.modules import compile_mpy
+from picoreed_tools.build.mpy import compile_mpy, read_mpy
 from picoreed_tools.emulator.cpu import cache_methods
 from picoreed_tools.emulator.sio import Sio
 from picoreed_tools.thumb.program import assembler_function
@@ -49,27 +48,9 @@ class Call:
 
 
 def machine_code(mpy: bytes) -> bytes:
-    """The body of the only function in an `.mpy` file of format 6."""
-    stream = io.BytesIO(mpy[4:])
-
-    def number() -> int:
-        value = 0
-        while True:
-            byte = stream.read(1)[0]
-            value = value << 7 | byte & 0x7F
-            if byte < 0x80:
-                return value
-
-    strings, constants = number(), number()
-    if constants:
-        raise ValueError("expected nothing but one assembler function")
-    for _ in range(strings):
-        length = number()
-        if not length & 1:  # otherwise it names a string that MicroPython already has
-            stream.read((length >> 1) + 1)
-    stream.read(number() >> 3)  # the module's own bytecode
-    number()  # how many functions it defines
-    return stream.read(number() >> 3)
+    """The body of the only function in an `.mpy` file."""
+    (function,) = read_mpy(mpy).body.children
+    return function.code
 
 
 class Routine:

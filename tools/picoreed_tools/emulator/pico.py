@@ -7,15 +7,16 @@ from typing import cast
 from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
-from picoreed_tools import filesystem
 from picoreed_tools.emulator.audio import Audio
 from picoreed_tools.emulator.chip import Chip
 from picoreed_tools.emulator.console import Console
 from picoreed_tools.emulator.cpu import Cpu, Mark, Service
+from picoreed_tools.emulator.installing import FILESYSTEM, install
 from picoreed_tools.emulator.uart import MidiIn
 from picoreed_tools.emulator.usb_host import UsbHost
 from picoreed_tools.emulator.usb_midi import UsbMidi
 from picoreed_tools.errors import UserError
+from picoreed_tools.flash_layout import read_files
 from picoreed_tools.micropython_image import read_uf2
 
 LED_PIN = 25
@@ -32,7 +33,7 @@ class Pico:
         """`firmware` is a UF2 file, or another Pico's `flash()`. `files` replace its filesystem. MIDI is on `uart`."""
         flash = bytearray(firmware) if isinstance(firmware, bytes) else _flash_from_uf2(firmware)
         if files is not None:
-            flash[filesystem.PICO_OFFSET :] = filesystem.build_image(files)
+            install(flash, files, _started_once)
         self._chip = chip = Chip(bytes(flash))
         self.midi_in = MidiIn(chip.uarts[uart])
         self.midi_out = chip.uarts[uart].sent
@@ -121,7 +122,7 @@ class Pico:
         return bytes(self._chip.mcu.flash[:_FLASH_SIZE])
 
     def files(self) -> dict[str, bytes]:
-        return filesystem.read_image(self.flash()[filesystem.PICO_OFFSET :])
+        return read_files(self.flash()[FILESYSTEM:])
 
     def level(self, pin: int) -> bool:
         """Whether the chip drives a GPIO pin high."""
@@ -149,6 +150,12 @@ class Pico:
     def _cpu(self) -> Cpu:
         """The core that is executing."""
         return cast(Cpu, self._chip.mcu.core)
+
+
+def _started_once(flash: bytes) -> bytes:
+    pico = Pico(flash)
+    pico.run_until(lambda: pico.usb.is_configured)  # which waits for boot.py
+    return pico.flash()
 
 
 def _flash_from_uf2(path: Path) -> bytearray:

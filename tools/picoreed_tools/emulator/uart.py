@@ -25,6 +25,7 @@ _FRAMING_ERROR, _BREAK = 1 << 8, 1 << 10  # Beside a received byte. Each one's i
 _FEN, _RSR_OVERRUN, _RXDMAE, _TXDMAE = 1 << 4, 1 << 3, 1 << 0, 1 << 1
 _RESET_VALUES = {_CR: _TXE | _RXE, _IFLS: 0b010_010}
 
+_INPUT_PINS, _UART_FUNCTION = ((1, 13, 17, 29), (5, 9, 21, 25)), 2
 _PERI_FROM_USB_PLL = 2  # In the AUXSRC field of CLK_PERI_CTRL.
 _USB_PLL_HZ = 48_000_000
 
@@ -41,6 +42,7 @@ class Uart(BasePeripheral):
     def __init__(self, mcu: RP2040, index: int) -> None:
         super().__init__(mcu, f"UART{index}")
         self.sent = MidiOut()
+        self._input_pins = _INPUT_PINS[index]
         self._irq = IRQ.UART0 + index
         self._tx_request = DREQChannel.DREQ_UART0_TX + 2 * index
         self._rx_request = DREQChannel.DREQ_UART0_RX + 2 * index
@@ -98,12 +100,19 @@ class Uart(BasePeripheral):
         elif offset == _ICR:
             self._registers[_RIS] &= ~self.raw_write_value
         else:
+            was_receiving = self._enabled(_RXE)
             self._registers[offset] = 0 if offset == _RSR else value
+            if not (was_receiving or self._has_input_pin):  # so the line seems low
+                self.receive(_BREAK | _FRAMING_ERROR, self._baud)
         self._start_sending()
         self._update()
 
     def _enabled(self, direction: int) -> bool:
         return self._registers[_CR] & (_UARTEN | direction) == _UARTEN | direction
+
+    @property
+    def _has_input_pin(self) -> bool:
+        return any(self.rp2040.gpio[pin].function_select == _UART_FUNCTION for pin in self._input_pins)
 
     @property
     def _baud(self) -> float:
