@@ -10,7 +10,7 @@ import pytest
 
 from picoreed.dsp.layout import FRAMES, LAYER_KEY, Core, Hold, VoiceByte
 from picoreed.midi.codes import Status
-from picoreed_tools.engine.api import VOICES
+from picoreed_tools.engine.sizes import VOICES
 from picoreed_tools.playlist import read_source
 from picoreed_tools.render import render
 from picoreed_tools.render.timeline import one_after_another

@@ -1,11 +1,14 @@
 """Driving the editor's page as a musician would."""
 
+import threading
 import time
 from pathlib import Path
 
 import pytest
 
 from picoreed_tools.bench.browser import chromium
+from picoreed_tools.engine import Engine
+from picoreed_tools.inputs.wire import Framer
 from support.sound_servers import need
 
 
@@ -14,6 +17,33 @@ def browser():
     need("chromium", "chromium")
     with chromium() as browser:
         yield browser
+
+
+class StandInBoard(Engine):
+    """An editor's Link to the same firmware as a board has, but much quicker than the emulated one."""
+
+    name, is_slow, is_plugged = "the board", False, False
+
+    def __init__(self):
+        super().__init__("wt11")
+        self._host.wire_bytes_a_tick, self._framer, self._reading = 1024, Framer(), threading.Lock()
+
+    def replies(self):
+        with self._reading:
+            self.render(960)
+            return list(self._framer.feed(super().replies()))
+
+    def seconds(self):
+        return self._host.seconds
+
+    def is_there(self):
+        return self.is_plugged
+
+    def found(self):
+        return self if self.is_plugged else None
+
+    def voice_name(self):
+        return bytes(self._host.module.wt11.voice[77:87]).decode().rstrip()
 
 
 def field(page, name):

@@ -56,3 +56,15 @@ def test_someones_notes_are_kept(tmp_path, name, kind):
     (tmp_path / name).write_text("Buy a new reed.")
     with pytest.raises(UserError, match="exists and is not"):
         write(tmp_path / name, kind)
+
+
+@pytest.mark.parametrize(("name", "kind"), [("mine.syx", SYSEX), ("mine.txt", PRESET_TEXT)])
+def test_every_different_sound_that_was_there_is_kept_beside_it_once(tmp_path, capsys, name, kind):
+    one, two, three = (SAMPLES[kind] * count for count in (1, 2, 3))
+    for data in one, one, two, three, one, b"", two:
+        with whole_file(tmp_path / name, kind=kind) as file:
+            file.write(data)
+    held = {path.name.removeprefix(name): path.read_bytes() for path in tmp_path.iterdir()}
+    assert held == {"": two, ".bak": one, ".2.bak": two, ".3.bak": three}
+    said = [line.rpartition(" is kept as ")[2] for line in capsys.readouterr().err.splitlines()]
+    assert said == [name + ending for ending in (".bak", ".2.bak", ".3.bak", ".bak")]

@@ -3,8 +3,11 @@
 import argparse
 import importlib
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 
 from picoreed_tools.errors import UserError, printable
@@ -14,7 +17,7 @@ COMMANDS = (
     *("boards", "build", "flash", "load", "library", "backup", "status", "bench"),
     *("play", "edit", "match", "demo", "render", "inspect", "convert"),
 )
-_INTERRUPTED = 130
+_SIGNALLED = 128  # and the signal's number, is the exit status
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -31,17 +34,52 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    arguments = make_parser().parse_args(argv)
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """`kill`, or closing the terminal, ends a command as Ctrl-C does: it tidies up first."""
+
+    def leave(number: int, _frame: object) -> None:
+        raise SystemExit(_SIGNALLED + number)
+
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()  # no other may ask for signals
+    numbers = [number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, leave)
     try:
-        status: int = arguments.run(arguments)
-        sys.stdout.flush()
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        arguments = make_parser().parse_args(argv)
+        with _unwinding_on_signals():
+            status: int = arguments.run(arguments)
         return status
-    except UserError as error:
-        print(f"picoreed: {printable(str(error))}", file=sys.stderr)
-        return 1
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it ends
+            raise
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _run(argv)
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return _SIGNALLED + signal.SIGINT
     except BrokenPipeError:  # whoever was reading has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except UserError as error:
+        cause = str(error)
+    except OSError as error:  # as when a disk is full
+        cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+    except MemoryError:
+        cause = "there is not enough memory"
+    with suppress(OSError):
+        print(f"picoreed: {printable(cause)}", file=sys.stderr)
+    return 1

@@ -1,8 +1,12 @@
-"""The one exception that the command line shows without a traceback."""
+"""The exceptions that the command line shows without a traceback."""
 
 
 class UserError(Exception):
     """Something the user can put right. The message is one line, and names the file or key at fault."""
+
+
+class FolderInUse(UserError):
+    """Another program, or another engine, owns the state folder."""
 
 
 def printable(line: str) -> str:

@@ -1,12 +1,13 @@
-"""Writing results: whole files or none, never over or as another kind of file, and progress only to a terminal."""
+"""Writing results: whole files or none, never over another kind of file or the only copy of a sound."""
 
 import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
-from shutil import copyfileobj
+from shutil import copy2, copyfileobj
 from tempfile import gettempdir
 from typing import Any, BinaryIO, NamedTuple
 
@@ -72,11 +73,40 @@ def _check_kind(target: Path, kind: Kind) -> None:
             raise UserError(f"{target}: exists and is {what} {kind.name}; choose another name, or delete it first")
 
 
+def sync(path: Path) -> None:
+    """Have a file, or a folder's list of names, reach the disk. Not every system can, and Windows not for a folder."""
+    with suppress(OSError):
+        handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    return one.is_file() and one.read_bytes() == other.read_bytes()
+
+
+def _keep_beside(path: Path) -> Path:
+    """Copies it to NAME.bak, or NAME.2.bak and so on, unless one of those is a copy already."""
+    names = (path.with_name(f"{path.name}{f'.{number}' * (number > 1)}.bak") for number in count(1))
+    kept = next(name for name in names if not os.path.lexists(name) or _is_same(name, path))
+    if not kept.exists():
+        try:
+            copy2(path, kept)
+        except BaseException:
+            kept.unlink(missing_ok=True)
+            raise
+        sync(kept)
+    return kept
+
+
 @contextmanager
 def whole_file(target: Path, inputs: Iterable[Path] = (), kind: Kind | None = None) -> Iterator[BinaryIO]:
     """`target` appears, or is replaced, only if the block ends well, and its name and old content suit the new.
 
     Give `kind` to have an unsuitable target refused before the work is done, rather than after.
+    Different sounds that were there are kept beside it.
     """
     final = Path(os.path.realpath(target))  # write through a link
     partial = final.parent / f".picoreed-{os.getpid()}-{final.name[:64]}.partial"
@@ -91,11 +121,17 @@ def whole_file(target: Path, inputs: Iterable[Path] = (), kind: Kind | None = No
             partial = Path(gettempdir(), partial.name)
         with partial.open("wb") as file:
             yield file
-        if not kind and (written := _kind_by_content(partial)):
-            _check_kind(target, written)
+        if not kind and (kind := _kind_by_content(partial)):
+            _check_kind(target, kind)
         if target.exists() and not target.is_file():
             with partial.open("rb") as source, target.open("wb") as device:
                 copyfileobj(source, device)
+        elif kind in (SYSEX, PRESET_TEXT):
+            sync(partial)
+            if final.exists() and final.stat().st_size and not _is_same(final, partial):
+                say(f"{target}: what it held is kept as {_keep_beside(final).name}")
+            partial.replace(final)
+            sync(final.parent)
         else:
             partial.replace(final)
     except OSError as error:

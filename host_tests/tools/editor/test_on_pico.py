@@ -10,7 +10,7 @@ from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
 from picoreed_tools.emulator.pico import Pico
 from picoreed_tools.engine import Engine
-from picoreed_tools.live.sender import Framer
+from picoreed_tools.inputs.wire import Framer
 from support import measure
 from support.editing import browser, eventually, field, find_and_choose, make_sine, store  # noqa: F401
 

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from picoreed_tools.live.sender import Framer, Sender
+from picoreed_tools.inputs import Event
+from picoreed_tools.inputs.wire import Framer, whole_sysex
+from picoreed_tools.live.sender import Sender
 
 
 def framed(text):
@@ -29,7 +31,7 @@ def test_the_rules_of_the_wire(stream, messages):
 
 
 def test_a_bank_is_whole_and_an_endless_sysex_is_kept_just_too_long():
-    bank, endless = Framer().feed(b"\xf0" + bytes(4102) + b"\xf7\xf0" + bytes(50_000) + b"\xf7")
+    bank, endless = Sender().feed(b"\xf0" + bytes(4102) + b"\xf7\xf0" + bytes(50_000) + b"\xf7")
     assert len(bank) == 4104
     assert 4104 < len(endless) < 4110
 
@@ -40,6 +42,12 @@ def test_a_stream_may_be_cut_anywhere_and_gives_only_messages(data, cut):
     messages = [*framer.feed(data[:cut]), *framer.feed(data[cut:])]
     assert messages == list(Framer().feed(data))
     assert all(mido.Message.from_bytes(message).bin() == message for message in messages if message[0] < 0xF0)
+
+
+def test_a_sysex_has_the_offset_of_the_event_that_began_it():
+    pieces = ["90 3C 40", "F0 01", "F8 02", "F7 F0 03 F7 F0 04", "F0 05", "F7", "F0 06", "C0 01 F7"]
+    events = [Event(0, bytes.fromhex(piece), offset) for offset, piece in enumerate(pieces)]
+    assert list(whole_sysex(events)) == [(1, b"\xf0\1\2\xf7"), (3, b"\xf0\3\xf7"), (4, b"\xf0\5\xf7")]
 
 
 def test_only_what_is_still_down_is_released():

@@ -57,7 +57,7 @@ class Program:
 
 
 def walled_off(folder: Path) -> dict[str, str]:
-    """An environment in which none of the computer's own sound servers, cards and MIDI ports can be reached."""
+    """An environment in which none of the computer's own sound servers, cards, MIDI ports or sounds can be reached."""
     (folder / "alsa.conf").touch()
     return os.environ | {
         "JACK_DEFAULT_SERVER": f"picoreed-{uuid.uuid4().hex[:8]}",
@@ -65,6 +65,7 @@ def walled_off(folder: Path) -> dict[str, str]:
         "PULSE_SERVER": f"unix:{folder / 'pulse'}",
         "PULSE_COOKIE": str(folder / "cookie"),
         "ALSA_CONFIG_PATH": str(folder / "alsa.conf"),
+        "XDG_DATA_HOME": str(folder / "data"),
         "DBUS_SESSION_BUS_ADDRESS": "disabled:",
     }
 

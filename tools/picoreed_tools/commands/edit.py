@@ -4,9 +4,7 @@ import argparse
 import time
 from pathlib import Path
 
-import platformdirs
-
-from picoreed_tools.commands.options import make_state_folder
+from picoreed_tools.commands.options import OWN_STATE_HELP, own_state_folder
 from picoreed_tools.commands.play import add_device
 from picoreed_tools.engine import Engine
 
@@ -15,7 +13,7 @@ HELP = "edit voices and keep a library in the browser, on a board or on this com
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, nargs="?", help="voices to open; it is never written to")
-    parser.add_argument("--state", metavar="DIR", type=Path, help="the computer's flash; one of your own by default")
+    parser.add_argument("--state", metavar="DIR", type=Path, help=OWN_STATE_HELP)
     add_device(parser)
     parser.add_argument("--http-port", metavar="N", type=int, default=0, help="any that is free by default")
     parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
@@ -27,8 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     from picoreed_tools.editor.running import running_editor
     from picoreed_tools.live.console import Console, favour_the_audio_thread
 
-    state = arguments.state or platformdirs.user_data_path("picoreed") / "state"
-    make_state_folder(state)
+    state = own_state_folder(arguments.state)
     console = Console()
     favour_the_audio_thread(is_alone=False)
     with (

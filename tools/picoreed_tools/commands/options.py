@@ -4,6 +4,8 @@ import argparse
 import os
 from pathlib import Path
 
+import platformdirs
+
 from picoreed_tools.engine.api import MODES
 from picoreed_tools.errors import UserError
 
@@ -12,6 +14,7 @@ def add_board(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--board", metavar="NAME", required=True, help="from `picoreed boards`, or a board file's path")
 
 
+OWN_STATE_HELP = "a folder that stands in for flash; by default, the one that `play` and `edit` share"
 _PORT_HELP = "such as /dev/ttyACM0 or COM3; needed only with several boards plugged in"
 
 
@@ -27,14 +30,23 @@ def add_port_or_state(parser: argparse.ArgumentParser, default: object = None) -
     )
 
 
-def add_mode_and_state(parser: argparse.ArgumentParser) -> None:
+def add_mode_and_state(
+    parser: argparse.ArgumentParser, state_help: str = "a folder that stands in for flash, from run to run"
+) -> None:
     parser.add_argument(
         "--mode",
         choices=("auto", *MODES),
         default="auto",
         help="the mode to start in; auto is wt11 if the files hold 4-operator SysEx, else xg",
     )
-    parser.add_argument("--state", metavar="DIR", type=Path, help="a folder that stands in for flash, from run to run")
+    parser.add_argument("--state", metavar="DIR", type=Path, help=state_help)
+
+
+def own_state_folder(chosen: Path | None) -> Path:
+    """The computer has one module, unless the user chooses another."""
+    folder = chosen or platformdirs.user_data_path("picoreed") / "state"
+    make_state_folder(folder)
+    return folder
 
 
 def make_state_folder(folder: Path | None) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from picoreed_tools.advice import Advice, about_refusal
-from picoreed_tools.commands.options import add_mode_and_state, make_state_folder
+from picoreed_tools.commands.options import OWN_STATE_HELP, add_mode_and_state, own_state_folder
 from picoreed_tools.engine.api import MODES, Engine
 from picoreed_tools.errors import UserError, printable
 from picoreed_tools.output import say
@@ -15,6 +15,7 @@ from picoreed_tools.render.timeline import one_after_another, total_seconds
 
 if TYPE_CHECKING:
     from picoreed_tools.live.console import Console
+    from picoreed_tools.live.player import Player
 
 HELP = "play the module live, from MIDI ports and files, through the computer's sound output"
 
@@ -23,7 +24,9 @@ _MAX_BUFFER_MS = 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", metavar="FILE", type=Path, nargs="*", help="banks to load or songs to play, in turn")
+    parser.add_argument(
+        "inputs", metavar="FILE", type=Path, nargs="*", help="banks or songs to hear, in turn; none is stored"
+    )
     parser.add_argument("--list", action="store_true", help="name the sound outputs and MIDI ports, and stop")
     add_device(parser)
     parser.add_argument(
@@ -42,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--midi-out", metavar="NAME", action="append", default=[], help="send SysEx replies to this port too"
     )
-    add_mode_and_state(parser)
+    add_mode_and_state(parser, OWN_STATE_HELP)
     parser.add_argument("--bank", metavar="N", type=int, help="the one to load, of a file that holds several")
     parser.add_argument("--no-resets", action="store_true", help="leave out the files' GM, GM2, GS and XG resets")
     parser.add_argument("--exit", action="store_true", help="stop when the files have been played")
@@ -53,7 +56,9 @@ def add_device(parser: argparse._ActionsContainer) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from picoreed_tools.live.audition import auditioning
     from picoreed_tools.live.console import Console
+    from picoreed_tools.live.player import Player
 
     if arguments.list:
         _list_devices()
@@ -69,13 +74,20 @@ def run(arguments: argparse.Namespace) -> int:
     for line in Advice(sources, MODES[mode], more_notes=True).before():
         say(line)
 
-    make_state_folder(arguments.state)
+    state = own_state_folder(arguments.state)
     console = Console()
-    with console.catching_signals(), Engine(mode, arguments.state) as engine:
-        while sources and not sources[0].holds_notes():
-            _load(engine, sources.pop(0))
-        _play(engine, sources, console, arguments)
-    last_faults = engine.faults()  # as when the state could not be saved
+    with console.catching_signals(), ExitStack() as stack:
+        player: Player
+        if sources:
+            player = audition = stack.enter_context(auditioning(mode, state))
+            audition.admit_files()
+            while sources and not sources[0].holds_notes():
+                _load(player.engine, sources.pop(0))
+                audition.admit_files()
+        else:
+            player = Player(stack.enter_context(Engine(mode, state)))
+        _play(player, sources, console, arguments)
+    last_faults = player.faults() + player.engine.faults()  # as when the state could not be saved
     for fault in last_faults:
         console.say(fault)
     return 1 if last_faults else 0
@@ -92,13 +104,11 @@ def _load(engine: Engine, source: Source) -> None:
         say(f"Loaded {source.path}")
 
 
-def _play(engine: Engine, songs: list[Source], console: "Console", arguments: argparse.Namespace) -> None:
+def _play(player: "Player", songs: list[Source], console: "Console", arguments: argparse.Namespace) -> None:
     from picoreed_tools.live.console import favour_the_audio_thread
     from picoreed_tools.live.patchbay import Wiring
-    from picoreed_tools.live.player import Player
     from picoreed_tools.live.session import Session
 
-    player = Player(engine)
     player.play(one_after_another(songs))
     wiring = Wiring(arguments.midi_in and [name for name in arguments.midi_in if name != "none"], arguments.midi_out)
     session = Session(player, console.say, wiring, arguments.device, arguments.buffer)

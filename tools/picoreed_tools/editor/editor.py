@@ -15,7 +15,7 @@ from .explorer import Explorer
 from .hints import hints
 from .keys import Keys
 from .librarian import Librarian
-from .links import Link, Tapped
+from .links import Link, MonitoredPlayer
 from .schema import PARTS, is_control
 from .shelves import MODULE
 from .spectrum import spectrum
@@ -28,7 +28,7 @@ def _frequency(voice: bytes, operator: int) -> str:
 
 
 class Editor:
-    def __init__(self, player: Tapped, find_board: Callable[[], Link | None]) -> None:
+    def __init__(self, player: MonitoredPlayer, find_board: Callable[[], Link | None]) -> None:
         self._news: deque[tuple[int, str]] = deque([(0, "")], maxlen=20)
         self.station = station = Station(player, find_board, self.say)
         self.is_heard = True  # whether the computer has a sound output
@@ -48,6 +48,10 @@ class Editor:
             if station.wire is not self._wire:  # what the other module's banks held must not be put back in this one's
                 self._wire = station.wire
                 self._editing.history.forget_shelves(MODULE)
+            if station.given_up:
+                self._editing.history.note(self._editing.set_aside or station.given_up)
+                self._editing.original = self._editing.set_aside = station.given_up = None
+                self.say("This is the board's sound. Undo brings back the one that you had.")
             for fault in station.player.faults():
                 self.say(about_refusal(fault))
             self.explorer.finish_matching()

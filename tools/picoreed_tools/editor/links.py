@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from picoreed.dsp.layout import SAMPLE_RATE
 from picoreed_tools.engine import Engine
+from picoreed_tools.inputs.wire import Framer
 from picoreed_tools.live.devices import Direction, Unavailable, matches
 from picoreed_tools.live.player import Player
-from picoreed_tools.live.sender import Framer
 from picoreed_tools.live.system_midi import SystemMidi
 
 HEARD_FRAMES = 4096
@@ -37,7 +37,7 @@ class Link(Protocol):
     def is_there(self) -> bool: ...
 
 
-class Tapped(Player):
+class MonitoredPlayer(Player):
     """Keeps its latest sound and its replies. While a board plays, it goes on unheard, for the spectrum."""
 
     def __init__(self, engine: Engine) -> None:
@@ -72,7 +72,7 @@ class Computer:
     name = "this computer"
     is_slow = False
 
-    def __init__(self, player: Tapped) -> None:
+    def __init__(self, player: MonitoredPlayer) -> None:
         self._player = player
 
     def send(self, message: bytes) -> None:

@@ -13,7 +13,7 @@ from picoreed_tools.live.session import Session
 from picoreed_tools.live.system_midi import SystemMidi
 
 from .editor import Editor
-from .links import Link, Tapped, board_finder
+from .links import Link, MonitoredPlayer, board_finder
 from .server import Server
 
 _BUFFER_MS = 10
@@ -52,7 +52,7 @@ def running_editor(
 ) -> Iterator[Server]:
     """Raises UserError for a file that cannot be opened, before anything has started."""
     engine._host.wire_bytes_a_tick = _USB_BYTES_A_TICK
-    player = Tapped(engine)
+    player = MonitoredPlayer(engine)
     with ExitStack() as stack:
         editor = Editor(player, find_board or _usb_boards(stack))
         opened = editor.librarian.open(file) if file else None

@@ -15,7 +15,7 @@ from picoreed_tools.presets.memories import MEMORY_OF, Dump
 from picoreed_tools.sysex import four_op, own
 
 from .document import Sound, within
-from .links import Computer, Link, Tapped
+from .links import Computer, Link, MonitoredPlayer
 from .schema import PARTS
 from .shelves import BUILT_IN, FILE, MODULE, Shelves
 from .wire import EFFECTS, NoAnswer, Wire
@@ -49,7 +49,9 @@ def _read(wire: Wire) -> Contents:
 class Station:
     """Hold `lock` to use it. `attend` does so itself."""
 
-    def __init__(self, player: Tapped, find_board: Callable[[], Link | None], say: Callable[[str], None]) -> None:
+    def __init__(
+        self, player: MonitoredPlayer, find_board: Callable[[], Link | None], say: Callable[[str], None]
+    ) -> None:
         self.lock = threading.RLock()
         self.shelves = Shelves()
         self.player = player
@@ -59,7 +61,8 @@ class Station:
         self.revision = 0  # counts the changes that the page has not asked for
         self.sound, self.records = Sound(), {part: bytes(field.default for field in PARTS[part]) for part in PARTS}
         self.performances: list[bytes] = []
-        self.has_edits = False  # that must follow to another module
+        self._left_on_board: Sound | None = None  # when it was unplugged
+        self.given_up: Sound | None = None  # for what a board had
         self.operators = ALL_OPERATORS  # that are on; OP1 is the highest bit
         self.library_bank = 0  # that stands in for bank I
         self.unread: list[int] = []  # banks of the library
@@ -73,6 +76,7 @@ class Station:
         """Call every half second or so, or at once while there are `unread` banks. It may take seconds."""
         try:
             if not self.wire.link.is_there():
+                self._left_on_board = self.sound
                 self._take(self._computer)
                 self.say("The board has gone. This computer plays in its place, and has your edits.")
             elif self.wire is self._computer and not (self._unfit and self._unfit.is_there()):
@@ -95,13 +99,18 @@ class Station:
         wire.tell([_TO_WT11_MODE])
         contents, entries = _read(wire), Library(wire).entries()
         with self.lock:
+            # A board's own edits must stay, so ours follow only to one that is just as we left it.
+            is_same = wire is self.wire
+            follows = not is_same and (wire is self._computer or contents.sound == self._left_on_board)
+            if self.is_ready and not (is_same or follows) and contents.sound != self.sound:
+                self.given_up = self.sound
             self.wire, self.player.board = wire, None if wire is self._computer else wire.link
             self.records, self.performances, self.library_bank = contents.records, contents.performances, 0
             for key in [key for key in self.shelves.banks if key.startswith(MODULE)]:
                 self.shelves.put(key, None)
             self.shelves.put(f"{MODULE}0", contents.bank)
             self._entries, self.unread = entries, list(entries)
-            if self.has_edits:
+            if follows:
                 self.show(self.sound, is_whole=True)
             else:
                 self.sound = contents.sound
@@ -136,7 +145,7 @@ class Station:
 
     def show(self, sound: Sound, is_whole: bool = False) -> None:
         """Make it the one that is heard."""
-        old, self.sound, self.has_edits = self.sound, sound, True
+        old, self.sound = self.sound, sound
         if is_whole:
             self.library_bank = 0
             self.play(self._whole)
@@ -149,7 +158,7 @@ class Station:
 
     def select(self, message: bytes, sound: Sound, library_bank: int = 0) -> None:
         """`message` makes the module choose this sound from its own memories."""
-        self.sound, self.library_bank, self.operators, self.has_edits = sound, library_bank, ALL_OPERATORS, True
+        self.sound, self.library_bank, self.operators = sound, library_bank, ALL_OPERATORS
         self.wire.tell([message])
         self._mirror(self._whole(self._computer))
 
@@ -187,6 +196,7 @@ class Station:
         self.shelves.put(f"{MODULE}{number}", found)
         if (found and found.voices) != (bank and bank.voices):
             raise UserError(f"{self.wire.link.name.capitalize()} did not take it. Its flash may be full.")
+        self.wire.save()
         # An edit buffer that has not been edited follows its bank.
         self.play(lambda wire: wire.messages("voice", None, self.sound.voice))
         self.switch_operators(self.operators)
@@ -203,8 +213,8 @@ class Station:
         if self.wire.fetch(*blocks) != wanted:
             raise NoAnswer(f"{self.wire.link.name.capitalize()} did not take it.")
         self.performances = records
+        self.wire.save()
 
     def reread(self) -> None:
         """After messages of any kind have been sent."""
-        self.has_edits = False
         self._take(self.wire)

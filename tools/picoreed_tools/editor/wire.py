@@ -55,6 +55,12 @@ class Wire:
         last = (Own.ENTRY,) if asked == Own.LIST else (Own.ENTRY, Own.BANK)
         return self._until([request], lambda reply: own.command(reply) in last and own.data(reply)[:1] == bank)
 
+    def save(self) -> None:
+        """Returns once all that the module has taken is in flash, or on disk. Raises UserError."""
+        reply = self._until([own.message(Own.SAVE)], lambda reply: own.command(reply) == Own.SAVED)[-1]
+        if own.data(reply) != b"\1":
+            raise UserError(f"It is not stored: {self.link.name} could not save it, and may be full.")
+
     def tell(self, messages: Sequence[bytes]) -> None:
         """MIDI has no way to refuse, so read back whatever matters."""
         for message in messages:

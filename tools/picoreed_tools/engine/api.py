@@ -1,14 +1,13 @@
 """The engine as others use it."""
 
 import os
-import tempfile
 import threading
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from picoreed.dsp.layout import FRAMES, MAX_VOICES, Core
 from picoreed.memory.settings_format import WT11_MODE, XG_MODE
+from picoreed_tools.engine.sizes import FRAME_BYTES, VOICES
 
 if TYPE_CHECKING:
     import numpy as np
@@ -16,8 +15,6 @@ if TYPE_CHECKING:
 
     from picoreed_tools.engine.host import Host
 
-VOICES = 48  # as on a board at 200 MHz
-FRAME_BYTES = 4
 MODES = {"wt11": WT11_MODE, "xg": XG_MODE}
 
 
@@ -25,7 +22,10 @@ class Engine:
     """One tone module. Its time passes only as it renders. Any thread may call it."""
 
     def __init__(self, mode: str = "xg", state: str | os.PathLike[str] | None = None, voices: int = VOICES) -> None:
-        """`state` is a folder that stands in for flash; without one, nothing outlasts the engine."""
+        """`state` is a folder that stands in for flash; without one, nothing outlasts the engine.
+
+        Raises FolderInUse if that has another owner, and UserError if it cannot be used.
+        """
         from picoreed_tools.engine.host import Host  # the whole firmware, which other commands start sooner without
 
         if mode not in MODES:
@@ -35,13 +35,7 @@ class Engine:
         self._lock = threading.Lock()
         self._early = bytearray()  # samples that were rendered to finish a block
         self._is_closed = False
-        with ExitStack() as stack:
-            if state is None:
-                state = stack.enter_context(tempfile.TemporaryDirectory(prefix="picoreed-"))
-            Path(state).mkdir(parents=True, exist_ok=True)
-            self._host = Host(MODES[mode], Path(state), voices)
-            stack.callback(self._host.close)
-            self._closing = stack.pop_all()
+        self._host = Host(MODES[mode], None if state is None else Path(state), voices, stays=True)
 
     def send(self, data: bytes) -> None:
         """Bytes for MIDI IN, acted on now. A message may be split between calls."""
@@ -81,8 +75,9 @@ class Engine:
     def close(self) -> None:
         """Saves the state. `faults` tells if that failed."""
         with self._lock:
-            self._is_closed = True
-            self._closing.close()
+            if not self._is_closed:
+                self._is_closed = True
+                self._host.close()
 
     def __enter__(self) -> Self:
         return self

@@ -3,6 +3,7 @@
 import tempfile
 from array import array
 from collections.abc import Mapping
+from contextlib import ExitStack, closing
 from functools import cache
 from pathlib import Path
 
@@ -21,9 +22,10 @@ from picoreed.synth.effects import ringing
 from picoreed.synth.engine import new_engine
 from picoreed_tools import paths
 from picoreed_tools.caching import cached, fingerprint
-from picoreed_tools.engine.api import FRAME_BYTES, VOICES
 from picoreed_tools.engine.blocks import claim_voices, render_blocks
+from picoreed_tools.engine.folder import StateFolder
 from picoreed_tools.engine.pairing import CORE_WORDS
+from picoreed_tools.engine.sizes import FRAME_BYTES, VOICES
 from picoreed_tools.wasm import Kernel, Machine
 
 BLOCK_SECONDS = FRAMES / SAMPLE_RATE
@@ -72,7 +74,10 @@ class _StandIns:
 class Host:
     """The firmware's Module, wired up. Any twin that the `machine` lacks runs on CPython."""
 
-    def __init__(self, mode: int, state: Path, voices: int = VOICES, machine: Machine | None = None) -> None:
+    def __init__(
+        self, mode: int, state: Path | None, voices: int = VOICES, machine: Machine | None = None, stays: bool = False
+    ) -> None:
+        """It owns `state` until it is closed: see StateFolder, also for `stays`. With none, nothing outlasts it."""
         self.block = 0  # the clock
         self.midi_out = bytearray()
         self.reports: list[tuple[float, str]] = []  # of faults: when, and what
@@ -92,8 +97,10 @@ class Host:
             count: machine.bound(render_blocks, core, TABLES, self._pcm, count, self._channels, self._peaks)
             for count in (*range(1, _BLOCKS_A_TICK + 1), _BLOCKS_AT_REST)
         }
-        with self.running():
-            self._start(core, mode, state)
+        with self.running(), ExitStack() as stack:
+            self.folder = None if state is None else stack.enter_context(closing(StateFolder(state, stays)))
+            self._start(core, mode, state or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="picoreed-"))))
+            self._closing = stack.pop_all()
 
     @property
     def seconds(self) -> float:
@@ -110,6 +117,8 @@ class Host:
         faults = Faults()
         faults.listeners.append(lambda text: self.reports.append((self.seconds, text)))
         self.module = new_module(core, str(state), _presets().name, faults)
+        if self.folder:
+            self.module.store.hush = self.folder.note_writing
         self.module.set_mode(mode)
         self.module.add_port(self.port)
 
@@ -187,7 +196,7 @@ class Host:
         return [peak / _FULL_VOICE for peak in self._peaks]
 
     def close(self) -> None:
-        with self.running():
+        with self._closing, self.running():
             self.module.hang_up(self.port)  # reports a SysEx that never ended
             self.module.store.flush()
             self.module.presets._file.close()  # the board never has to

@@ -1,6 +1,7 @@
-"""The rules of the MIDI wire that the file readers share."""
+"""The rules of the MIDI wire."""
 
 import re
+import sys
 from collections.abc import Iterable, Iterator
 
 from .events import Event, Warn
@@ -15,6 +16,7 @@ WHOLE_SYSEX = re.compile(rb"\xf0" + SYSEX_BODY + rb"\xf7")
 CUT_SHORT = "SysEx message is cut short, so the module will ignore it"
 
 _STATUS_OR_DATA = re.compile(rb"[\x80-\xff]|[\x00-\x7f]+")
+_BEFORE_SYSEX = re.compile(rb"(?=\xf0)")
 _CHANNEL_MESSAGE = re.compile(rb"[\x80-\xbf\xe0-\xef][\x00-\x7f]{2}|[\xc0-\xdf][\x00-\x7f]")
 
 
@@ -29,28 +31,63 @@ def is_note_on(message: bytes) -> bool:
     return len(message) == 3 and message[0] >> 4 == 0x9 and message[2] > 0
 
 
-def whole_messages(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """The channel messages, each with its status byte, and the whole SysEx messages that a receiver would see."""
-    message = bytearray()
-    for piece in pieces:
-        if _CHANNEL_MESSAGE.fullmatch(piece):  # as nearly all of a MIDI file's are
-            message[:] = piece[:1]
-            yield piece
-            continue
-        for run in _STATUS_OR_DATA.findall(piece.translate(None, REAL_TIME)):
-            in_sysex = message.startswith(b"\xf0")
-            if run[0] >= 0x80:
-                if in_sysex and run[0] == SYSEX_END:
-                    yield bytes(message + run)
-                message[:] = run if run[0] <= SYSEX_START else b""
-            elif in_sysex:
-                message += run
+class Framer:
+    """Cuts a stream into messages, each with its status byte, as a receiver would."""
+
+    def __init__(self, longest: int = sys.maxsize) -> None:
+        """A SysEx of more than `longest` bytes loses some, but stays too long."""
+        self._longest = longest
+        self._message = bytearray()  # so far; between channel messages, the running status
+
+    def feed(self, data: bytes) -> Iterator[bytes]:
+        """`data` may be cut anywhere. A SysEx that another message cuts short comes out with no end."""
+        message = self._message
+        is_in_sysex = message.startswith(b"\xf0")
+        if not is_in_sysex and _CHANNEL_MESSAGE.fullmatch(data):  # as nearly all of a MIDI file's are
+            message[:] = data[:1]
+            yield data
+            return
+        for run in _STATUS_OR_DATA.findall(data):
+            first = run[0]
+            if first in REAL_TIME:
+                yield run
+            elif first >= 0x80:
+                if is_in_sysex:
+                    yield bytes(message) + run * (first == SYSEX_END)
+                is_in_sysex = first == SYSEX_START
+                message[:] = run if is_in_sysex or data_length(first) else b""
+            elif is_in_sysex:
+                message += run[: self._longest - len(message) + 1]
             elif message:
-                length = data_length(message[0])
-                status, data = bytes(message[:1]), bytes(message[1:]) + run
-                whole = len(data) - len(data) % length
-                yield from (status + data[start : start + length] for start in range(0, whole, length))
-                message[1:] = data[whole:]
+                status, values, length = bytes(message[:1]), bytes(message[1:]) + run, data_length(message[0])
+                whole = len(values) - len(values) % length
+                if status[0] > SYSEX_START and whole:  # these have no running status
+                    message.clear()
+                    yield status + values[:length]
+                else:
+                    message[1:] = values[whole:]
+                    yield from (status + values[start : start + length] for start in range(0, whole, length))
+
+
+def whole_messages(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Only the channel messages, and the SysEx messages that have their end."""
+    framer = Framer()
+    for piece in pieces:
+        for message in framer.feed(piece):
+            if message[0] < SYSEX_START or message[-1] == SYSEX_END:
+                yield message
+
+
+def whole_sysex(events: Iterable[Event]) -> Iterator[tuple[int, bytes]]:
+    """The SysEx messages that have their end, each with the offset of the event that began it."""
+    framer, began = Framer(), None  # while one is unfinished
+    for _, data, offset in events:
+        for index, piece in enumerate(_BEFORE_SYSEX.split(data) if began is not None or SYSEX_START in data else ()):
+            began = offset if index else began
+            for message in framer.feed(piece):
+                if message[-1] == SYSEX_END and began is not None:
+                    yield began, message
+                    began = None
 
 
 def at_wire_speed(messages: Iterable[tuple[int, bytes]], warn: Warn) -> Iterator[Event]:

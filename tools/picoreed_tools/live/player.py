@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
 from picoreed_tools.engine import Engine
 from picoreed_tools.engine.host import BLOCK_SECONDS
-from picoreed_tools.live.sender import Framer, Sender
+from picoreed_tools.inputs.wire import Framer
+from picoreed_tools.live.sender import Sender
 
 _MAX_UNREAD = 1000  # replies, or faults; past that the oldest go
 _QUIET_FRAMES = SAMPLE_RATE  # of silence end a song: longer than the gap between two echoes
@@ -61,11 +62,14 @@ class Player:
 
     def __init__(self, engine: Engine) -> None:
         self.sounding = 0  # voices
-        self._engine = engine
+        self.engine = engine
+        self._folder = engine._host.folder
+        if self._folder:
+            self._folder.sync_in_background()
         self._frame = 0
         self._song = _Song(())
         self._inbox: deque[_Event] = deque()
-        self._messages: deque[bytes] = deque()  # that are due
+        self._messages: deque[tuple[bytes, Hashable]] = deque()  # that are due, and their senders
         self._senders: defaultdict[Hashable, Sender] = defaultdict(Sender)
         self._reply_framer = Framer()
         self._replies: deque[bytes] = deque(maxlen=_MAX_UNREAD)
@@ -107,34 +111,38 @@ class Player:
         deadline, has_time = time.perf_counter() + budget, True
         song, done = self._song, 0
         while done < frames:
-            while has_time and (message := self._next_message(song)):
-                self._engine.send(message)
+            while has_time and (due := self._next_message(song)):
+                self._act_on(*due)
                 has_time = time.perf_counter() < deadline
             count = frames - done
             if has_time and self._inbox:
                 count = min(count, max(self._inbox[0].frame - self._frame, 0))
             if has_time and song.coming:
                 count = min(count, song.coming.frame - song.frames)
-            samples[done : done + count] = piece = self._engine.render(count)
+            samples[done : done + count] = piece = self.engine.render(count)
             song.advance(piece)
             self._frame += count
             done += count
-        self.sounding = self._engine.sounding
-        self._replies.extend(self._reply_framer.feed(self._engine.replies()))
-        self._faults.extend(self._engine.faults())
+        self.sounding = self.engine.sounding
+        if not self._folder or self._folder.is_synced:  # a reply may say that something is stored
+            self._replies.extend(self._reply_framer.feed(self.engine.replies()))
+        self._faults.extend(self.engine.faults())
         return samples
 
-    def _next_message(self, song: _Song) -> bytes | None:
+    def _act_on(self, message: bytes, sender: Hashable) -> None:
+        self.engine.send(message)
+
+    def _next_message(self, song: _Song) -> tuple[bytes, Hashable] | None:
         while not self._messages:
             event = self._inbox.popleft() if self._inbox and self._inbox[0].frame <= self._frame else song.take_due()
             if not event:
                 return None
             sender = self._senders[event.sender]
             if event.data is None:
-                self._messages += sender.releases()
+                self._messages += ((message, event.sender) for message in sender.releases())
                 del self._senders[event.sender]
             else:
-                self._messages += sender.feed(event.data)
+                self._messages += ((message, event.sender) for message in sender.feed(event.data))
         return self._messages.popleft()
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
-from picoreed_tools.engine.api import FRAME_BYTES, VOICES
+from picoreed_tools.engine.sizes import FRAME_BYTES, VOICES
 
 if TYPE_CHECKING:
     from picoreed_tools.engine.host import Host
@@ -42,8 +42,7 @@ def render(
 
     with (
         _WRITERS[file_format](file) as write,
-        tempfile.TemporaryDirectory(prefix="picoreed-") as scratch,
-        closing(Host(mode, state or Path(scratch), voices)) as host,
+        closing(Host(mode, state, voices)) as host,
     ):
         pcm = bytearray()
         for piece in _sound(host, events):

@@ -4,6 +4,7 @@ import ctypes
 import inspect
 import platform
 import struct
+import sys
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -33,10 +34,24 @@ _PLAIN = (bytearray, bytes)
 _Marker = ctypes.c_char * 0  # for finding where a buffer is
 
 
+def _has_all_addresses() -> bool:
+    """False under `ulimit -v`."""
+    if sys.platform == "win32":
+        return True
+    import resource
+
+    return resource.getrlimit(resource.RLIMIT_AS)[0] == resource.RLIM_INFINITY
+
+
 @cache
 def _runtime() -> wasmtime.Engine:
     config = wasmtime.Config()
     config.parallel_compilation = False  # its threads would not survive a fork
+    if not _has_all_addresses():  # wasmtime would reserve 4 GiB, which spares it checks that cost 6 % of the speed
+        config.memory_reservation = _PAGES * _PAGE_BYTES
+        config.memory_reservation_for_growth = 0
+        config.memory_may_move = False
+        config.cranelift_flag_set("enable_heap_access_spectre_mitigation", "false")  # all the code is our own
     return wasmtime.Engine(config)
 
 
@@ -51,7 +66,7 @@ def _compiled(twins: tuple[Kernel, ...], counters: int) -> wasmtime.Module:
     sources = sorted({source.parent for source in sources if paths.PACKAGE not in source.parents})  # for their callees
     library = Path(_ffi.filename).stat()
     facts = ([twin.__name__ for twin in twins], counters, platform.node(), library.st_size, library.st_mtime)
-    key = fingerprint([paths.PACKAGE, *_COMPILER, *sources], facts)
+    key = fingerprint([paths.PACKAGE, *_COMPILER, *sources], (facts, _has_all_addresses()))
     try:
         return wasmtime.Module.deserialize(_runtime(), cached(f"kernels{len(twins)}", key, build))
     except wasmtime.WasmtimeError:  # it was compiled for another processor
