@@ -11,6 +11,7 @@ import numpy as np
 
 from picoreed.dsp.layout import LAYER_KEY, Core, Voice, VoiceByte
 from picoreed.memory.settings_format import WT11_MODE, XG_MODE
+from picoreed.memory.store import no_hush
 from picoreed.memory.voice_format import PATCH_SIZE
 from picoreed.memory.voices import unpack_built_in
 from picoreed_tools.engine.host import Host
@@ -99,6 +100,8 @@ class Live(Host):
     def __init__(self, state=None, mode=WT11, voices=16, **options):
         self.state = Path(state or tempfile.mkdtemp(dir=_scratch().name))
         super().__init__(mode, self.state, voices, **options)
+        self.folder.close()  # a test drops one of these as if its power were cut, so it must not own the folder
+        self.module.store.hush = no_hush
         self.faults = [text for _, text in self.reports]
         self.module.faults.listeners.append(self.faults.append)
 

@@ -22,11 +22,12 @@ from picoreed.memory.wt11 import Wt11Memory
 from picoreed_tools.engine import Engine
 from picoreed_tools.engine.host import Host
 from picoreed_tools.errors import UserError
-from picoreed_tools.inputs.wire import SYSEX_START
+from picoreed_tools.inputs.wire import SYSEX_START, whole_messages
 from picoreed_tools.live.player import Player
 from picoreed_tools.sysex import four_op, framing, own
 
 _OF_STORING = ("flash full", "cannot save", "memory protected", "library full")  # how such faults begin
+_KEEPERS_REPLIES = (Own.SAVED, Own.REPLACED)
 _LONGEST_CHANGE = 256  # bytes; every bank is longer
 
 
@@ -79,15 +80,14 @@ class Auditioning(Player):
         super()._act_on(message, sender)
 
     def replies(self) -> list[bytes]:
-        """It is for the module that stores to say that all is stored."""
-        replies = [reply for reply in super().replies() if own.command(reply) != Own.SAVED]
+        """It is for the module that stores to say that all is stored, and what was replaced."""
+        replies = [reply for reply in super().replies() if own.command(reply) not in _KEEPERS_REPLIES]
         keeper = self._keeper
         while self._arrivals:
-            self._keep(arrival := self._arrivals.popleft())
-            keeper.midi_out.clear()
+            self._keep(self._arrivals.popleft())
             keeper.drain()
-            if own.command(arrival.message) == Own.SAVE:
-                replies.append(bytes(keeper.midi_out))
+        sent, keeper.midi_out = bytes(keeper.midi_out), bytearray()
+        replies += [reply for reply in whole_messages([sent]) if own.command(reply) in _KEEPERS_REPLIES]
         blocks = self._frame // FRAMES - self._kept_blocks
         keeper.keep_time(blocks)
         self._kept_blocks += blocks
