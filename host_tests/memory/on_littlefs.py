@@ -6,7 +6,7 @@ import sys
 
 import vfs
 
-from picoreed.faults import Faults
+from picoreed.faults import Faults, Refused
 from picoreed.memory.library import Library, pieces_of
 from picoreed.memory.store import Store
 from support.flash import BLOCK_SIZE, BLOCKS, Flash
@@ -63,6 +63,8 @@ class Memories:
         self.buffers[name][:] = contents(name, generation)
 
     def save(self, name, generation):
+        if name != "setup":  # which stands for those that have no history
+            self.store.replacing(name)
         self._fill(name, generation)
         self.store.unsaved.add(name)
         return self.store.flush()
@@ -133,6 +135,52 @@ def library_cuts():
     return changes
 
 
+def recoverable(blocks):
+    """The generation of the voices at the next boot, and those that undoing each entry brings back."""
+    RamFlash(blocks).mount("/cut")
+    memories = Memories("/cut")
+    found = [memories.generations()["voices"]]
+    for entry, _, _ in memories.store.history.contents():
+        memories.store.undo(entry)
+        found.append(memories.generations()["voices"])
+    vfs.umount("/cut")
+    return found
+
+
+def history_cuts():
+    """In a save, in its undo, and in an undo back to the factory's."""
+    flash, memories, changes = new_flash(), Memories("/flash"), []
+    memories.save("voices", 1)
+    for change in (lambda: memories.save("voices", 2), lambda: memories.store.undo(2), lambda: memories.store.undo(1)):
+        flash.cuts = []
+        change()
+        changes.append([recoverable(blocks) for _, blocks in flash.cuts])
+    return changes
+
+
+def giving_way():
+    """The voices are replaced again and again, and the library is then filled."""
+    new_flash()
+    with open("/flash/ballast", "wb") as file:
+        file.write(bytes((BLOCKS - 70) * BLOCK_SIZE))
+    memories = Memories("/flash")
+    memories.save("voices", 1)
+    library, room, banks = Library(memories.store), memories.store.free_blocks(), 0
+    saved = all(memories.save("voices", generation) for generation in range(2, 41))
+    kept = len(memories.store.history.contents())
+    try:
+        while library.write(banks + 1, b"Bank            ", pieces_of(memoryview(b"\1" * 4096))):
+            banks += 1
+    except Refused:
+        pass
+    saved = saved and all(memories.save("voices", generation) for generation in range(41, 61))
+    result = {"saved": saved, "faults": memories.faults, "kept": kept, "room": room, "banks": banks}
+    result["kept_when_full"] = len(memories.store.history.contents())
+    memories.store.undo(memories.store.history.contents()[0][0])
+    result["undone"] = Memories("/flash").generations()["voices"]
+    return result
+
+
 def full(free_blocks):
     new_flash()
     memories = Memories("/flash")
@@ -147,7 +195,11 @@ def full(free_blocks):
     except OSError:
         for number in range(int(free_blocks)):
             os.remove(f"/flash/{number}")
-    result = {"saved": memories.save("voices", 2), "faults": memories.faults[:], "files": os.listdir("/flash/state")}
+    result = {
+        "saved": memories.save("voices", 2),
+        "faults": memories.faults[:],
+        "files": sorted(os.listdir("/flash/state")),
+    }
     result["playing"], result["found"] = memories.generations()["voices"], Memories("/flash").generations()["voices"]
     os.remove("/flash/ballast")
     memories.save("voices", 2)

@@ -256,7 +256,7 @@ def test_a_power_cut_at_any_step_of_a_save_leaves_the_old_or_the_new(on_littlefs
         assert found == [old] * turn + [new] * (len(found) - turn)
         assert all(boot["saved_again"] and not boot["faults"] for boot in save["boots"])
     erases = {(save["name"], [boot["step"] for boot in save["boots"]].count("erase")) for save in saves[5:]}
-    assert len(erases) > 5  # of the five files, one needed more erases at one time than at another: a compaction
+    assert ("programs", 3) in erases  # three cuts in one erase. That file has no block of its own, so a compaction
     print(sum(len(save["boots"]) for save in saves), "cuts in", len(saves), "saves")
 
 
@@ -269,12 +269,27 @@ def test_a_power_cut_at_any_step_of_a_library_write_leaves_every_bank_old_or_new
     assert changes[-1][-1] == changes[-1][0][1:]
 
 
+def test_a_power_cut_at_any_step_of_a_replacement_or_an_undo_leaves_the_other_recoverable(on_littlefs):
+    saving, undoing, undoing_all = on_littlefs("history_cuts")
+    assert {found[0] for found in saving} == {found[0] for found in undoing} == {1, 2}
+    assert {found[0] for found in undoing_all} == {0, 1}
+    assert all({0, 1} <= set(found) for found in saving)
+    assert all(set(found) == {0, 1, 2} for found in undoing + undoing_all)
+
+
+def test_the_oldest_history_gives_way_when_flash_is_short(on_littlefs):
+    result = on_littlefs("giving_way")
+    assert (result["saved"], result["faults"], result["undone"]) == (True, [], 59)
+    assert result["kept"] > result["kept_when_full"] >= 8
+    assert result["banks"] >= result["room"] - 10  # the library's folder and the history's take some
+
+
 @pytest.mark.parametrize("free_blocks", [0, 1])
 def test_a_full_filesystem_is_a_fault_and_keeps_the_old_file(on_littlefs, free_blocks):
     assert on_littlefs("full", free_blocks) == {
         "saved": False,
         "faults": ["flash full: voices"],
-        "files": ["voices"],
+        "files": ["history", "voices"],
         "playing": 2,
         "found": 1,
         "found_once_there_is_room": 2,

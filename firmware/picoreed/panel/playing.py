@@ -23,7 +23,7 @@ _FULL_BALANCE = const(99)
 
 def press(module: "Module", view: "View", index: int) -> None:
     if index == Switch.POWER:
-        _restart(module, view)
+        _play_afresh(module, view)
     elif index >= Switch.EFFECT:
         _change_effect(module, view, index)
     else:
@@ -79,7 +79,7 @@ def _change_effect(module: "Module", view: "View", index: int) -> None:
     module.refresh()
 
 
-def _restart(module: "Module", view: "View") -> None:
+def _play_afresh(module: "Module", view: "View") -> None:
     """Leaves the module as a power cut would, had everything been saved."""
     view.menu = None
     view.part = module.wt11.muted_operators = 0

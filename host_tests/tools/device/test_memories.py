@@ -220,6 +220,12 @@ def test_a_board_on_which_picoreed_is_not_running(monkeypatch, load, capsys, fil
     assert words in capsys.readouterr().err and board.restarts == restarts
 
 
+def test_a_module_that_was_stopped_is_set_playing_and_then_asked_again(monkeypatch, load, capsys):
+    board = MockBoard(monkeypatch, module=Live().module)  # which never answers a knock
+    assert load(BANK) == 1
+    assert board.typed.startswith(b"app.run()\r\x16#") and "another release" in capsys.readouterr().err
+
+
 def test_status_shows_the_boards_text_as_text(attach, capsys):
     board = attach(Live())
     counts = ("voices", "voice_limit", "voices_shed", "missed_blocks", "free_heap_bytes", "ignored_sysex")

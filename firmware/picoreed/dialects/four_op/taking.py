@@ -80,7 +80,8 @@ def _take_performance(module: "Module", number: int, data: memoryview, leading: 
 
 
 def _take_memory(module: "Module", number: int, data: memoryview, leading: tuple[int, ...]) -> None:
-    module.store.replacing(DUMPS[number][Dump.MEMORY], number == PMEM and PMEM2 in leading)
+    is_continued = number == SETUP or (number == PMEM and PMEM2 in leading)  # a TX81Z's dump has part of the setup
+    module.store.replacing(DUMPS[number][Dump.MEMORY], is_continued)
     data_of(module.wt11, number)[: len(data)] = data
     if number == PMEM and PMEM2 not in leading:
         module.wt11.performances[PMEM_BANK_SIZE:] = INIT_PMEM2 * BANK_PERFORMANCES

@@ -165,6 +165,7 @@ class Tx81zEditor:
         if self._memory[Tx81z.HAS_PROGRAMS] == _IN_FORCE:
             self._module.store.replacing("tx81z", is_continued=True)
             self._memory[Tx81z.HAS_PROGRAMS] = _RETIRED
+            self._last_part = -1  # in a backup, all of them may follow
             self._module.store.unsaved.add("tx81z")
 
     def _program_table(self) -> bytearray | memoryview:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def bring_forward(archive: "Bulk", library: int, number: int, memory: bytearray, cell: int) -> bool:
     """Fill an empty entry. False if the archive does not have it either.
 
-    The record is read twice, because a scene's is 2 KB, and the heap may have no such gap.
+    The record is read twice, so that a scene's 2 KB are never held whole.
     """
     key, row, lead = LETTERS[library] << 16 | number, LIBRARIES[library], SCENE_LEAD * (library == SCENES)
     title_start = NAME_SIZE + len(lead)
