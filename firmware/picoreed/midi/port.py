@@ -57,10 +57,6 @@ class Port:
         """Not for ever, if the cable was pulled in the middle of one."""
         return self.is_in_sysex() and since(self._heard_at, now) < _SENSING_MS
 
-    def was_heard(self, now: int) -> bool:
-        """Whether `has_timed_out` has just seen bytes come."""
-        return self._heard_at == now
-
     def has_timed_out(self, now: int) -> bool:
         """Call often. True once, when a sender of Active Sensing has gone quiet."""
         if self.state[Parser.POSITION] != self._seen_position:
