@@ -28,8 +28,8 @@ class History:
         self._now = self._changed_at = self._grouped_at = 0
         self._sender = self._changer = self._grouper = ""  # names of ports
         self._names: set[str] = set()  # that the latest change has touched, while more may join it
-        if path_exists(state_folder):
-            make_folder(state_folder)  # after a power cut in a rename, littlefs misreads the folder until it writes
+        if path_exists(self._folder):
+            make_folder(self._folder)  # after a power cut in a rename, littlefs misreads the folder until it writes
         self._entries = sorted({entry for entry, _, _ in self.contents()})  # that have files
         self._latest = self._entries[-1] if self._entries else 0
         for entry, name, _ in self._files():
