@@ -93,7 +93,7 @@ def test_preset_text_requests_and_a_restore_change_no_more_than_they_should(uf2,
     pico.run(0.4)
     pico.usb_midi.send(wire("C0 03 F0 43 20 03 F7"))
     pico.run(0.4)
-    assert voices[20 * 128 + 57 :][:10] in bytes(pico.usb_midi.received)
+    assert voices[20 * 128 + 57 :][:10] in pico.usb_midi.read()
     heard(pico)
 
     front, presses = Front(), 1

@@ -7,6 +7,7 @@ import sys
 import vfs
 
 from picoreed.faults import Faults, Refused
+from picoreed.hw.flash import READ_SIZE, WRITE_SIZE
 from picoreed.memory.library import Library, pieces_of
 from picoreed.memory.store import Store
 from support.flash import BLOCK_SIZE, BLOCKS, Flash
@@ -24,13 +25,21 @@ class RamFlash(Flash):
         self.blocks = blocks
         self.cuts = None
 
+    def format(self):
+        vfs.VfsLfs2.mkfs(self, readsize=READ_SIZE, progsize=WRITE_SIZE)
+
+    def mount(self, folder):
+        """As on a board, the state folder is a volume of its own."""
+        vfs.mount(vfs.VfsLfs2(self, readsize=READ_SIZE, progsize=WRITE_SIZE), folder)
+
     def readblocks(self, block, buffer, offset):
         buffer[:] = memoryview(self.blocks.get(block, ERASED))[offset : offset + len(buffer)]
 
     def writeblocks(self, block, data, offset):
         for start in range(0, len(data), PAGE):
-            assert self.blocks[block][offset + start :][:PAGE] == ERASED[:PAGE]
-            self._step("program", block, offset + start, bytes(data[start : start + PAGE]))
+            page = bytes(data[start : start + PAGE])
+            assert self.blocks[block][offset + start :][: len(page)] == ERASED[: len(page)]
+            self._step("program", block, offset + start, page)
 
     def erase(self, block):
         self._step("erase", block, 0, ERASED)
@@ -54,7 +63,7 @@ class Memories:
         self.faults = []
         problems = Faults()
         problems.listeners.append(self.faults.append)
-        self.store = Store(root + "/state", problems)
+        self.store = Store(root, problems)
         self.buffers = {name: bytearray(size) for name, size in SIZES.items()}
         for name, buffer in self.buffers.items():
             self.store.keep(name, buffer, lambda name=name: self._fill(name, 0))
@@ -106,7 +115,7 @@ def power_cuts(rounds):
 
 
 def library_at(root):
-    return Library(Store(root + "/state", Faults()))
+    return Library(Store(root, Faults()))
 
 
 def banks_after(blocks):
@@ -198,7 +207,7 @@ def full(free_blocks):
     result = {
         "saved": memories.save("voices", 2),
         "faults": memories.faults[:],
-        "files": sorted(os.listdir("/flash/state")),
+        "files": [name for name in os.listdir("/flash") if name.startswith("voices")],
     }
     result["playing"], result["found"] = memories.generations()["voices"], Memories("/flash").generations()["voices"]
     os.remove("/flash/ballast")

@@ -289,7 +289,7 @@ def test_a_full_filesystem_is_a_fault_and_keeps_the_old_file(on_littlefs, free_b
     assert on_littlefs("full", free_blocks) == {
         "saved": False,
         "faults": ["flash full: voices"],
-        "files": ["history", "voices"],
+        "files": ["voices"],
         "playing": 2,
         "found": 1,
         "found_once_there_is_room": 2,

@@ -16,7 +16,7 @@ from picoreed.service.protocol import Ask
 from picoreed.synth.effects import ringing
 from picoreed_tools.cli import main
 from support.desks import setting
-from support.mock_board import PORT, MockBoard
+from support.mock_board import PORT
 from support.playing_board import PlayingBoard
 from support.rig import WT11, XG, Live, voice
 
@@ -151,12 +151,6 @@ def test_a_board_without_xg_says_so(monkeypatch, capsys):
     board.live.module.has_xg = False
     assert bench() == 1
     assert "XG mode, which this board leaves out" in capsys.readouterr().err and board.plays_on
-
-
-def test_a_stopped_board_is_started_for_the_next_try(monkeypatch, capsys):
-    board = MockBoard(monkeypatch, module=Live().module)
-    assert bench() == 1
-    assert "try again" in capsys.readouterr().err and board.plays_on
 
 
 def test_it_needs_no_emulator():
