@@ -7,13 +7,13 @@ import sys
 import vfs
 
 from picoreed.faults import Faults, Refused
-from picoreed.hw.flash import READ_SIZE, WRITE_SIZE
 from picoreed.memory.library import Library, pieces_of
 from picoreed.memory.store import Store
 from support.flash import BLOCK_SIZE, BLOCKS, Flash
 
 ERASED = b"\xff" * BLOCK_SIZE
 PAGE = 256
+READ_SIZE, WRITE_SIZE = 128, 32  # as in picoreed/hw/flash.py
 # Files of two blocks, of one, and small enough for littlefs to keep in their folder; and one in a folder of its own.
 SIZES = {"voices": 4096, "performances": 3232, "programs": 256, "setup": 16, "01v/edit": 1161}
 

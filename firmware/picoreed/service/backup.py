@@ -22,7 +22,6 @@ from picoreed.dialects.four_op.wt11_format import (
 from picoreed.dialects.names import UNITS, Name
 from picoreed.dialects.native.own_format import PREFIX, Own
 from picoreed.faults import STORAGE, Refused
-from picoreed.memory.history import HISTORY_FOLDER
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.library_voices import bank_file
 from picoreed.memory.performance_format import NOTES, PCED_SIZE, PERFORMANCE_SIZE, Flag, Performance
@@ -40,18 +39,7 @@ if TYPE_CHECKING:
     from picoreed.module import Module
     from picoreed.protocols import Archivist
 
-_OWN_FILES = (
-    "voices",
-    "performances",
-    "programs",
-    "setup",
-    "current",
-    "settings",
-    "tx81z",
-    TUNING_FILE,
-    LIBRARY_FOLDER,
-    HISTORY_FOLDER,
-)
+_UNIT_FOLDERS = ("01v", "fx770")  # what their names begin with
 _ENOENT = const(2)
 _VOICE_NUMBERS = const(256)
 _PAST_ANY_PAUSE_MS = const(10_000)
@@ -105,7 +93,8 @@ class Backup:
         yield self._dumps(VMEM, PMEM2, PMEM)
         names = self._memory_names()
         yield self._memories_of(Name.WT11) if "tx81z" in names else self._dumps(PCT)
-        has_units = any(name not in _OWN_FILES for name in names)  # asking takes seconds, even if they are empty
+        # Asking the units takes seconds, even if they are empty.
+        has_units = any(name.startswith(folder) for name in names for folder in _UNIT_FOLDERS)
         for name in (
             (Name.LIBRARY,) * (LIBRARY_FOLDER in names) + (Name.TUNING,) * (TUNING_FILE in names) + UNITS * has_units
         ):
@@ -126,7 +115,7 @@ class Backup:
         try:
             saved = os.listdir(store.folder)
         except OSError as error:
-            saved = [] if error.errno == _ENOENT else list(_OWN_FILES) + ["01v"]  # it cannot tell, so any may be
+            saved = [] if error.errno == _ENOENT else ["tx81z", TUNING_FILE, LIBRARY_FOLDER, "01v"]  # any may be
         return saved + list(store.unsaved)
 
     def _what_is_playing(self) -> Iterator[Any]:
