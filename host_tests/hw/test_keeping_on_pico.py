@@ -5,7 +5,7 @@ import pytest
 
 from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
-from picoreed_tools.cli import COMMANDS, main
+from picoreed_tools.cli import main
 from picoreed_tools.device import link, visit
 from picoreed_tools.emulator.pico import Pico
 from picoreed_tools.emulator.server import serve
@@ -26,7 +26,6 @@ def patience(monkeypatch):
     """A busy chip is emulated many times slower than life."""
     monkeypatch.setattr(link, "TIMEOUT_SECONDS", 300)
     monkeypatch.setattr(visit, "KNOCK_SECONDS", 60)
-    monkeypatch.setattr("picoreed_tools.cli.COMMANDS", tuple({*COMMANDS, "undo"}))
 
 
 def started(pico):

@@ -56,6 +56,10 @@ def read(live, file):
     return data
 
 
+def files_of(live):
+    return sorted(name for name in os.listdir(live.state) if not name.startswith("."))
+
+
 def sent(file):
     return SETTINGS if file == "settings" else b"".join(DATA[dump] for dump in FILES[file])
 
@@ -85,7 +89,7 @@ def test_memories_settings_and_selection_are_written_as_version_1_and_come_back(
     live.send([0xC0, SELECTED])
     send_everything(live)
     later = live.restart()
-    assert sorted(os.listdir(live.state)) == sorted([*FILES, "history"])
+    assert files_of(live) == sorted([*FILES, "history"])
     for file in FILES:
         written = (live.state / file).read_bytes()
         start = bytes([SELECTED, written[13], 0b11]) if file == "current" else b""
@@ -99,7 +103,7 @@ def test_a_selection_alone_comes_back():
     factory = read(live, "current")
     live.send([0xC0, SELECTED])
     assert read(live.restart(), "current") == read(live, "current") != factory
-    assert os.listdir(live.state) == ["current"]
+    assert files_of(live) == ["current"]
 
 
 DAMAGE = {

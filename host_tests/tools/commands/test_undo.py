@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from picoreed_tools.cli import COMMANDS
 from picoreed_tools.sysex.tuning import bulk_dump
 from support import desks
 from support.dumps import bulk, wt11_dump
@@ -15,9 +14,7 @@ from support.rig import Live
 
 
 @pytest.fixture
-def run(picoreed, monkeypatch):
-    monkeypatch.setattr("picoreed_tools.cli.COMMANDS", tuple({*COMMANDS, "undo"}))
-
+def run(picoreed):
     def run(line, status=0, **files):
         done = picoreed(line + " --state state", **files)
         assert done.status == status, done.err

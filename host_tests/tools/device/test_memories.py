@@ -189,7 +189,8 @@ def test_ctrl_c_in_the_middle_of_a_message_leaves_the_module_working(attach, loa
 
 
 def test_a_failure_to_save_is_reported(attach, load, tmp_path, capsys):
-    board = attach(Live(tmp_path / "no" / "such" / "folder"))
+    (tmp_path / "state" / "voices.new").mkdir(parents=True)
+    board = attach(Live(tmp_path / "state"))
     assert load(BANK) == 1
     assert "not all saved (cannot save" in capsys.readouterr().err and board.plays_on
 
