@@ -163,7 +163,7 @@ def test_unchanged_data_is_not_rewritten():
 )
 def test_a_change_is_saved_within_5_s_however_long_the_music_goes_on(traffic, is_one_core):
     live = Live()
-    writes = count_writes(live) if is_one_core else []
+    writes, live.module.saving.is_on_chip = count_writes(live), is_one_core
     live.send(wt11_dump("PCT", DATA["PCT"]), "90 45 7F")
     live.listen(8)
     for _ in range(9):
@@ -173,9 +173,17 @@ def test_a_change_is_saved_within_5_s_however_long_the_music_goes_on(traffic, is
     assert len(writes) <= 2  # the table, and the edit buffers
 
 
+def test_on_the_computer_a_mere_selection_is_saved_while_notes_sound():
+    live = Live()
+    live.send("C0 05 90 45 7F")
+    live.listen(8)
+    live.wait(1.2)
+    assert Live(live.state).module.wt11.selected() == 5
+
+
 def test_on_one_core_a_mere_selection_waits_for_a_second_of_silence():
     live = Live()
-    writes = count_writes(live)
+    writes, live.module.saving.is_on_chip = count_writes(live), True
     live.send("C0 05 90 45 7F")
     live.listen(8)
     live.wait(7)

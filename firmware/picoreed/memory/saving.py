@@ -1,10 +1,11 @@
 """When changes go to flash: at the first pause, and within 5 s whatever goes on. See docs/storage.md."""
 
+import sys
 from typing import TYPE_CHECKING
 
 from picoreed.clock import since
 from picoreed.dsp.layout import Core, Handover
-from picoreed.memory.store import CURRENT_FILE, no_hush
+from picoreed.memory.store import CURRENT_FILE
 from picoreed.portable import const
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ _QUIET_PEAK = const(2)  # output steps
 class Saving:
     def __init__(self, core: "array[int]", store: "Store", wt11: "Wt11Memory") -> None:
         self._core, self._store, self._wt11 = core, store, wt11
+        self.is_on_chip = sys.platform == "rp2"  # where writing flash stops the sound, unless core 1 is making it
         self.busy_at = 0  # when there was last SysEx, sound that a save would stop, or nothing to save
         self._safe_at = 0  # when there was last no work to lose
 
@@ -30,7 +32,7 @@ class Saving:
         if not store.unsaved:
             self.busy_at = self._safe_at = now
             return
-        stops_sound = store.hush is not no_hush and not core[Core.HANDOVER + Handover.IS_SHARED]
+        stops_sound = self.is_on_chip and not core[Core.HANDOVER + Handover.IS_SHARED]
         if is_talking or (stops_sound and core[Core.PEAK] > _QUIET_PEAK):
             self.busy_at = now
         if stops_sound and len(store.unsaved) == 1 and CURRENT_FILE in store.unsaved and not self._wt11.edits():

@@ -12,7 +12,6 @@ from binascii import crc32
 from collections.abc import Callable, Iterable
 
 from picoreed.faults import STORAGE, Faults
-from picoreed.kernels import copy_bytes
 from picoreed.memory.folders import SPARE_BLOCKS, make_folder, move_file, path_exists, unused_blocks
 from picoreed.memory.history import History
 from picoreed.portable import const
@@ -35,9 +34,7 @@ def _header(data: bytes | bytearray | memoryview) -> bytes:
 
 
 def blank(buffer: bytearray) -> None:
-    """Fill with zeros, by spreading the first."""
-    buffer[0] = 0
-    copy_bytes(buffer, 0, memoryview(buffer)[1:], len(buffer) - 1)
+    buffer[:] = bytes(len(buffer))
 
 
 def no_hush(_is_on: bool) -> None:
@@ -168,9 +165,6 @@ class Store:
             with open(draft, "wb" if first else "ab") as file:
                 for chunk in chunks:
                     file.write(chunk)
-                if name in self._entries and hasattr(os, "fsync"):  # closing is enough on littlefs
-                    file.flush()
-                    os.fsync(file.fileno())
             if last:
                 self._install(name, draft)
             return True
