@@ -178,13 +178,13 @@ def test_core_1_fades_out_before_the_watchdog_ends_a_hang_of_core_0():
     assert play_blocks(1) == 0
 
 
-def test_an_edit_is_saved_within_two_seconds_while_playing_unless_core_0_is_passing_notes_on():
+def test_with_two_cores_an_edit_is_saved_after_a_second_while_notes_sound():
     cores = TwoCores(WT11)
     cores.arrive(cores.din, "90 3C 7F F0 7D 70 72 01 03 01 F7")
     cores.run()
     cores.core[Core.PEAK] = 1000
+    cores.module.saving.is_on_chip = True
     saved = cores.live.state / "settings"
     for now in range(0, 5000, 4):
-        cores.core[Core.HANDOVER + Handover.RELAYED] = now < 3000
         cores.module.tick(now)
-        assert saved.exists() == (now >= 3996)
+        assert saved.exists() == (now >= 1000)
