@@ -1,6 +1,6 @@
 """The WT11's dumps, parameter changes and requests, and those of its relatives."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from picoreed.dialects.four_op import wt11_format as wt11
 from picoreed.dialects.four_op.tx81z_format import Key
@@ -9,43 +9,19 @@ from picoreed.memory import performance_format as performance
 from picoreed.memory import voice_format as voice
 from picoreed.memory.fields import Field
 
+from .blocks import Block as Block
 from .framing import (
     BODY,
     CHECKSUM,
-    END,
     FORMAT,
     TAG_LENGTH,
     TAGGED,
-    YAMAHA,
     Action,
     Frame,
     action,
     checksum,
     tag,
-    with_count,
 )
-
-
-class Block(NamedTuple):
-    """One kind of bulk dump."""
-
-    name: str
-    meaning: str
-    format: int
-    tag: bytes
-    size: int | None  # without the tag
-
-    def message(self, data: bytes, device: int = 1) -> bytes:
-        body = self.tag + data
-        head = YAMAHA + bytes([device - 1, self.format, 0, 0])
-        return with_count(head + body + bytes([checksum(body), END]), len(body))
-
-    def data(self, message: bytes) -> bytes:
-        return message[self.data_start : CHECKSUM]
-
-    @property
-    def data_start(self) -> int:
-        return BODY + len(self.tag)
 
 
 def _tagged(name: str, meaning: str, code: str, size: int | None = None) -> Block:
@@ -70,7 +46,6 @@ PCT = _wt11(wt11.PCT, "program change table")
 PMEM24 = PMEM._replace(name="PMEM24", meaning="the 24 performances of a TX81Z", size=wt11.TX81Z_PMEM_SIZE)
 _TOLD_BY_LENGTH = {ACED: PCED, PMEM: PMEM24}  # the second of each pair is met with the tag of the first
 
-_OF_DX7 = "of 6 operators (or of a DX9), which cannot be played"
 # By model.
 _BLOCKS = {
     "WT11": (VCED, ACED, ACED2, PCED, PCED2, VMEM, PMEM, PMEM2, SETUP, PCT),
@@ -83,10 +58,6 @@ _BLOCKS = {
         _tagged("EFFECT", "delay, pan and chord effects", "8976S2"),
         _tagged("OCT", "micro tuning of an octave", "MCRTE0"),
         _tagged("FULL", "micro tuning of the keyboard", "MCRTE1"),
-    ),
-    "DX7": (
-        Block("voice", f"one voice {_OF_DX7}", wt11.DX7_VOICE_FORMAT, b"", 155),
-        Block("bank", f"32 voices {_OF_DX7}", wt11.DX7_BANK_FORMAT, b"", 4096),
     ),
 }
 _BY_IDENTITY = {(block.format, block.tag): (model, block) for model, blocks in _BLOCKS.items() for block in blocks}
@@ -131,8 +102,7 @@ def taken_block(message: bytes) -> Block | None:
 
 def is_four_operator(message: bytes) -> bool:
     """Whether a message is for the WT11 or one of its 4-operator relatives."""
-    described = describe(message)
-    return described is not None and described[0] != "DX7"
+    return describe(message) is not None
 
 
 def is_block_number(message: bytes) -> bool:

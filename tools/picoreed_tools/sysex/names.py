@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from . import desks, four_op, gs, own, relatives, tuning, universal, xg
+from . import desks, four_op, gs, own, relatives, six_op, tuning, universal, xg
 from .framing import END, FORMAT, Action, Frame, action, tag
 
 # Each has `describe` and `frame`, which give None for a message that is not theirs.
-_DIALECTS = (four_op, xg, desks, relatives, gs, tuning, universal, own)
+_DIALECTS = (four_op, six_op, xg, desks, relatives, gs, tuning, universal, own)
 _MAKERS = {0x40: "Kawai", 0x41: "Roland", 0x42: "Korg", 0x43: "Yamaha", 0x44: "Casio", 0x47: "Akai"}
 _LONG_ID = 0x00  # two more bytes name the maker
 

@@ -1,6 +1,6 @@
 """Yamaha's other FM instruments. Their data is named, so that nobody waits for it to play."""
 
-from .four_op import Block, identify
+from . import six_op
 from .framing import BODY, FORMAT, STATUS, TAG_LENGTH, YAMAHA, Action, Frame, action
 
 UNPLAYABLE = "which cannot be played"
@@ -12,8 +12,6 @@ _SY77, _FS1R, _DX200 = "SY77/TG77/SY99", "FS1R", "DX200/PLG-DX"
 _BY_FORMAT = {
     0x01: (_TX7, "performance"),
     0x02: (_TX7, "performance bank"),
-    0x05: (_DX7II, "additional voice data"),
-    0x06: (_DX7II, "additional bank data"),
     0x0C: (_FB01, "voice bank"),
     0x5E: (_FS1R, "bulk"),
     0x62: (_DX200, "bulk"),
@@ -32,13 +30,18 @@ _BY_TAG = {
 _MODEL_LENGTH = 8  # of a tag
 # The model of a parameter change, by the byte where a dump has its format.
 _BY_GROUP = {
-    **dict.fromkeys((0x00, 0x01, 0x08), "DX7"),
     **dict.fromkeys((0x18, 0x19, 0x1B), _DX7II),
     **dict.fromkeys((0x62, 0x6D), _DX200),
     0x15: _FB01,
     0x1A: _TX802,
     0x34: _SY77,
     0x5E: _FS1R,
+}
+_SIX_OPERATOR = {
+    six_op.VCED: "Yamaha DX7 voice, or one for the DX9, TX7, TX816, DX7II or TX802",
+    six_op.VMEM: "Yamaha DX7 bank, or one for the DX9, TX7, TX816, DX7II or TX802",
+    six_op.ACED: f"Yamaha {_DX7II} additional voice data dump",
+    six_op.AMEM: f"Yamaha {_DX7II} additional bank data dump",
 }
 _LONG_GROUP = b"\x7f\x1c"  # the model's number follows, after the byte count if there is one
 _BY_NUMBER = {b"\x02": "Montage", b"\x05": "reface DX", b"\x07": "MODX"}
@@ -86,20 +89,12 @@ def describe(message: bytes) -> tuple[str, str] | None:
     return model, "parameter change" if kind == Action.CHANGE else "parameter request"
 
 
-def _dx7_block(message: bytes) -> Block | None:
-    """A voice's format byte is 0, as that of any junk may be, so it must not be too long as well."""
-    if action(message) == Action.DUMP and (found := identify(message)) and found[0] == "DX7":
-        block = found[1]
-        return block if block.format or len(block.data(message)) <= (block.size or 0) else None
-    return None
-
-
 def unplayable(message: bytes) -> str | None:
     """For a dump of one of these instruments or of a DX7, a warning that names it."""
     if (found := _identify(message)) and found[2] == Action.DUMP:
         what = f"Yamaha {found[0]} {found[1]} dump"
-    elif block := _dx7_block(message):
-        what = f"Yamaha DX7 {block.name}, or one for the DX9, TX7, TX816, DX7II or TX802"
+    elif action(message) == Action.DUMP and (block := six_op.identify(message)):
+        what = _SIX_OPERATOR[block]
     else:
         return None
     return f"this is a {what}, {UNPLAYABLE}; use 4-operator voices for the WT11, TX81Z, DX11, DX21, DX27, DX100 or V50"
