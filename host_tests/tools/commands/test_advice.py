@@ -116,7 +116,7 @@ def test_voice_is_that_of_a_dump_with_a_wrong_checksum(picoreed, data):
     assert "--repair" in result.err
 
 
-@pytest.mark.parametrize("data", [BANK[:200] + BANK[201:] + BANK, BANK[:-1]], ids=["byte lost", "no F7"])
+@pytest.mark.parametrize("data", [BANK[:200] + BANK[201:] + BANK, BANK[:-2]], ids=["byte lost", "cut short"])
 def test_no_other_voice_stands_in_for_a_broken_one(picoreed, data):
     result = picoreed("render in.syx --voice 1 -o out.wav", in_syx=data)
     assert result.status == 1 and result.left is None

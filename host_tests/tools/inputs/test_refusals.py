@@ -68,7 +68,7 @@ def test_prose_is_refused(read, encoding):
 @pytest.mark.parametrize("size", [100, 4096, 100_000])
 def test_noise_is_refused(read, first, size):
     for seed in range(10):
-        with pytest.raises(UserError, match="not a MIDI file"):
+        with pytest.raises(UserError, match="is in no format that picoreed knows"):
             read(first + random.Random(seed).randbytes(size))
 
 

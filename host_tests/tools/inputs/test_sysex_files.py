@@ -82,20 +82,6 @@ def test_real_time_bytes_are_no_part_of_a_message(read):
     assert list(sysex_messages(dump)) == [(0, XG_ON)]
 
 
-def test_dx7_bank_is_named(read):
-    body = (bytes(118) + b"INIT VOICE") * 32
-    assert "DX7 bank" in read(bytes.fromhex("F0 43 00 09 20 00") + body + b"\0\xf7").warnings[0]
-    with pytest.raises(UserError, match="DX7 bank with no SysEx header"):
-        read(body)
-
-
-def test_headerless_bank_is_accepted_only_when_valid(read):
-    body = (bytes(57) + b"Sine      " + bytes(61)) * 32
-    assert played(read(body)) == [(0, bytes.fromhex("F0 43 00 04 20 00") + body + bytes([-sum(body) % 128, 0xF7]))]
-    with pytest.raises(UserError, match="voice bank with no SysEx header"):
-        read(b"\x63" + body[1:])
-
-
 TEXTS = {
     **{f"separator {s!r}": spelled(separator=s) for s in ["", "\n", "\xa0", ", ", "; ", ": ", " | ", *" \t,;:-._"]},
     **{f"form {f}": spelled(f) for f in ["{:02x}", "{:X}", "0x{:02X}", "0X{:x}", "${:02X}", "{:02X}h", "&H{:02X}"]},

@@ -1,10 +1,9 @@
 """What every file format is turned into."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from .scala import KeyMap, Scale
+from .scales import KeyMap, Scale
 
 
 class Event(NamedTuple):
@@ -35,4 +34,4 @@ class Source(NamedTuple):
     has_own_timing: bool = False
     notes: tuple[str, ...] = ()  # about the file as a whole
     as_stored: Callable[[Warn], Iterator[Event]] | None = None  # where `play` moves, adds or leaves out messages
-    scala: "Scale | KeyMap | None" = None  # where the file is one of these, and may be joined by the other
+    scala: Scale | KeyMap | None = None  # where the file is one of these, and may be joined by the other

@@ -3,6 +3,7 @@
 import re
 import stat
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,8 +11,9 @@ from picoreed_tools.errors import UserError, printable
 from picoreed_tools.sysex.framing import YAMAHA
 from picoreed_tools.sysex.relatives import unplayable
 
-from . import bare_bank, binary, hex_text, scala, smf
+from . import bare_banks, binary, hex_text, mending, other_formats, patch_files, scala, smf
 from .events import Event, Source, Unusable, ignore_fault
+from .scales import KeyMap, Scale
 from .text import Text, as_text, decode
 from .wire import REAL_TIME, SYSEX_END, SYSEX_START
 
@@ -19,14 +21,6 @@ MAX_MEBIBYTES = 16
 MAX_HOURS = 2
 MAX_WARNINGS = 50
 
-# Refused by signature, because some of these can hold SysEx or a whole MIDI file.
-_FOREIGN = {
-    rb"PK\x03\x04|\x1f\x8b\x08|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|..-lh.-|.{257}ustar": "an archive; unpack it first",
-    rb"RIFF....WAVE|FORM....AIF|OggS\0|fLaC[\0\x80]|ID3[\2-\4]": "a sound recording, not MIDI",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture, not MIDI",
-    rb"%PDF-|\{\\rtf|\xd0\xcf\x11\xe0": "a formatted document; save it as plain text",
-    rb"(?i:\s*<!doctype html|\s*<html)": "a web page; download the file itself",
-}
 _STATUS_OR_DATA = re.compile(rb"[\x80-\xff]|[\x00-\x7f]+")
 
 
@@ -63,15 +57,34 @@ class Input:
         """One tuning, if the two are a Scala scale and a keyboard mapping in either order."""
         for first, second in (self, other), (other, self):
             scale, key_map = first._source.scala, second._source.scala
-            if isinstance(scale, scala.Scale) and isinstance(key_map, scala.KeyMap):
+            if isinstance(scale, Scale) and isinstance(key_map, KeyMap):
                 return _checked(first.path, scala.source(scale, key_map))
         return None
 
 
 def read_input(path: Path) -> Input:
     """Recognise a file by its content. Raises UserError, naming the file and the cause, if it cannot be played."""
+    return input_of(read_bytes(path), path)
+
+
+def read_bytes(path: Path) -> bytes:
+    """Raises UserError for anything but an ordinary file within the limit."""
+    with _blaming(path):
+        return _load(path)
+
+
+def input_of(data: bytes, path: Path) -> Input:
+    """As `read_input`, for a file that has been read already. `path` only gives it a name."""
+    with _blaming(path):
+        if not data:
+            raise Unusable("is empty")
+        return _checked(path, _recognise(data, path))
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
     try:
-        return _checked(path, _recognise(_load(path), path.suffix))
+        yield
     except Unusable as cause:
         raise UserError(printable(f"{path}: {cause}")) from None
 
@@ -113,24 +126,26 @@ def _load(path: Path) -> bytes:
         raise Unusable("is not a possible file name") from None
     if len(data) > limit:
         raise Unusable(f"is too large; the limit is {MAX_MEBIBYTES} MiB")
-    if not data:
-        raise Unusable("is empty")
     return data
 
 
-def _recognise(data: bytes, suffix: str) -> Source:
-    for signature, description in _FOREIGN.items():
-        if data[0] != SYSEX_START and re.match(signature, data, re.DOTALL):
-            raise Unusable(f"is {description}")
-    if source := smf.recognise(data):
+def _recognise(data: bytes, path: Path) -> Source:
+    other_formats.refuse_by_signature(data)
+    if source := smf.recognise(data) or patch_files.recognise_binary(data, path):
         return source
-    text = as_text(data)
-    source = _recognise_text(text, decode(data) or "", suffix) if text else bare_bank.recognise(data)
+    if text := as_text(data):
+        characters = decode(data) or ""
+        source = patch_files.recognise_text(text, characters, path) or _recognise_text(text, characters, path.suffix)
     if not source and not (text and text.is_prose()):
-        source = binary.recognise_capture(data)
-    if source := source or binary.recognise_sysex(data):
+        if source := bare_banks.recognise(data):
+            return source
+        data, faults = mending.within_seven_bits(data)
+        source = mending.with_faults(binary.recognise_capture(data) or binary.recognise_sysex(data), faults)
+    elif not source:
+        source = binary.recognise_sysex(data)
+    if source:
         return source
-    raise Unusable("is text with no hex SysEx (F0 ... F7) in it" if text else "is not a MIDI file, SysEx or hex text")
+    raise Unusable("is text with no hex SysEx (F0 ... F7) in it" if text else other_formats.describe(data, path.suffix))
 
 
 def _recognise_text(text: Text, characters: str, suffix: str) -> Source | None:
@@ -146,11 +161,12 @@ def _recognise_text(text: Text, characters: str, suffix: str) -> Source | None:
         if source := hex_text.recognise(text):
             return source
         raise
-    return scala.source(part, None) if isinstance(part, scala.Scale) else scala.source(None, part)
+    return scala.source(part, None) if isinstance(part, Scale) else scala.source(None, part)
 
 
 def _checked(path: Path, source: Source) -> Input:
-    """Play the source once, unheard, to measure it and to meet every fault now."""
+    """Play the source once, unheard, to measure it and to meet every fault now; or twice, if it needs mending."""
+    rewrites = mending.Rewrites()
     faults: list[tuple[int, str]] = []
     unlisted = 0
 
@@ -168,9 +184,13 @@ def _checked(path: Path, source: Source) -> Input:
             raise Unusable(f"is too long; the limit is {MAX_HOURS} hours")
         if SYSEX_END in data or source.as_stored:
             sysex_until = duration
-        if data.startswith(YAMAHA) and (foreign := unplayable(data)) and foreign not in named:
-            named.add(foreign)
-            warn(offset, foreign)
+        if data.startswith(YAMAHA):
+            rewrites.consider(offset, data)
+            if (foreign := unplayable(data)) and foreign not in named:
+                named.add(foreign)
+                warn(offset, foreign)
+    if rewrites:
+        return _checked(path, rewrites.applied(source))
     warnings = [f"byte {offset}: {text}" for offset, text in sorted(faults)]
     if unlisted:
         warnings.append(f"and {unlisted} more")

@@ -4,11 +4,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from typing import NamedTuple
 
 from picoreed_tools.sysex import tuning
 
 from .events import Source, Unusable
+from .scales import KeyMap, Scale
 from .text import as_typed
 from .wire import at_wire_speed
 
@@ -24,37 +24,6 @@ _COMMENT = "!"
 _HEADER = ("map size", "first key", "last key", "middle key", "reference key", "frequency", "octave degree")
 
 Line = tuple[int, str]  # its number, and its text without the spaces around it
-
-
-class Scale(NamedTuple):
-    description: str
-    cents: tuple[float, ...]  # of degrees 1 and up; the last is the period
-    notes: tuple[str, ...] = ()  # for the user
-
-    def pitch(self, degree: int) -> float:
-        """In cents above degree 0."""
-        periods, step = divmod(degree, len(self.cents))
-        return periods * self.cents[-1] + (self.cents[step - 1] if step else 0)
-
-
-class KeyMap(NamedTuple):
-    degrees: tuple[int | None, ...] = ()  # of one pattern of keys; empty where each key is the next degree
-    keys: range = range(tuning.KEYS)  # that are retuned
-    middle_key: int = 60  # where the pattern starts
-    reference_key: int = 60
-    hertz: float = 261.6256  # of the reference key
-    octave_degree: int = 0  # from one pattern to the next; 0 is the scale's period
-    notes: tuple[str, ...] = ()
-
-    def pitch(self, scale: Scale, key: int) -> float | None:
-        """In cents above degree 0; None for a key that is not mapped."""
-        if not self.degrees:
-            return scale.pitch(key - self.middle_key)
-        patterns, place = divmod(key - self.middle_key, len(self.degrees))
-        if (degree := self.degrees[place]) is None:
-            return None
-        return scale.pitch(degree) + patterns * scale.pitch(self.octave_degree or len(scale.cents))
-
 
 _EQUAL = Scale("12-TET", tuple(100.0 * step for step in range(1, 13)))
 

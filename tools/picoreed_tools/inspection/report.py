@@ -111,3 +111,6 @@ def _add(report: Report, offset: int, data: bytes, part: tuple[Dump, Block] | No
     if part:
         message.voices, message.performances = sounds.voices(*part), sounds.performances(*part)
         report.oddities += [finding(position, text) for position, text in sounds.oddities(*part)]
+    else:
+        message.voices = sounds.six_op_voices(data)
+        report.oddities += [finding(position, text) for position, text in sounds.six_op_oddities(data)]

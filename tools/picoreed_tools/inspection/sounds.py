@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from picoreed.memory.fields import Field
 from picoreed.memory.performance_format import INSTRUMENTS
+from picoreed.memory.six_op_format import SIX_VOICE_FIELDS, SixVoice
 from picoreed.memory.voice_format import NAME_LENGTH, UNUSED_TAIL
 from picoreed_tools.presets.forms import Form
 from picoreed_tools.presets.memories import Dump
+from picoreed_tools.sysex import six_op
 from picoreed_tools.sysex.four_op import VMEM, Block
+from picoreed_tools.sysex.voice_kinds import voices_of
 
 
 @dataclass
@@ -17,6 +21,7 @@ class Voice:
     algorithm: int  # from 1
     mono: bool
     breath: bool  # whether breath controls the level of any operator
+    operators: int = 4
 
 
 @dataclass
@@ -61,14 +66,53 @@ def oddities(dump: Dump, block: Block) -> Iterator[tuple[int, str]]:
         start = block.data_start + number * len(span) - span.start
         owner = f"{memory.kind} {memory.slot(number)}".strip()
         wrong = [
-            (form.position(index), f"{field.name} is {value} ({field.low} to {field.high})")
+            (form.position(index), _out_of_range(field, value))
             for index, (field, value) in enumerate(zip(form.fields, form.unpack(record), strict=True))
             if not field.low <= value <= field.high and form.position(index) in span and "reserved" not in field.name
         ]
         if wrong:
-            yield start + min(wrong)[0], f"{owner}: out of range: {', '.join(text for _, text in sorted(wrong))}"
+            yield _oddity(start, owner, wrong)
         if block is VMEM and (junk := record[UNUSED_TAIL:].lstrip(b"\0")):
             yield start + len(record) - len(junk), f"{owner}: junk in bytes that no model uses"
+
+
+def six_op_voices(message: bytes) -> list[Voice]:
+    """Of a DX7's dump. Mono and breath are the instrument's settings, and in no voice."""
+    found = []
+    for slot, _, values in _six_op_records(message):
+        algorithm = min(values[SixVoice.ALGORITHM], SIX_VOICE_FIELDS[SixVoice.ALGORITHM].high)
+        found.append(Voice(slot, values[SixVoice.NAME0 :].decode().rstrip(" "), algorithm + 1, False, False, 6))
+    return found
+
+
+def six_op_oddities(message: bytes) -> Iterator[tuple[int, str]]:
+    """As `oddities`."""
+    for slot, start, values in _six_op_records(message):
+        wrong = [
+            (field.byte if slot else index, _out_of_range(field, value))
+            for index, (field, value) in enumerate(zip(SIX_VOICE_FIELDS, values, strict=True))
+            if not field.low <= value <= field.high
+        ]
+        if wrong:
+            yield _oddity(start, f"voice {slot or ''}".strip(), wrong)
+
+
+def _six_op_records(message: bytes) -> Iterator[tuple[str | None, int, bytes]]:
+    """Each voice's slot, its place in the message, and its values."""
+    block = six_op.whole_block(message)
+    if block is six_op.VCED:
+        yield None, block.data_start, block.data(message)
+    elif block is six_op.VMEM:
+        for index, voice in enumerate(voices_of(block.data(message))):
+            yield f"{index + 1:02}", block.data_start + index * len(voice), six_op.unpack(voice)
+
+
+def _out_of_range(field: Field, value: int) -> str:
+    return f"{field.name} is {value} ({field.low} to {field.high})"
+
+
+def _oddity(start: int, owner: str, wrong: list[tuple[int, str]]) -> tuple[int, str]:
+    return start + min(wrong)[0], f"{owner}: out of range: {', '.join(text for _, text in sorted(wrong))}"
 
 
 def _named(dump: Dump, block: Block, kind: str) -> Iterator[tuple[str | None, str, bytes]]:
