@@ -5,8 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from picoreed.memory.library_format import BANK_NAME_SIZE
-from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE, NAME_LENGTH, PACKED_NAME, PACKED_VOICE_SIZE
+from picoreed.memory.voice_format import NAME_LENGTH
 from picoreed_tools.errors import UserError
+from picoreed_tools.sysex import six_op
+from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
+from picoreed_tools.sysex.voice_kinds import voices_of as voices_of
 
 Key = TypeVar("Key")
 _PRINTABLE = bytes(letter if 32 <= letter < 127 else ord("?") for letter in range(256))
@@ -15,18 +18,28 @@ _PRINTABLE = bytes(letter if 32 <= letter < 127 else ord("?") for letter in rang
 class Bank(NamedTuple):
     name: str
     voices: tuple[bytes, ...]  # packed
+    kind: VoiceKind = FOUR_OP
+    additions: bytes = b""  # the data of a DX7II's AMEM, if one came with the bank
 
     @property
     def data(self) -> bytes:
         """As a VMEM has it. Voices that are lacking are the initial one."""
-        return b"".join(self.voices) + INIT_PACKED_VOICE * (BANK_VOICES - len(self.voices))
+        return self.kind.filled(self.voices)
+
+    def messages(self, device: int = 1) -> list[bytes]:
+        """As Yamaha's instruments take it."""
+        if self.kind is SIX_OP:
+            return six_op.BankDump(self.data, self.additions).messages(device)
+        return [self.kind.bank.message(self.data, device)]
+
+    def voice_name(self, index: int) -> str:
+        return voice_name(self.voices[index], self.kind)
+
+    def additions_of(self, index: int) -> bytes:
+        return self.additions[index * six_op.ADDITIONS_SIZE : (index + 1) * six_op.ADDITIONS_SIZE]
 
     def with_voice(self, index: int, voice: bytes) -> "Bank":
         return self._replace(voices=(*self.voices[:index], voice, *self.voices[index + 1 :]))
-
-
-def voices_of(data: bytes) -> tuple[bytes, ...]:
-    return tuple(data[start : start + PACKED_VOICE_SIZE] for start in range(0, len(data), PACKED_VOICE_SIZE))
 
 
 def shown(name: bytes) -> str:
@@ -34,12 +47,12 @@ def shown(name: bytes) -> str:
     return name.translate(_PRINTABLE).decode().rstrip()
 
 
-def voice_name(voice: bytes) -> str:
-    return shown(voice[PACKED_NAME : PACKED_NAME + NAME_LENGTH])
+def voice_name(voice: bytes, kind: VoiceKind = FOUR_OP) -> str:
+    return shown(voice[kind.name])
 
 
-def renamed(voice: bytes, name: str) -> bytes:
-    return voice[:PACKED_NAME] + spelt(name, NAME_LENGTH) + voice[PACKED_NAME + NAME_LENGTH :]
+def renamed(voice: bytes, name: str, kind: VoiceKind = FOUR_OP) -> bytes:
+    return voice[: kind.name.start] + spelt(name, NAME_LENGTH) + voice[kind.name.stop :]
 
 
 def spelt(name: str, size: int = BANK_NAME_SIZE) -> bytes:
@@ -66,7 +79,7 @@ def search(banks: Mapping[Key, Bank], words: Sequence[str]) -> list[tuple[Key, i
         (number, index)
         for number, bank in banks.items()
         for index, voice in enumerate(bank.voices)
-        if voice != INIT_PACKED_VOICE and _has_all(f"{voice_name(voice)}\n{bank.name}".casefold(), wanted)
+        if voice != bank.kind.initial and _has_all(f"{bank.voice_name(index)}\n{bank.name}".casefold(), wanted)
     ]
 
 

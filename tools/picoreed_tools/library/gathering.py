@@ -9,15 +9,22 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from picoreed.memory.storing import pack_voice
-from picoreed_tools.errors import UserError
-from picoreed_tools.inputs.reader import MAX_MEBIBYTES
+from picoreed_tools.conversion.losses import LOSS
+from picoreed_tools.errors import UserError, printable
+from picoreed_tools.inputs import Input
+from picoreed_tools.inputs.reader import MAX_MEBIBYTES, input_of, read_bytes
+from picoreed_tools.inputs.text import as_text
 from picoreed_tools.playlist import Source, read_source
 from picoreed_tools.presets import banks as held_banks
-from picoreed_tools.sysex import own
+from picoreed_tools.presets.reader import is_preset_text
+from picoreed_tools.sysex import four_op, own, six_op
+from picoreed_tools.sysex.framing import device
 from picoreed_tools.sysex.relatives import unplayable
+from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 
 from .banks import Bank, name_after, shown, voices_of
 
+PLAYED_KINDS: tuple[VoiceKind, ...] = (FOUR_OP,)  # that the module's library holds; others are left out, by name
 MAX_FILES = 10_000
 MAX_TOTAL_MEBIBYTES = 256  # unpacked
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -29,9 +36,15 @@ class Haul:
     """Each thing comes with where it was found."""
 
     banks: list[tuple[str, Bank]] = field(default_factory=list)
-    singles: list[tuple[str, bytes]] = field(default_factory=list)  # packed voices
+    singles: list[tuple[str, bytes]] = field(default_factory=list)  # packed 4-operator voices
+    six_op_singles: list[tuple[str, bytes]] = field(default_factory=list)  # packed
+    mended: list[str] = field(default_factory=list)  # a line each: what was wrong in a file whose voices were taken
     left_out: list[str] = field(default_factory=list)  # a line each: what, and why
     takes_damaged: bool = False  # dumps whose data is all there, though their checksum or count is wrong
+    kinds: tuple[VoiceKind, ...] = field(default_factory=lambda: PLAYED_KINDS)  # that are wanted
+
+    def singles_of(self, kind: VoiceKind) -> list[tuple[str, bytes]]:
+        return self.six_op_singles if kind is SIX_OP else self.singles
 
 
 def is_zip(path: Path) -> bool:
@@ -44,12 +57,12 @@ def is_zip(path: Path) -> bool:
         return False
 
 
-def gather(paths: Iterable[Path]) -> Haul:
+def gather(paths: Iterable[Path], kinds: tuple[VoiceKind, ...] | None = None) -> Haul:
     """Raises UserError for a path that does not exist, and past the limits, before anything is read."""
     files = list(_files(paths))
-    haul = Haul()
-    for path in files:
-        if is_zip(path):
+    haul = Haul(kinds=kinds or PLAYED_KINDS)
+    for path, is_archive in files:
+        if is_archive:
             _take_zip(haul, path)
         else:
             take_file(haul, path, str(path), path.stem)
@@ -63,7 +76,8 @@ def _is_hidden(parts: Iterable[str]) -> bool:
 def _walk(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(name for name in folders if not _is_hidden([name]))
-        yield from (Path(parent, name) for name in sorted(names) if not _is_hidden([name]))
+        base = Path(parent)
+        yield from (base / name for name in sorted(names) if not _is_hidden([name]))
 
 
 def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
@@ -74,10 +88,10 @@ def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     )
 
 
-def _sizes(path: Path) -> list[int]:
+def _sizes(path: Path, is_archive: bool) -> list[int]:
     """Of what would be read."""
     try:
-        if is_zip(path):
+        if is_archive:
             with zipfile.ZipFile(path) as archive:
                 return [each.file_size for each in _members(archive)]
         return [path.stat().st_size]
@@ -85,19 +99,21 @@ def _sizes(path: Path) -> list[int]:
         return [0]
 
 
-def _files(paths: Iterable[Path]) -> Iterator[Path]:
+def _files(paths: Iterable[Path]) -> Iterator[tuple[Path, bool]]:
+    """Each with whether it is a zip archive."""
     count = total = 0
     for given in paths:
         if not os.path.exists(given):
             raise UserError(f"{given}: no such file or folder")
         for path in _walk(given) if given.is_dir() else [given]:
-            sizes = _sizes(path)
+            is_archive = is_zip(path)
+            sizes = _sizes(path, is_archive)
             count += len(sizes)
             total += sum(size for size in sizes if size <= MAX_MEBIBYTES << 20)
             if count > MAX_FILES or total > MAX_TOTAL_MEBIBYTES << 20:
                 limit = f"{MAX_FILES:,} files" if count > MAX_FILES else f"{MAX_TOTAL_MEBIBYTES} MiB"
                 raise UserError(f"{given}: takes this past the limit of {limit}; choose fewer at a time")
-            yield path
+            yield path, is_archive
 
 
 def _take_zip(haul: Haul, path: Path) -> None:
@@ -119,26 +135,81 @@ def _take_member(
         return
     try:
         with archive.open(member) as file:
-            copy.write_bytes(file.read(member.file_size))
+            data = file.read(member.file_size)
     except _ZIP_FAULTS:
         haul.left_out.append(f"{origin}: is damaged, locked by a password, or packed in an unknown way")
         return
-    take_file(haul, copy, origin, stem)
+    if not _take_plain_bank(haul, data, origin, stem):
+        copy.write_bytes(data)
+        _take_other(haul, data, copy, origin, stem)
 
 
 def take_file(haul: Haul, path: Path, origin: str, stem: str) -> None:
     """`origin` is what to call the file, and `stem` what to call its banks."""
     try:
-        take_source(haul, read_source(path), origin, stem)
+        data = read_bytes(path)
     except UserError as error:
-        haul.left_out.append(origin + str(error).removeprefix(str(path)))
+        _leave_out(haul, origin, path, error)
+        return
+    if not _take_plain_bank(haul, data, origin, stem):
+        _take_other(haul, data, path, origin, stem)
+
+
+def _leave_out(haul: Haul, origin: str, blamed: Path, error: UserError) -> None:
+    haul.left_out.append(origin + str(error).removeprefix(printable(str(blamed))))
+
+
+def _take_plain_bank(haul: Haul, data: bytes, origin: str, stem: str) -> bool:
+    """Most files of a large collection are one faultless bank, which is far quicker to confirm than to find out."""
+    for kind in haul.kinds:
+        voices = kind.bank.data(data)
+        if len(voices) == kind.bank.size and voices.isascii() and data == kind.bank.message(voices, device(data)):
+            haul.banks.append((origin, Bank(name_after(stem), voices_of(voices), kind)))
+            return True
+    return False
+
+
+def _take_other(haul: Haul, data: bytes, path: Path, origin: str, stem: str) -> None:
+    """`path` is a file that holds `data`. A voice may be called after `origin`."""
+    is_preset = as_text(data) and is_preset_text(path)
+    name = path if is_preset else Path(origin)
+    try:
+        take_source(haul, read_source(path) if is_preset else Source(name, input_of(data, name)), origin, stem)
+    except UserError as error:
+        _leave_out(haul, origin, name, error)
 
 
 def take_source(haul: Haul, source: Source, origin: str, stem: str) -> None:
-    holders = held_banks.voice_holders(source.holdings)
-    several = held_banks.banks(holders, "voice")
-    for held in holders:
-        ending = f" {several.index(held) + 1}" if held.is_bank and len(several) > 1 else ""
+    messages = list(source.sysex())
+    has_voices = _take_four_op(haul, source, origin, stem)
+    for number, name, data in own.banks_in(messages):
+        haul.banks.append((f"{origin}, library bank {number}", Bank(shown(name) or name_after(stem), voices_of(data))))
+        has_voices = True
+    if SIX_OP in haul.kinds:
+        has_voices |= _take_six_op(haul, messages, origin, stem)
+    foreign = tuple(filter(None, map(unplayable, messages)))
+    if not has_voices:
+        lack = "holds no voice" if SIX_OP in haul.kinds else "holds no 4-operator voice"
+        haul.left_out.append(f"{origin}: {foreign[0] if foreign else lack}")
+        return
+    if held_banks.banks(source.holdings, "performance"):
+        haul.left_out.append(f"{origin}: its performances have no place in the library; load the file alone for those")
+    for warning in source.content.warnings if isinstance(source.content, Input) else ():
+        if not warning.endswith(foreign):
+            (haul.left_out if warning.startswith(LOSS) else haul.mended).append(f"{origin}: {warning}")
+
+
+def _ending(index: int, count: int) -> str:
+    """Of the name of one of a file's banks."""
+    return f" {index + 1}" if count > 1 else ""
+
+
+def _take_four_op(haul: Haul, source: Source, origin: str, stem: str) -> bool:
+    """Whether there were any, sound or not."""
+    holders = held_banks.voice_holders(source.holdings)  # the banks come first
+    bank_count = len(held_banks.banks(holders, "voice"))
+    for index, held in enumerate(holders):
+        ending = _ending(index, bank_count) if held.is_bank else ""
         place = origin + (ending and f", bank{ending}")
         if held.dump and haul.takes_damaged and not held.is_sound:
             haul.left_out.append(f"{place}: is opened, but its dump is damaged, so a voice may be wrong")
@@ -146,14 +217,18 @@ def take_source(haul: Haul, source: Source, origin: str, stem: str) -> None:
             cure = "`picoreed convert --repair` mends it" if held.dump else "it has lost or gained bytes"
             haul.left_out.append(f"{place}: has a damaged dump; {cure}")
         elif held.is_bank:
-            haul.banks.append((place, Bank(name_after(stem, ending), tuple(held.dump.records()[: held.slots]))))
+            voices = voices_of(four_op.VMEM.data(held.dump.messages[four_op.VMEM]))
+            haul.banks.append((place, Bank(name_after(stem, ending), voices[: held.slots])))
         else:
             haul.singles.append((place, bytes(pack_voice(held.dump.records()[0]))))
-    saved = list(own.banks_in(source.sysex()))
-    for number, name, data in saved:
-        haul.banks.append((f"{origin}, library bank {number}", Bank(shown(name) or name_after(stem), voices_of(data))))
-    if not holders and not saved:
-        why = next(filter(None, map(unplayable, source.sysex())), "holds no 4-operator voice")
-        haul.left_out.append(f"{origin}: {why}")
-    elif held_banks.banks(source.holdings, "performance"):
-        haul.left_out.append(f"{origin}: its performances have no place in the library; load the file alone for those")
+    return bool(holders)
+
+
+def _take_six_op(haul: Haul, messages: list[bytes], origin: str, stem: str) -> bool:
+    dumps, singles = six_op.banks_in(messages), six_op.voices_in(messages)
+    for index, (voices, additions) in enumerate(dumps):
+        ending = _ending(index, len(dumps))
+        bank = Bank(name_after(stem, ending), voices_of(voices), SIX_OP, additions)
+        haul.banks.append((origin + (ending and f", bank{ending}"), bank))
+    haul.six_op_singles += [(origin, six_op.pack(voice)) for voice in singles]
+    return bool(dumps or singles)
