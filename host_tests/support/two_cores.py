@@ -68,7 +68,7 @@ class TwoCores:
             state = self.module.wt11_state if call == Plane.PERFORM else self.module.xg().state
             self._stand_ins[kernels.perform](self.core, TABLES, state, message)
         elif call == Plane.SLEEP:  # and a block goes by
-            self.plane[Plane.SERIAL] = self.core[Core.SERIAL]
+            self.plane[Plane.STARTED_OPERATORS] = self.core[Core.STARTED_OPERATORS]
         return call
 
     def run_core_1(self):

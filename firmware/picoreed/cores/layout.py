@@ -43,7 +43,7 @@ class Plane(Record):
     HALF = auto()  # that was filled last
     STARTED = auto()  # the timer, as its filling began
     MISSED = auto()  # blocks
-    SERIAL = auto()  # Core.SERIAL as the last block began
+    STARTED_OPERATORS = auto()  # Core's, as the last block began
     RESTLESS = auto()  # blocks since this core last had no message waiting
     HEARTBEAT = auto()  # as last seen
     ALONE = auto()  # blocks since then

@@ -2,16 +2,16 @@
 
 from picoreed.cores.din import next_from_din
 from picoreed.cores.layout import NONE_YET, Call, Half, Plane
-from picoreed.dsp.layout import BLOCK_MICROS, HANDOVER_SLOTS, MODE_SHIFT, PAUSED, SERIAL_MASK, Core, Handover
+from picoreed.dsp.layout import BLOCK_MICROS, HANDOVER_SLOTS, MODE_SHIFT, OPERATORS, PAUSED, SERIAL_MASK, Core, Handover
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.portable import const, micropython, ptr8, ptr32, words
 
 _MESSAGE_MICROS = const(70)  # at most, for one
-_VOICE_MICROS = const(30)  # that a new voice adds to a block
+_OPERATOR_HALF_MICROS = const(15)  # that each operator of a new voice adds to a block
 _EFFECTS_MICROS = const(170)  # and the reverb and chorus
 _SPARE_MICROS = const(BLOCK_MICROS * 10 // 100)  # here the control plane needs far less than its 15 % of one core
 _RESTLESS_BLOCKS = const(15)  # but after so many without rest, it has all of that again
-_DEAR_VOICE_MICROS = const(36)  # so too where a voice takes longer, for then fading a few would make a block late
+_DEAR_OPERATOR_MICROS = const(9)  # so too where one takes longer, for then fading a few voices would make a block late
 _LONG_BACKLOG = const(13)  # bytes
 _CATCHING_UP_MICROS = const(0 - BLOCK_MICROS * 7 // 100)  # and with a longer backlog, it has more still
 _LONELY_BLOCKS = const(7_000_000 // BLOCK_MICROS)  # to fade out before the watchdog cuts the sound
@@ -34,10 +34,10 @@ def _due_half(plane: ptr32, registers: ptr32) -> int:
 @micropython.viper
 def _has_time(plane: ptr32, core: ptr32, registers: ptr32, due: int) -> int:
     """For one more message before the next block, which may be `due` already. Then it is heard a block sooner."""
-    new_voices = ((core[Core.SERIAL] - plane[Plane.SERIAL]) & SERIAL_MASK) + 1
-    # The allowances are for 200 MHz. Where a voice takes longer than its own, they grow by half.
-    pace_halves = 2 - ((core[Core.SOUNDING] * _VOICE_MICROS - core[Core.BUSY_MICROS]) >> 31)
-    block = core[Core.BUSY_MICROS] + new_voices * (_VOICE_MICROS // 2) * pace_halves
+    new_operators = ((core[Core.STARTED_OPERATORS] - plane[Plane.STARTED_OPERATORS]) & SERIAL_MASK) + OPERATORS
+    # The allowances are for 200 MHz. Where an operator takes longer than its own, they grow by half.
+    pace_halves = 2 - ((core[Core.SOUNDING_OPERATORS] * _OPERATOR_HALF_MICROS - 2 * core[Core.BUSY_MICROS]) >> 31)
+    block = core[Core.BUSY_MICROS] + ((new_operators * _OPERATOR_HALF_MICROS * pace_halves) >> 2)
     if block > BLOCK_MICROS:
         return 0
     if due:
@@ -56,7 +56,7 @@ def _has_time(plane: ptr32, core: ptr32, registers: ptr32, due: int) -> int:
 @micropython.viper
 def _begin_block(plane: ptr32, core: ptr32, registers: ptr32, due: int) -> int:
     plane[Plane.HALF] = due
-    plane[Plane.SERIAL] = core[Core.SERIAL]
+    plane[Plane.STARTED_OPERATORS] = core[Core.STARTED_OPERATORS]
     plane[Plane.STARTED] = registers[plane[Plane.TIMER_REGISTER]]
     registers[plane[Plane.INTERRUPTS_REGISTER]] = plane[due + Half.DONE_BIT]
     last_writer = Plane.RENDER
@@ -91,7 +91,10 @@ def _end_block(plane: ptr32, core: ptr32, registers: ptr32) -> int:
     spare = _SPARE_MICROS
     if plane[Plane.RESTLESS] and backlog > _LONG_BACKLOG:
         spare = _CATCHING_UP_MICROS
-    elif plane[Plane.RESTLESS] == _RESTLESS_BLOCKS or core[Core.SOUNDING] * _DEAR_VOICE_MICROS < core[Core.BUSY_MICROS]:
+    elif (
+        plane[Plane.RESTLESS] == _RESTLESS_BLOCKS
+        or core[Core.SOUNDING_OPERATORS] * _DEAR_OPERATOR_MICROS < core[Core.BUSY_MICROS]
+    ):
         spare = 0
     if plane[Plane.RESTLESS] < _RESTLESS_BLOCKS:
         plane[Plane.RESTLESS] += 1

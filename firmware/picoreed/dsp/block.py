@@ -19,6 +19,7 @@ from picoreed.voices.render import advance_voice, sound_voice
 def _link_voices(core: ptr32) -> None:
     """Chain each active voice to its part."""
     sounding = 0
+    operators = 0
     for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
         voice = words(core, slot)
         if voice[Voice.ACTIVE]:
@@ -31,14 +32,17 @@ def _link_voices(core: ptr32) -> None:
                 part[Part.NEEDED] = 1
                 core[part[Part.LFO_PART] + Part.NEEDED] = 1
             sounding += 1
+            voice_bytes = octets(voice, 0)
+            operators += voice_bytes[VoiceByte.OPERATORS]
     core[Core.SOUNDING] = sounding
+    core[Core.SOUNDING_OPERATORS] = operators
 
 
 @micropython.viper
 def _advance_parts(core: ptr32, tables: ptr32) -> None:
     for offset in range(Core.PARTS, Core.BUSES, Part.WORDS):
         part = words(core, offset)
-        advance_lfo(core, part)
+        advance_lfo(core, tables, part)
         needed = part[Part.NEEDED]
         if needed:
             if part[Part.HAS_MOVED]:

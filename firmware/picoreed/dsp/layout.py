@@ -49,7 +49,8 @@ RANDOM_BITS = 28
 RANDOM_MASK = (1 << RANDOM_BITS) - 1
 RANDOM_FACTOR = 1664525
 
-OPERATORS = 4
+OPERATORS = 4  # of the voice in which polyphony is counted. A voice costs as many operators as it has
+SIX_OPERATORS = 6
 MAX_PARTS = 16
 MAX_VOICES = 48
 SPARE_SLOTS = 5  # where stolen voices fade out while their successors start
@@ -101,7 +102,8 @@ class Bus(Record):
     """Where operators write. Numbers from 1 up carry modulation."""
 
     PART = auto()  # the part's sound
-    COUNT = 4
+    FIRST_MODULATION = auto()
+    COUNT = 5
     NONE = 5  # the source of an operator that is not modulated; it is never filled
 
 
@@ -130,12 +132,14 @@ class LfoWave(Record):
     SQUARE = auto()
     TRIANGLE = auto()
     SAMPLE_AND_HOLD = auto()
+    SIX_OP = auto()  # the DX7's waves count from here
 
 
 class VoiceKind(Record):
     """Of a voice or a patch. Each has a folder in `picoreed.voices`."""
 
     FOUR_OP = auto()
+    SIX_OP = auto()
 
 
 class Op(Record):
@@ -161,7 +165,7 @@ class OpByte(Record):
 
 
 OPERATOR_WORDS = 48  # that a voice has for all of its operators
-GAINS_WORDS = 4  # what a voice's `advance` leaves for its `sound`: each operator's gain before the block
+GAINS_WORDS = SIX_OPERATORS  # what a voice's `advance` leaves for its `sound`: each operator's gain before the block
 
 
 class VoiceByte(Record):
@@ -179,7 +183,8 @@ class VoiceByte(Record):
     FIRST_NOTE = auto()  # the note that began a legato phrase, which sets the scaling
     VELOCITY = auto()
     FEEDBACK = auto()  # 0-7; with noise, the filter's resonance
-    NOISE = auto()
+    NOISE = auto()  # of a 4-operator voice
+    ALGORITHM = NOISE  # of a 6-operator one
     ENDS_WHEN_SILENT = auto()  # even if held; otherwise an edit or a legato note may yet need it
     GROUP = auto()  # of drums that cut each other off; 0 is none
     OWN_MIX = auto()  # 1 for a drum, which is mixed alone, at its part's gains times its MIX_GAINS
@@ -187,8 +192,9 @@ class VoiceByte(Record):
     STARTED = auto()
     EARLIEST_STAGE = auto()  # that the operators have been moved on to
     FADE = auto()  # 0 is full level, FADE_BLOCKS is silence
-    SWEEP_STAGE = auto()  # 0 and 1 while held, SWEEP_RELEASE afterwards
-    END = SWEEP_STAGE + 2
+    SWEEP_STAGE = auto()  # while held: up to 1, or 2 for a 6-operator voice. SWEEP_RELEASE follows
+    SWEEP_WAIT = auto()  # modulation steps until a 6-operator voice's pitch envelope next moves
+    END = auto()
 
 
 class VoiceHalf(Record):
@@ -198,9 +204,9 @@ class VoiceHalf(Record):
     KEY_LEVEL_LFO = auto()
     KEY_TONE_LFO = auto()
     HIGH_PASS = auto()  # of a drum: 2 pi f / fs, with HIGH_PASS_BITS of fraction; 0 is off
-    SWEEP_LEVELS = auto()  # three, signed: semitones, with SWEEP_BITS of fraction
-    SWEEP_RATES = SWEEP_LEVELS + 3  # three, packed: pitch a modulation step
-    MIX_GAINS = SWEEP_RATES + 3  # one a Mix bus
+    SWEEP_LEVELS = auto()  # four, signed: semitones, with SWEEP_BITS of fraction
+    SWEEP_RATES = SWEEP_LEVELS + 4  # four, packed: pitch a modulation step
+    MIX_GAINS = SWEEP_RATES + 4  # one a Mix bus
     END = MIX_GAINS + Mix.COUNT
 
 
@@ -233,7 +239,7 @@ class Voice(Record):
     WORDS = OPS + OPERATOR_WORDS
 
 
-SWEEP_RELEASE = 2
+SWEEP_RELEASE = 3
 SWEEP_BITS = 8
 HIGH_PASS_BITS = 12
 
@@ -329,6 +335,7 @@ class Part(Record):
     GLIDE_RATE = auto()  # for the next note; 0 is no portamento
     LEGATO_GLIDE_RATE = auto()
     GLIDE_SPURT = auto()  # a glide has its rate once more for each 1 / GLIDE_SPURT of an octave that is left
+    IS_GLISSANDO = auto()  # a 6-operator voice's glide then sounds whole semitones
     TRANSPOSE = auto()  # semitones
     DETUNE = auto()  # steps of a performance's DETUNE, 0 in the centre
     LOW_NOTE = auto()  # pitches outside LOW_NOTE to HIGH_NOTE move by octaves
@@ -339,8 +346,9 @@ class Part(Record):
     TREMOLO_SPAN = auto()  # quarters of 96 dB, at full depth
     LFO_WAVE = auto()
     LFO_STEP = auto()  # phase a block
-    LFO_DELAY_STEP = auto()
-    LFO_SYNC = auto()
+    LFO_DELAY_STEP = auto()  # while a voice waits, and then
+    LFO_FADE_STEP = auto()  # while its depth rises
+    LFO_SYNC = auto()  # 1 more than the phase that a note sets; or 0
     VIBRATO_DEPTH = auto()  # 0-255, subject to the delay
     TREMOLO_DEPTH = auto()
     # Audio plane.
@@ -411,6 +419,7 @@ class Core(Record):
     VOICE_LIMIT = auto()  # POLYPHONY, or fewer after an overload
     BLOCK = auto()  # counts them, and wraps
     SOUNDING = auto()  # voices in the last block
+    SOUNDING_OPERATORS = auto()  # that those have
     SHED = auto()  # voices faded out for lack of time
     CALM_BLOCKS = auto()  # since VOICE_LIMIT last moved
     BUSY_MICROS = auto()  # of the last block
@@ -434,6 +443,7 @@ class Core(Record):
     SHAPER_RIGHT = SHAPER_LEFT + Shaper.WORDS
     # Control plane.
     PLAYED = SHAPER_RIGHT + Shaper.WORDS  # set by each channel message and SysEx, for whoever shows activity to clear
+    STARTED_OPERATORS = auto()  # counts those of each new voice, and wraps as SERIAL does
     BREATH_SOURCE = auto()  # a controller's number, or Status.PRESSURE
     BREATH_BOW = auto()  # one of BREATH_BOWS
     PAN_RANDOM = auto()

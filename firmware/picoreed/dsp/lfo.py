@@ -12,6 +12,7 @@ from picoreed.dsp.layout import (
     Part,
 )
 from picoreed.portable import const, inline, micropython, ptr32
+from picoreed.voices.six_op.lfo import follow_six_op_lfo
 
 _PHASE_MASK = const((1 << CYCLE_BITS) - 1)
 _DRAW_SHIFT = const(CYCLE_BITS - 8)  # sample-and-hold draws 256 values a cycle
@@ -19,7 +20,7 @@ _DRAW_SHIFT = const(CYCLE_BITS - 8)  # sample-and-hold draws 256 values a cycle
 
 @inline
 @micropython.viper
-def advance_lfo(core: ptr32, part: ptr32) -> None:
+def advance_lfo(core: ptr32, tables: ptr32, part: ptr32) -> None:
     """Move on by one block, and set LFO_PITCH and LFO_LOSS if any voice will read them."""
     phase = part[Part.LFO_PHASE]
     new_phase = phase + part[Part.LFO_STEP]
@@ -48,6 +49,9 @@ def advance_lfo(core: ptr32, part: ptr32) -> None:
         if position < 2 * LFO_PEAK:
             loss = LFO_PEAK
         pitch = 2 * loss - LFO_PEAK
+    elif wave >= LfoWave.SIX_OP:
+        follow_six_op_lfo(part, tables, phase)
+        return
     elif (phase ^ new_phase) >> _DRAW_SHIFT:
         random = (core[Core.RANDOM] * RANDOM_FACTOR + 1) & RANDOM_MASK
         core[Core.RANDOM] = random

@@ -42,20 +42,19 @@ def _add_to_two(source: ptr32, target: ptr32, gain: int, next_gain: int) -> None
         is_centred = 1
     for pair in range(FRAMES // 2):
         even, odd = source[2 * pair], source[2 * pair + 1]
-        even >>= _SAMPLE_SHIFT
-        odd >>= _SAMPLE_SHIFT
+        even_share = even >> _SAMPLE_SHIFT
+        odd_share = odd >> _SAMPLE_SHIFT
         if is_centred:
-            even *= gain
-            odd *= gain
-            target[2 * pair] += even
-            target[2 * pair + 1] += odd
+            even_share *= gain
+            odd_share *= gain
+            target[2 * pair], target[2 * pair + 1] = even_share + target[2 * pair], odd_share + target[2 * pair + 1]
         else:
-            target[2 * pair] += even * gain
-            target[2 * pair + 1] += odd * gain
-            even *= next_gain
-            odd *= next_gain
-        even += next_target[2 * pair]
-        odd += next_target[2 * pair + 1]
+            target[2 * pair] += even_share * gain
+            target[2 * pair + 1] += odd_share * gain
+            even_share *= next_gain
+            odd_share *= next_gain
+        even = even_share + next_target[2 * pair]
+        odd = odd_share + next_target[2 * pair + 1]
         next_target[2 * pair], next_target[2 * pair + 1] = even, odd
 
 

@@ -66,7 +66,8 @@ def _follow_depths(core: ptr32, tables: ptr32, part: ptr32, onset: int) -> None:
 def _advance_onset(voice: ptr32, lfo: ptr32) -> int:
     delay = voice[Voice.LFO_DELAY]
     if not delay >> (DELAY_BITS + 1):
-        delay += lfo[Part.LFO_DELAY_STEP]
+        steps = words(lfo, delay >> DELAY_BITS)  # so that the fade has its own
+        delay += steps[Part.LFO_DELAY_STEP]
         voice[Voice.LFO_DELAY] = delay
         if not delay >> DELAY_BITS:
             return 0

@@ -17,7 +17,7 @@ from picoreed.dsp.layout import (
     Voice,
     VoiceByte,
 )
-from picoreed.portable import const, halves, inline, micropython, octets, ptr16, ptr32, signed16, unrolled, words
+from picoreed.portable import const, halves, inline, micropython, octets, ptr32, signed16, unrolled, words
 
 INDEX_SHIFT = const(CYCLE_BITS - WAVE_BITS)
 INDEX_MASK = const((1 << WAVE_BITS) - 1)
@@ -30,18 +30,14 @@ _RAMP_BITS = const(FRAME_BITS - 1)
 @unrolled(8)
 @micropython.viper
 def _run(
-    wave: ptr16,
-    phase: int,
-    step: int,
-    gain: int,
-    slope: int,
-    ramps: int,
-    source: ptr32,
-    modulated: int,
-    target: ptr32,
-    adds: int,
+    op: ptr32, tables: ptr32, gain: int, slope: int, ramps: int, source: ptr32, modulated: int, target: ptr32, adds: int
 ) -> None:
     """Each call gets a copy of the loop for each way that `ramps`, `modulated` and `adds` can there be."""
+    op_halves = halves(op, 0)
+    wave = halves(octets(tables, op_halves[OpHalf.WAVE]), 0)
+    step = op[Op.STEP]
+    phase = op[Op.PHASE]
+    op[Op.PHASE] = phase + step * FRAMES
     for pair in range(FRAMES // 2):
         if modulated:
             even, odd = source[2 * pair], source[2 * pair + 1]
@@ -90,15 +86,10 @@ def run_operators(core: ptr32, tables: ptr32, voice: ptr32, before: ptr32, fille
     buses = words(core, Core.BUSES)
     while count:
         op_bytes = octets(op, 0)
-        op_halves = halves(op, 0)
-        step = op[Op.STEP]
-        phase = op[Op.PHASE]
-        op[Op.PHASE] = phase + step * FRAMES
         gain = before[0]
         new_gain = op[Op.GAIN]
         if gain + new_gain:
             slope = int(ramp_slope(gain, new_gain))
-            wave = halves(octets(tables, op_halves[OpHalf.WAVE]), 0)
             source_bus = op_bytes[OpByte.SOURCE]
             bus = op_bytes[OpByte.TARGET]
             target = words(buses, bus * FRAMES)
@@ -106,22 +97,24 @@ def run_operators(core: ptr32, tables: ptr32, voice: ptr32, before: ptr32, fille
             if (filled >> source_bus) & 1:
                 source = words(buses, source_bus * FRAMES)
                 if (filled >> bus) & 1:
-                    _run(wave, phase, step, gain, slope, slope, source, 1, target, 1)
+                    _run(op, tables, gain, slope, slope, source, 1, target, 1)
                 else:
                     filled |= 1 << bus
-                    _run(wave, phase, step, gain, slope, 1, source, 1, target, 0)
+                    _run(op, tables, gain, slope, 1, source, 1, target, 0)
             elif (filled >> bus) & 1:
-                _run(wave, phase, step, gain, slope, slope, target, 0, target, 1)
+                _run(op, tables, gain, slope, slope, target, 0, target, 1)
             else:
                 filled |= 1 << bus
-                _run(wave, phase, step, gain, slope, 1, target, 0, target, 0)
+                _run(op, tables, gain, slope, 1, target, 0, target, 0)
+        else:
+            op[Op.PHASE] += op[Op.STEP] * FRAMES
         op = words(octets(op, op_size), 0)
         before = words(before, 1)
         count -= 1
     return filled & (1 << Bus.PART)
 
 
-@unrolled(2)
+@unrolled(8)
 @micropython.viper
 def feed_back_evenly(tables: ptr32, voice: ptr32, gain: int, target: ptr32) -> None:
     """The voice's first operator, as a modulator that is modulated by the mean of its own last two samples."""

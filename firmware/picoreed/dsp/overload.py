@@ -1,10 +1,11 @@
 """Shedding voices before a block would be late, and allowing them again when there is time."""
 
-from picoreed.dsp.layout import BLOCK_MICROS, FADE_BLOCKS, LAYER_KEY, Core, Voice, VoiceByte
+from picoreed.dsp.layout import BLOCK_MICROS, FADE_BLOCKS, LAYER_KEY, OPERATORS, SIX_OPERATORS, Core, Voice, VoiceByte
 from picoreed.portable import const, micropython, octets, ptr32, words
 
 _TOO_BUSY = const(BLOCK_MICROS * 85 // 100)  # the rest belongs to the control plane
 _HYSTERESIS = const(BLOCK_MICROS * 7 // 100)
+_OPERATOR_BITS = const(2)  # of OPERATORS
 _RECOVERY_BLOCKS = const(75)  # a voice comes back every 0.1 s
 
 
@@ -30,13 +31,13 @@ def quietest_voice(core: ptr32) -> int:
 
 
 @micropython.viper
-def _staying_voices(core: ptr32) -> int:
+def _staying_operators(core: ptr32) -> int:
     count = 0
     for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
         voice = words(core, slot)
         voice_bytes = octets(voice, 0)
         if voice[Voice.ACTIVE] and not voice_bytes[VoiceByte.FADING]:
-            count += 1
+            count += voice_bytes[VoiceByte.OPERATORS]
     return count
 
 
@@ -55,8 +56,10 @@ def govern(core: ptr32, busy_micros: int) -> None:
         return
 
     # Voices that are already fading will free their share of the time.
-    staying = int(_staying_voices(core))
-    while staying > 1 and busy_micros * staying > too_busy * core[Core.SOUNDING]:
+    staying = int(_staying_operators(core))
+    while (
+        staying > SIX_OPERATORS and busy_micros * staying > too_busy * core[Core.SOUNDING_OPERATORS]
+    ):  # never the last voice
         voice = words(core, int(quietest_voice(core)))
         voice_bytes = octets(voice, 0)
         voice_bytes[VoiceByte.FADING] = 1
@@ -64,7 +67,7 @@ def govern(core: ptr32, busy_micros: int) -> None:
             voice_bytes[VoiceByte.FADE] = FADE_BLOCKS - 1  # already late: gone after one more block
         elif core[Core.SPARE_MICROS] < 0:
             voice_bytes[VoiceByte.FADE] |= FADE_BLOCKS // 2  # messages are piling up: in half the time
-        staying -= 1
+        staying -= voice_bytes[VoiceByte.OPERATORS]
         core[Core.SHED] = (core[Core.SHED] + 1) & 0xFFFFFF
-        core[Core.VOICE_LIMIT] = staying
+        core[Core.VOICE_LIMIT] = (staying + OPERATORS - 1) >> _OPERATOR_BITS
     core[Core.CALM_BLOCKS] = 0

@@ -1,6 +1,8 @@
 """A voice's pitch: what portamento and the pitch envelope have in common in each kind."""
 
 from picoreed.dsp.layout import OCTAVE_BITS, SEMITONE, SWEEP_BITS, Part, Voice, VoiceHalf
+from picoreed.dsp.ranges import within
+from picoreed.dsp.tables import DETUNE_UNIT, NOTE_ZERO_PITCH
 from picoreed.portable import halves, inline, micropython, ptr32, signed16
 
 
@@ -37,3 +39,10 @@ def advance_glide(voice: ptr32, part: ptr32) -> int:
         pitch = int(approach(voice[Voice.PITCH], pitch, voice[Voice.GLIDE_RATE] * (1 + spurts)))
     voice[Voice.PITCH] = pitch
     return pitch
+
+
+@micropython.viper
+def aim_at_note(voice: ptr32, part: ptr32, note: int) -> None:
+    """An instrument's detune narrows as the note rises, as on the TX81Z."""
+    detune = part[Part.DETUNE] * ((172 - int(within(note, 13, 108))) >> 2) * DETUNE_UNIT
+    voice[Voice.TARGET_PITCH] = NOTE_ZERO_PITCH + note * SEMITONE + detune + voice[Voice.TUNE]

@@ -29,6 +29,9 @@ from picoreed.dsp.layout import (
 from picoreed.dsp.rates import pack_rate
 from picoreed.memory import sfx_format, xg_format
 from picoreed.memory.kit_format import DRUM_BITS, KIT_FIELDS, SECOND_BITS
+from picoreed.memory.six_op_layout import SIX_OPERATOR_PLACES
+from picoreed.voices.six_op import dx7
+from picoreed.voices.six_op.layout import GOAL_BITS, RATIO_ZERO, UNIT_BITS
 
 __baked__ = True
 
@@ -62,14 +65,29 @@ def _xg_glide(time: int) -> float:
     return SEMITONE * _STEP_SECONDS / seconds_a_semitone / XG_GLIDE_UNIT if time else 0
 
 
-def _buses(modulators: dict[int, tuple[int, ...]]) -> list[int]:
-    """Source and target bus of OP4, OP3, OP2 and OP1. Each distinct set of modulators has a bus to itself."""
+def _buses(modulators: dict[int, tuple[int, ...]], order: Iterable[int] = (4, 3, 2, 1)) -> list[int]:
+    """Source and target bus of each operator. Each distinct set of modulators has a bus to itself."""
     groups = sorted(set(modulators.values()))
     buses = []
-    for operator in (4, 3, 2, 1):
+    for operator in order:
         buses.append(groups.index(modulators[operator]) + 1 if operator in modulators else Bus.NONE)
         buses.append(next((index + 1 for index, group in enumerate(groups) if operator in group), Bus.PART))
     return buses
+
+
+def _six_op_wiring(algorithm: dx7.Algorithm) -> list[int]:
+    """Its row, as Wiring has it."""
+    fed, carriers = algorithm.feedback[0], algorithm.carriers
+    buses = _buses(algorithm.modulators, [fed, *(each for each in range(6, 0, -1) if each != fed)])
+    loop = len(algorithm.feedback) * (algorithm.feedback[-1] in carriers)
+    trim = dx7.CARRIERS_TRIM[len(carriers) - 1] >> GOAL_BITS - UNIT_BITS
+    return [*(source << 4 | target for source, target in zip(buses[::2], buses[1::2])), 6 - fed, loop, trim]
+
+
+def _six_op_rise(rate: int) -> int:
+    """A block's steps, each a share of the loss that is left, come to this many of the size of its first."""
+    steps = dx7.envelope_steps(rate) * _BLOCK_SECONDS
+    return pack_rate(round(-math.expm1(-steps / dx7.UNITS_AN_OCTAVE) * OCTAVE))
 
 
 def _add_waves() -> list[tuple[int, bool]]:
@@ -108,10 +126,15 @@ XG_GLIDE_UNIT = 16  # likewise, for XG_GLIDE
 CENT = round(SEMITONE / 100)
 TENTH_OF_HERTZ = round(STEPS_PER_HZ / 10)
 DETUNE_UNIT = round(SEMITONE / 1024)  # of a performance's DETUNE
+FIXED_ZERO_PITCH = round(math.log2(dx7.FIXED_ZERO_HERTZ * STEPS_PER_HZ) * OCTAVE)
+SIX_LFO_UNIT = round(dx7.DX7_TICK_RATE * _BLOCK_SECONDS * 2 ** (CYCLE_BITS - 16))  # phase a block, for 1 a tick
+SIX_SWEEP_UNIT = round(OCTAVE / 4096 / 2 * dx7.DX7_TICK_RATE * _STEP_SECONDS)  # as SWEEP_UNIT, and for glides too
+SIX_SWEEP_ZERO = 128  # of SIX_SWEEP_LEVEL
 
 # Words.
 EXP = _add("i", (2 ** (GAIN_BITS + index / 256) for index in range(257)))
 FADE_LOSS = _add("i", (_loss(math.cos(math.pi / 2 * step / FADE_BLOCKS) ** 2) for step in range(FADE_BLOCKS + 1)))
+SIX_FALL = _add("i", (dx7.envelope_steps(rate) * _BLOCK_SECONDS * 2**UNIT_BITS for rate in range(64)))
 
 # Halfwords.
 _wave_places = _add_waves()
@@ -127,6 +150,9 @@ DETUNE = _add("H", (step * chip.DETUNE_HZ * STEPS_PER_HZ for row in chip.DETUNE_
 VIBRATO_SPAN = _add("H", (cents / 1200 * BEND_OCTAVE for cents in chip.VIBRATO_CENTS))
 PAN_GAIN = _add("H", (UNITY * math.sin(math.pi / 2 * step / 126) for step in range(127)))
 XG_GLIDE = _add("H", map(_xg_glide, range(128)))
+SIX_RISE = _add("H", map(_six_op_rise, range(64)))
+SIX_COARSE = _add("H", (RATIO_ZERO + 4 * dx7.coarse_steps(coarse) for coarse in range(32)))  # as SixHalf.PITCH
+SIX_FINE = _add("H", (4 * dx7.fine_steps(fine) for fine in range(100)))
 
 # Bytes.
 MULTIPLE = _add("B", (multiple * 16 for multiple, _ in chip.COARSE_RATIOS))
@@ -151,5 +177,11 @@ DRUM_NRPN_ADDRESSES = _add("B", xg_format.DRUM_NRPNS)
 DRUM_SETUP_DEFAULTS = _add("B", xg_format.DRUM_DEFAULTS)
 SFX_KIT_KEYS = _add("B", sfx_format.KIT_KEYS)
 KIT_PLAN = _add("B", (byte for row in zip(KIT_FIELDS, DRUM_BITS, SECOND_BITS) for byte in row))
+SIX_WIRING = _add("B", (byte for algorithm in dx7.SIX_ALGORITHMS for byte in _six_op_wiring(algorithm)))
+SIX_PLACES = _add("B", SIX_OPERATOR_PLACES)
+SIX_SOFTNESS = _add("B", dx7.SOFTNESS)
+SIX_SWEEP_LEVEL = _add("B", (SIX_SWEEP_ZERO + level for level in dx7.PITCH_LEVELS))
+SIX_VIBRATO_SPAN = _add("B", dx7.VIBRATO_SPANS)
+SIX_DETUNE = _add("B", (dx7.detune_cents(2 * pair + 0.5) / 1200 * 4096 * 16 for pair in range(64)))  # Q4, by two keys
 
 TABLES = bytes(_blob)

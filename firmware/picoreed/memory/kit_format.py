@@ -16,6 +16,7 @@ from picoreed.memory.preset_format import (
     PROGRAMS_START,
     Second,
 )
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.voice_format import NOISE_FIELD, PATCH_SIZE, VOICE_FIELDS
 from picoreed.memory.xg_format import DRUM_SETUP_SIZE, DrumSetup
 
@@ -55,7 +56,7 @@ KIT_DRUMS = KIT_PROGRAMS + KITS_SIZE
 KIT_SHIFT = 3  # a key map is a KeyMap, plus its kit's number shifted by this
 
 SECOND_SIZE = Second.VOICE + (sum(SECOND_BITS) + 7) // 8
-SOUND_SIZE = PATCH_SIZE + SECOND_SIZE  # what a part keeps of its program
+SOUND_SIZE = max(PATCH_SIZE + SECOND_SIZE, ANY_PATCH_SIZE)  # what a part keeps of its program
 PROGRAM_SIZE = DRUM_VOICE_SIZE + SECOND_SIZE  # in flash: the start of a packed voice, and its Second
 DRUMS_START = PROGRAMS_START + MOST_PROGRAMS * PROGRAM_SIZE
 

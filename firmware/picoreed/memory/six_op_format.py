@@ -55,3 +55,33 @@ SIX_OPERATOR_SIZE = len(SIX_OPERATOR_FIELDS)
 SIX_VOICE_SIZE = len(SIX_VOICE_FIELDS)
 SIX_VOICE_PLAN = plan(SIX_VOICE_FIELDS)
 INIT_SIX_VOICE = defaults(SIX_VOICE_FIELDS)
+
+# The DX7's function settings, which are parameters 64-77 of its group 2. They belong to no voice.
+SIX_CONTROLLERS = ("wheel", "foot", "breath", "pressure")
+SIX_TARGETS = ("vibrato", "tremolo", "eg_bias")  # a bit each, from the lowest
+FIRST_FUNCTION = 64
+_AT_FIRST = {"wheel": (50, 1), "breath": (99, 4)}  # so that a wheel gives vibrato, and a breath voice follows breath
+SIX_FUNCTION_FIELDS = [
+    Field(name, high, default, byte)
+    for byte, (name, high, default) in enumerate(
+        [
+            ("mono", 1, 0),
+            ("bend_range", 12, 2),
+            ("bend_step", 12, 0),
+            ("full_time_portamento", 1, 0),  # in mono; 0 is fingered
+            ("glissando", 1, 0),
+            ("portamento_time", 99, 0),
+            *(
+                (f"{controller}_{name}", high, default)
+                for controller in SIX_CONTROLLERS
+                for name, high, default in zip(("range", "targets"), (99, 7), _AT_FIRST.get(controller, (0, 0)))
+            ),
+        ]
+    )
+]
+SixFunction = Offsets(SIX_FUNCTION_FIELDS)
+SIX_FUNCTIONS_SIZE = len(SIX_FUNCTION_FIELDS)
+SIX_FUNCTIONS_PLAN = plan(SIX_FUNCTION_FIELDS)
+INIT_SIX_FUNCTIONS = defaults(SIX_FUNCTION_FIELDS)
+
+AMEM_SIZE = 35  # a DX7II's additions to one voice

@@ -97,8 +97,8 @@ ACED2_FIELDS = [
 ]
 # Only built-in voices have this, for other makes of voice keep other things in its byte. See dsp.layout.Noise.
 NOISE_FIELD = Field("noise", 3, 0, byte=88)
-# No dump carries these. In muted_operators OP1 is bit 3, OP4 is bit 0, and a set bit mutes.
-_PLAYING_FIELDS = [NOISE_FIELD, Field("muted_operators", 15, 0, byte=0)]
+# No dump carries these. In muted_operators OP1 is bit 3, OP4 is bit 0, and a set bit mutes. kind is a VoiceKind.
+_PLAYING_FIELDS = [NOISE_FIELD, Field("muted_operators", 15, 0, byte=0), Field("kind", 0, 0, byte=0)]
 
 VOICE_FIELDS = VCED_FIELDS + ACED_FIELDS + ACED2_FIELDS
 Patch = Offsets(VOICE_FIELDS + _PLAYING_FIELDS)

@@ -1,8 +1,9 @@
 """From a voice as it was stored to a patch that is safe, and sensible, to play."""
 
-from picoreed.dsp.layout import OPERATORS, Bus
+from picoreed.dsp.layout import OPERATORS, Bus, VoiceKind
 from picoreed.dsp.tables import ROUTES, TABLES
 from picoreed.kernels import clamp_fields, unpack_fields
+from picoreed.memory.six_op_voices import make_six_op_follow_breath
 from picoreed.memory.voice_format import (
     ACED2_START,
     ACED_START,
@@ -32,6 +33,7 @@ def unpack_built_in(packed: bytearray | memoryview, patch: bytearray | memoryvie
     patch[Patch.PRESSURE_PITCH_BIAS] = (patch[Patch.PRESSURE_PITCH_BIAS] + NO_BIAS) % BIAS_VALUES
     patch[Patch.NOISE] = packed[PACKED_NOISE]
     patch[Patch.MUTED_OPERATORS] = 0
+    patch[Patch.KIND] = VoiceKind.FOUR_OP
 
 
 def unpack_voice(packed: bytearray | memoryview, patch: bytearray | memoryview) -> None:
@@ -53,6 +55,8 @@ def unpack_voice(packed: bytearray | memoryview, patch: bytearray | memoryview) 
 
 def make_playable(patch: bytearray | memoryview) -> None:
     """Mend what editors are known to get wrong, and bring every field into its range."""
+    if patch[Patch.KIND] == VoiceKind.SIX_OP:  # it was made playable
+        return
     if not any(patch[Patch.PITCH_RATE1 : ACED_START]):  # read literally, four octaves flat
         patch[Patch.PITCH_RATE1 : ACED_START] = INIT_VOICE[Patch.PITCH_RATE1 : ACED_START]
     for field in (Patch.BREATH_PITCH_BIAS, Patch.PRESSURE_PITCH_BIAS):
@@ -65,6 +69,9 @@ def make_playable(patch: bytearray | memoryview) -> None:
 
 def follow_breath(patch: bytearray | memoryview) -> None:
     """Give a voice that ignores breath enough EG bias for its loudness and brightness to follow it."""
+    if patch[Patch.KIND] == VoiceKind.SIX_OP:
+        make_six_op_follow_breath(patch)
+        return
     routes = ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS
     fields = [place * PATCH_OP_SIZE + PatchOp.EG_BIAS for place in (0, 2, 1, 3)]  # in the order of ROUTES
     is_carrier = [TABLES[routes + 2 * index + 1] == Bus.PART for index in range(OPERATORS)]

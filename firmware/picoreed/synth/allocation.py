@@ -11,6 +11,7 @@ from picoreed.dsp.layout import (
     GAIN_BITS,
     OPERATORS,
     SERIAL_MASK,
+    SPARE_SLOTS,
     SWEEP_RELEASE,
     Core,
     Hold,
@@ -31,17 +32,23 @@ _HELD_RANK = const(1 << 29)
 
 @micropython.viper
 def _free_slot(core: ptr32) -> int:
-    """When every spare slot is in use too, the fade that is nearest its end is cut short."""
+    """When the spare slots, or the time that they stand for, are in use too, the fade nearest its end is cut short."""
+    free = 0
     best = int(Core.VOICES)
     furthest = -1
+    room = (core[Core.POLYPHONY] + SPARE_SLOTS - 1) * OPERATORS
     for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
         voice = words(core, slot)
         voice_bytes = octets(voice, 0)
-        if not voice[Voice.ACTIVE]:
-            return slot
-        if voice_bytes[VoiceByte.FADING] and voice_bytes[VoiceByte.FADE] > furthest:
-            furthest = voice_bytes[VoiceByte.FADE]
-            best = slot
+        if voice[Voice.ACTIVE]:
+            room -= voice_bytes[VoiceByte.OPERATORS]
+            if voice_bytes[VoiceByte.FADING] and voice_bytes[VoiceByte.FADE] > furthest:
+                furthest = voice_bytes[VoiceByte.FADE]
+                best = slot
+        elif not free:
+            free = slot
+    if free and (room >= 0 or furthest < 0):
+        return free
     return best
 
 
@@ -67,30 +74,32 @@ def claim_voice(core: ptr32, part_offset: int, key: int, velocity: int) -> int:
 
 
 @micropython.viper
-def _retire(voice: ptr32) -> None:
+def _retire(voice: ptr32) -> int:
+    """This and the next two return the number of operators that they have freed."""
     voice_bytes = octets(voice, 0)
     voice_bytes[VoiceByte.FADING] = 1
     if not voice_bytes[VoiceByte.STARTED]:
         voice[Voice.ACTIVE] = 0
+    return voice_bytes[VoiceByte.OPERATORS]
 
 
 @micropython.viper
-def _steal(voice: ptr32, busy_micros: int) -> None:
+def _steal(voice: ptr32, busy_micros: int) -> int:
     """Near full load it fades in half the time, because it costs as much as the voice that follows it."""
     voice_bytes = octets(voice, 0)
     if busy_micros > _NEARLY_FULL and not voice_bytes[VoiceByte.FADE]:
         voice_bytes[VoiceByte.FADE] = FADE_BLOCKS // 2
-    _retire(voice)
+    return int(_retire(voice))
 
 
 @micropython.viper
-def _replace(old: ptr32, new: ptr32) -> None:
+def _replace(old: ptr32, new: ptr32) -> int:
     """Cross-fade, so that two notes of one pitch cannot add up to a spike."""
     new_bytes = octets(new, 0)
     old_bytes = octets(old, 0)
     if old_bytes[VoiceByte.STARTED] and int(present_loss(old)) < int(peak_loss(new)) + _DROWNED:
         new_bytes[VoiceByte.FADE] = FADE_BLOCKS
-    _retire(old)
+    return int(_retire(old))
 
 
 @micropython.viper
@@ -128,14 +137,14 @@ def _make_room(core: ptr32, new: ptr32) -> None:
     new_bytes = octets(new, 0)
     part_offset = new[Voice.PART]
     key = new_bytes[VoiceByte.KEY]
-    in_all = 0
+    room = core[Core.VOICE_LIMIT] * OPERATORS  # in operators
     in_part = 0
     same_key = 0
     for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
         voice = words(core, slot)
         voice_bytes = octets(voice, 0)
         if voice[Voice.ACTIVE] and not voice_bytes[VoiceByte.FADING]:
-            in_all += 1
+            room -= voice_bytes[VoiceByte.OPERATORS]
             if voice[Voice.PART] == part_offset:
                 in_part += 1
                 if voice_bytes[VoiceByte.KEY] == key:
@@ -143,20 +152,21 @@ def _make_room(core: ptr32, new: ptr32) -> None:
 
     quota = core[part_offset + Part.QUOTA]
     if same_key and int(_covers(new, words(core, same_key))):
-        _replace(words(core, same_key), new)
-        in_all -= 1
+        room += int(_replace(words(core, same_key), new))
         in_part -= 1
     while in_part and in_part >= quota:
         voice = words(core, int(_next_to_go(core, part_offset)))
         if quota == 1:
-            _replace(voice, new)
+            room += int(_replace(voice, new))
         else:
-            _retire(voice)
-        in_all -= 1
+            room += int(_retire(voice))
         in_part -= 1
-    while in_all >= core[Core.VOICE_LIMIT]:
-        _steal(words(core, int(quietest_voice(core))), core[Core.BUSY_MICROS])
-        in_all -= 1
+    while room < new_bytes[VoiceByte.OPERATORS]:
+        slot = int(quietest_voice(core))
+        if not slot:  # one voice may always sound
+            break
+        room += int(_steal(words(core, slot), core[Core.BUSY_MICROS]))
+    core[Core.STARTED_OPERATORS] = (core[Core.STARTED_OPERATORS] + new_bytes[VoiceByte.OPERATORS]) & SERIAL_MASK
 
 
 @micropython.viper
@@ -171,13 +181,13 @@ def start_voice(core: ptr32, slot: int) -> None:
         voice[Voice.GLIDE_RATE] = part[Part.GLIDE_RATE]
         voice[Voice.PITCH] = part[Part.LAST_PITCH]
     part[Part.LAST_PITCH] = voice[Voice.TARGET_PITCH]
-    start_envelopes(voice)
+    start_envelopes(core, voice)
 
     lfo = words(core, part[Part.LFO_PART])
     hold_interrupts()
     _make_room(core, voice)
     if lfo[Part.LFO_SYNC]:
-        lfo[Part.LFO_PHASE] = 0
+        lfo[Part.LFO_PHASE] = lfo[Part.LFO_SYNC] - 1
     voice[Voice.ACTIVE] = 1
     allow_interrupts()
 

@@ -2,6 +2,7 @@
 
 from picoreed.dsp.layout import CUTOFF_STEP, FULL_BREATH, NO_BREATH, Input
 from picoreed.dsp.ranges import stretch
+from picoreed.memory.six_op_layout import SixPatch
 from picoreed.memory.voice_format import Patch
 from picoreed.portable import micropython, ptr8, ptr32
 
@@ -14,16 +15,19 @@ def share(amount: int, controller: int) -> int:
 
 @micropython.viper
 def breath_lack(patch: ptr8, inputs: ptr32) -> int:
-    """0 to FULL. Either controller can open the sound, and until a breath message comes, breath counts as full."""
+    """0 to FULL. Each controller can open the sound, and until a breath message comes, breath counts as full."""
     breath = inputs[Input.BREATH]
     if breath == NO_BREATH:
         breath = FULL_BREATH
     by_breath = int(stretch(patch[Patch.BREATH_EG_BIAS]))
     by_pressure = int(stretch(patch[Patch.PRESSURE_EG_BIAS]))
-    closed = by_breath + by_pressure
+    by_wheel = int(stretch(patch[SixPatch.WHEEL_EG_BIAS]))
+    by_foot = int(stretch(patch[SixPatch.FOOT_EG_BIAS]))
+    closed = by_breath + by_pressure + by_wheel + by_foot
     if closed > 255:
         closed = 255
     lack = int(share(closed, 127)) - int(share(by_pressure, inputs[Input.PRESSURE]))
+    lack -= int(share(by_wheel, inputs[Input.WHEEL])) + int(share(by_foot, inputs[Input.FOOT]))
     lack -= (by_breath * breath * 129 + (63 << 7)) >> 13  # its `share`, from 14 bits
     if lack < 0:
         return 0

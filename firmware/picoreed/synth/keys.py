@@ -4,22 +4,13 @@
 """
 
 from picoreed.dsp.layout import ANY, REMEMBERED_KEYS, SERIAL_MASK, Core, Hold, Part, Voice, VoiceByte
-from picoreed.dsp.tables import GLIDE_SPEED, GLIDE_UNIT
+from picoreed.memory.voice_format import Patch
 from picoreed.portable import micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import add_hold, claim_voice, drop_holds, fade_voices, find_voice
 from picoreed.synth.mpe import express, zone_of
 from picoreed.synth.orders import NO_KEY
 from picoreed.synth.tuning import tune
 from picoreed.voices.kinds import load_voice, slide_voice
-
-
-@micropython.viper
-def glide_rate(tables: ptr32, time: int) -> int:
-    """For a portamento time of 0-99."""
-    if not time:
-        return 0
-    speeds = octets(tables, GLIDE_SPEED)
-    return speeds[time] * GLIDE_UNIT
 
 
 @micropython.viper
@@ -97,9 +88,11 @@ def slide(core: ptr32, tables: ptr32, offset: int, patch: ptr8, from_key: int, s
     if from_key == NO_KEY or stroke == NO_KEY:
         return 0
     slot = int(find_voice(core, offset, from_key))
+    voice = words(core, slot)
+    voice_bytes = octets(voice, 0)
+    if slot and voice_bytes[VoiceByte.KIND] != patch[Patch.KIND]:  # it is left from an earlier program
+        return 0
     if slot:
-        voice = words(core, slot)
-        voice_bytes = octets(voice, 0)
         voice_bytes[VoiceByte.KEY] = stroke & 0xFF
         voice_bytes[VoiceByte.CHANNEL] = stroke >> 8
         tune(core, voice, extra_tune)
@@ -154,7 +147,7 @@ def all_sound_off(core: ptr32, offset: int) -> None:
 
 
 @micropython.viper
-def reset_part(core: ptr32, offset: int, glide_spurt: int) -> None:
+def reset_part(core: ptr32, offset: int) -> None:
     """Silence, with the pedal up, nothing to glide from, and every control and input at 0."""
     all_sound_off(core, offset)
     part = words(core, offset)
@@ -162,6 +155,7 @@ def reset_part(core: ptr32, offset: int, glide_spurt: int) -> None:
         part[word] = 0
     part[Part.PEDALS] = 0
     part[Part.LAST_PITCH] = 0
-    part[Part.GLIDE_SPURT] = glide_spurt
+    part[Part.GLIDE_SPURT] = 0
+    part[Part.IS_GLISSANDO] = 0
     part[Part.LOW_NOTE] = 0
     part[Part.HIGH_NOTE] = 127

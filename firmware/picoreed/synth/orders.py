@@ -23,6 +23,7 @@ class Order(Record):
     RESET = auto()
     APPLY = auto()  # make the parameters and patches in the state heard
     RETUNE = auto()  # move the sounding notes to the pitches that their keys now have
+    TAKE_PATCH = auto()  # the state's NEW_PATCH, for the part or instrument of this number; in XG mode, then as APPLY
     # WT11 mode alone.
     CONFIGURE = auto()  # take up the performance, before its patches are read
     FORGET_INPUTS = auto()
@@ -32,6 +33,5 @@ class Order(Record):
     PAN = auto()  # the pan effect, by this much of its range
     ECHO = auto()  # a key at a velocity, or with 0 its release
     # XG mode alone.
-    TAKE_PATCH = auto()  # Xg.NEW_PATCH, for the part of this number; then as APPLY
     OPEN_DRUM = auto()  # fill in a drum setup's parameters for a key, unless they are in use already
     KIT_LEVEL = auto()  # put the level that a key map has for a key in Xg.ANSWER

@@ -8,8 +8,18 @@ from picoreed.portable import const, inline, micropython, octets, ptr32, words
 from picoreed.voices.four_op.feedback import sound_op4
 from picoreed.voices.four_op.levels import advance_four_op, skip_instant_ramps, survey_four_op
 from picoreed.voices.four_op.pitch import modulate_four_op
+from picoreed.voices.six_op.feedback import sound_six_op_feedback
+from picoreed.voices.six_op.levels import advance_six_op, survey_six_op
+from picoreed.voices.six_op.pitch import modulate_six_op
 
 _SURVEY_MASK = const(15)  # each voice is surveyed every 16 blocks
+
+
+@inline
+@micropython.viper
+def is_six_op(voice: ptr32) -> int:
+    voice_bytes = octets(voice, 0)
+    return voice_bytes[VoiceByte.KIND]
 
 
 @micropython.viper
@@ -34,16 +44,25 @@ def advance_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32, before:
     has_moved = part[Part.HAS_MOVED]
     if not turn & (MODULATION_BLOCKS - 1):
         has_moved = 1
-        modulate_four_op(core, tables, part, voice)
+        if int(is_six_op(voice)):
+            modulate_six_op(core, tables, part, voice)
+        else:
+            modulate_four_op(core, tables, part, voice)
     carrier_loss = part[Part.CARRIER_LOSS] + voice[Voice.CARRIER_LOSS]
     if voice_bytes[VoiceByte.FADING] | voice_bytes[VoiceByte.FADE]:
         has_moved = 1
         carrier_loss += tables[FADE_LOSS + int(_advance_fade(voice))]
-    elif not started:
+    elif not started and not int(is_six_op(voice)):
         skip_instant_ramps(voice, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss)
-    advance_four_op(voice, before, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss, has_moved)
+    if int(is_six_op(voice)):
+        advance_six_op(core, tables, part, voice, before, carrier_loss, has_moved)
+    else:
+        advance_four_op(voice, before, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss, has_moved)
     if not turn & _SURVEY_MASK:
-        survey_four_op(voice, words(tables, EXP), carrier_loss)
+        if int(is_six_op(voice)):
+            survey_six_op(voice, words(tables, EXP), carrier_loss)
+        else:
+            survey_four_op(voice, words(tables, EXP), carrier_loss)
         voice_bytes[VoiceByte.STARTED] = 1
 
 
@@ -51,6 +70,8 @@ def advance_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32, before:
 @micropython.viper
 def sound_feedback(core: ptr32, tables: ptr32, voice: ptr32, before: ptr32, filled: int) -> int:
     """Run the operators that `run_operators` cannot, which come first. Returns how many those were."""
+    if int(is_six_op(voice)):
+        return int(sound_six_op_feedback(core, tables, voice, before, filled))
     return int(sound_op4(core, tables, voice, before[0], filled))
 
 

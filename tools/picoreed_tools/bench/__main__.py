@@ -7,7 +7,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from picoreed_tools.bench import audio, control, editor, host, live, on_core, peer, twin
+from picoreed_tools.bench import audio, control, editor, host, live, on_core, peer, six_op, twin
 from picoreed_tools.bench.rig import Setup
 from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
@@ -19,6 +19,10 @@ _TARGETS = [
     ("cycles_per_operator_sample", False, 17),
     ("voices", True, 48),
     ("load", False, 0.9),
+    ("six_op_voices", True, 32),
+    ("six_op_load", False, 0.9),
+    ("six_op_latency_ms", False, 3),
+    ("times_dexed_py", True, 2),
     ("missed_blocks", False, 0),
     ("note_on_cycles", False, 30_000),
     ("controller_cycles", False, 10_000),
@@ -56,6 +60,7 @@ def _dearest(costs: dict[str, Any]) -> dict[str, Any]:
 def measure() -> dict[str, Any]:
     find_uf2()
     on_this_computer = host.measure() | {  # first, while it is otherwise idle
+        **six_op.on_computer(),
         "live": _or_why_not(live.measure),
         "editor": _or_why_not(editor.measure),
     }
@@ -63,7 +68,7 @@ def measure() -> dict[str, Any]:
     firmware_files(panel)  # so that the workers inherit the build, where they are forked
     with ProcessPoolExecutor() as pool:
         worst, messages = pool.submit(audio.worst_cases, _TWO_CORES), pool.submit(control.measure, _TWO_CORES)
-        sound = pool.submit(audio.load, _TWO_CORES)
+        sound, six_op_sound = pool.submit(audio.load, _TWO_CORES), pool.submit(six_op.on_pico, _TWO_CORES)
         lone_sound, lone_messages = pool.submit(audio.load, _ONE_CORE), pool.submit(control.measure, _ONE_CORE)
         panel_heap = pool.submit(control.least_heap, Setup(panel["clock_mhz"], panel["voices"], 2, False, "pico-panel"))
         library_change = pool.submit(control.library_change_ms, _TWO_CORES)
@@ -76,6 +81,7 @@ def measure() -> dict[str, Any]:
         }
         return {
             **sound.result(),
+            **six_op_sound.result(),
             **_dearest(messages.result()),
             "library_change_ms": library_change.result(),
             "panel_free_heap_bytes": panel_heap.result(),

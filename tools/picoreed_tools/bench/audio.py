@@ -17,13 +17,13 @@ _BANK_REQUEST = bytes.fromhex("F0 43 20 04 F7")
 _RETURNS_LEFT = bytes.fromhex("F0 43 10 4C 02 01 0D 01 F7 F0 43 10 4C 02 01 2D 01 F7")
 
 
-def _block_cycles(rig: Rig) -> list[int]:
+def block_cycles(rig: Rig) -> list[int]:
     """As time, so that a wait for the bus counts."""
     rig.pico.run(_MEASURED_BLOCKS * BLOCK_SECONDS)
     return [round((block.end - block.start) * rig.pico.clock_hz) for block in rig.pico.dma_services[-_MEASURED_BLOCKS:]]
 
 
-def _place_probe(rig: Rig) -> None:
+def place_probe(rig: Rig) -> None:
     """All else is hard left, and soft enough to leave the limiter alone. The probe is hard right."""
     others = [
         (channel, *setting)
@@ -35,7 +35,7 @@ def _place_probe(rig: Rig) -> None:
     rig.send(_RETURNS_LEFT + workload.choose(_PROBE, workload.PROBE_PROGRAM) + settings, 0.05)
 
 
-def _latency(rig: Rig, phase: float, before: bytes = b"") -> float:
+def note_latency(rig: Rig, phase: float, before: bytes = b"") -> float:
     """In milliseconds, of a note that is sent at this share of a block, right behind `before`."""
     pico = rig.pico
     pico.run((pico.dma_services[-1].start - pico.now) % BLOCK_SECONDS + phase * BLOCK_SECONDS)
@@ -58,19 +58,19 @@ def load(setup: Setup, has_chorus: bool = True) -> dict[str, Any]:
     rig = Rig(setup, is_probed=False)
     pico = rig.pico
     rig.send(workload.parts(), 0.08)
-    _place_probe(rig)
+    place_probe(rig)
     from_rest = []
     for trial in range(6):
         pico.run(0.52 if setup.cores == 1 else 0.01)  # long enough for core 0 to go to sleep between notes
-        from_rest.append(_latency(rig, trial / 6))
+        from_rest.append(note_latency(rig, trial / 6))
     rig.send(workload.chord(8))
-    latency = max(_latency(rig, trial / _TRIALS) for trial in range(_TRIALS))
+    latency = max(note_latency(rig, trial / _TRIALS) for trial in range(_TRIALS))
 
     rig.send(workload.parts(), 0.08)
     rig.send(workload.chord(setup.voices))
-    dry = _block_cycles(rig)
+    dry = block_cycles(rig)
     rig.send(workload.sends(40, 40 * has_chorus), 0.06)
-    wet = _block_cycles(rig)
+    wet = block_cycles(rig)
     missed = len(pico.audio.missed_blocks)
     figures = rig.status()
     budget = pico.clock_hz * BLOCK_SECONDS
@@ -93,13 +93,13 @@ def worst_cases(setup: Setup) -> dict[str, Any]:
     rig = Rig(setup)
     pico = rig.pico
     rig.send(workload.parts(), 0.08)
-    _place_probe(rig)
+    place_probe(rig)
     rig.send(workload.sends(40, 40) + workload.chord(setup.voices), 0.05)
 
     def worst(trials: int, before: bytes = b"") -> float:
         latencies = []
         for trial in range(trials):
-            latencies.append(_latency(rig, trial / trials, before))
+            latencies.append(note_latency(rig, trial / trials, before))
             rig.send(workload.note_on(trial % workload.ALGORITHMS, 100), 0.002)
         return max(latencies)
 

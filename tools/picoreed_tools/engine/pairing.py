@@ -9,10 +9,11 @@ from picoreed.dsp.effects.layout import Effects
 from picoreed.dsp.effects.routing import run_insertions, run_system_effects
 from picoreed.dsp.layout import FRAMES, MAX_PARTS, MAX_VOICES, SPARE_SLOTS, Core, OpByte, Part, Voice, VoiceHalf
 from picoreed.dsp.master import write_pcm
-from picoreed.dsp.operators import run_operators
+from picoreed.dsp.operators import feed_back_evenly, run_operators
 from picoreed.portable import halves, inline, micropython, octets, ptr16, ptr32, words
 from picoreed.voices.four_op.feedback import feed_back_op4, four_op_feeds_back, op4_weakness
-from picoreed.voices.render import advance_voice, sound_feedback
+from picoreed.voices.render import advance_voice, is_six_op, sound_feedback
+from picoreed.voices.six_op.feedback import six_op_feeds_back
 from picoreed_tools.wasm import together
 
 # Each voice has a record of the host's own, at one distance from it, past the end of the firmware's memory.
@@ -25,31 +26,53 @@ CORE_WORDS = Core.VOICES + _EARLY + _TABLE_WORDS
 
 @micropython.viper
 def _feed_back_two(tables: ptr32, a: ptr32, b: ptr32) -> None:
-    together(
-        feed_back_op4(tables, a, a[_BEFORE], int(op4_weakness(a)), words(a, _EARLY), 0),
-        feed_back_op4(tables, b, b[_BEFORE], int(op4_weakness(b)), words(b, _EARLY), 0),
-    )
+    if int(is_six_op(a)):
+        together(
+            feed_back_evenly(tables, a, a[_BEFORE], words(a, _EARLY)),
+            feed_back_evenly(tables, b, b[_BEFORE], words(b, _EARLY)),
+        )
+    else:
+        together(
+            feed_back_op4(tables, a, a[_BEFORE], int(op4_weakness(a)), words(a, _EARLY), 0),
+            feed_back_op4(tables, b, b[_BEFORE], int(op4_weakness(b)), words(b, _EARLY), 0),
+        )
     a[_IS_MADE], b[_IS_MADE] = 1, 1
 
 
 @micropython.viper
 def _feed_back_four(tables: ptr32, a: ptr32, b: ptr32, c: ptr32, d: ptr32) -> None:
-    together(
-        feed_back_op4(tables, a, a[_BEFORE], int(op4_weakness(a)), words(a, _EARLY), 0),
-        feed_back_op4(tables, b, b[_BEFORE], int(op4_weakness(b)), words(b, _EARLY), 0),
-        feed_back_op4(tables, c, c[_BEFORE], int(op4_weakness(c)), words(c, _EARLY), 0),
-        feed_back_op4(tables, d, d[_BEFORE], int(op4_weakness(d)), words(d, _EARLY), 0),
-    )
+    if int(is_six_op(a)):
+        together(
+            feed_back_evenly(tables, a, a[_BEFORE], words(a, _EARLY)),
+            feed_back_evenly(tables, b, b[_BEFORE], words(b, _EARLY)),
+            feed_back_evenly(tables, c, c[_BEFORE], words(c, _EARLY)),
+            feed_back_evenly(tables, d, d[_BEFORE], words(d, _EARLY)),
+        )
+    else:
+        together(
+            feed_back_op4(tables, a, a[_BEFORE], int(op4_weakness(a)), words(a, _EARLY), 0),
+            feed_back_op4(tables, b, b[_BEFORE], int(op4_weakness(b)), words(b, _EARLY), 0),
+            feed_back_op4(tables, c, c[_BEFORE], int(op4_weakness(c)), words(c, _EARLY), 0),
+            feed_back_op4(tables, d, d[_BEFORE], int(op4_weakness(d)), words(d, _EARLY), 0),
+        )
     a[_IS_MADE], b[_IS_MADE], c[_IS_MADE], d[_IS_MADE] = 1, 1, 1, 1
+
+
+@inline
+@micropython.viper
+def _can_join(tables: ptr32, voice: ptr32) -> int:
+    if int(is_six_op(voice)):
+        return int(six_op_feeds_back(tables, voice, voice[_BEFORE]))
+    return int(four_op_feeds_back(voice, voice[_BEFORE]))
 
 
 @micropython.viper
 def _advance_voices(core: ptr32, tables: ptr32, part: ptr32, slot: int) -> None:
-    first, second, third = 0, 0, 0  # the slots of voices that wait for company
+    first, second, third = 0, 0, 0  # the slots of voices of one kind that wait for company
     while slot:
         voice = words(core, slot)
         advance_voice(core, tables, part, voice, words(voice, _BEFORE))
-        if int(four_op_feeds_back(voice, voice[_BEFORE])):
+        if int(_can_join(tables, voice)) and (not first or int(is_six_op(voice)) == int(is_six_op(words(core, first)))):
             if third:
                 _feed_back_four(tables, voice, words(core, first), words(core, second), words(core, third))
                 first, second, third = 0, 0, 0

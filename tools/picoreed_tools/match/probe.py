@@ -80,7 +80,7 @@ def _play(
     while not plan[block] & _END:
         core[Core.BLOCK] = block
         core[Core.LFO_ONSET] = ANY
-        advance_lfo(core, part)
+        advance_lfo(core, tables, part)
         if plan[block] & _RELEASE:
             voice_bytes[VoiceByte.HOLDS] = 0
         is_active = voice[Voice.ACTIVE]

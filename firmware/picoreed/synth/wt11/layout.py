@@ -2,8 +2,8 @@
 
 from picoreed.dsp.layout import Core, Input, Part, Record, auto
 from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, OMNI, PERFORMANCE_SIZE, SETUP_SIZE
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.tx81z_format import Effect
-from picoreed.memory.voice_format import PATCH_SIZE
 from picoreed.synth.orders import MODE_BYTE
 
 __baked__ = True
@@ -26,7 +26,7 @@ class Instrument(Record):
     PORTAMENTO_TIME = auto()
     PORTAMENTO_ON = auto()
     PATCH = auto()
-    SIZE = PATCH + PATCH_SIZE
+    SIZE = PATCH + ANY_PATCH_SIZE
 
 
 class Wt11(Record):
@@ -41,7 +41,8 @@ class Wt11(Record):
     PAN = EFFECT + Effect.SIZE  # 0 is hard left, and twice CENTRE_PAN hard right
     STROKE_COUNT = auto()  # wraps
     STROKE_RING = auto()  # keys and their velocities, 0 for a release, for the delay to repeat
-    PERFORMANCE = STROKE_RING + 2 * STROKES  # with its EFFECT_BALANCE at 0 if no effect is on
+    NEW_PATCH = STROKE_RING + 2 * STROKES  # on its way to an instrument
+    PERFORMANCE = NEW_PATCH + ANY_PATCH_SIZE  # with its EFFECT_BALANCE at 0 if no effect is on
     SETUP = PERFORMANCE + PERFORMANCE_SIZE
     FIRST_INSTRUMENT = SETUP + SETUP_SIZE
     SIZE = FIRST_INSTRUMENT + INSTRUMENTS * Instrument.SIZE

@@ -2,7 +2,9 @@
 
 from picoreed.dsp.layout import ANY, NO_BREATH, NO_RANGE, Core, Input, Lane, Part, Voice
 from picoreed.dsp.ranges import within
+from picoreed.memory.packing import copy_bytes
 from picoreed.memory.performance_format import INSTRUMENTS, LFO_BY_BREATH, LFO_BY_LIP, OMNI, Inst, Performance
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.tx81z_format import CHORD_NOTES
 from picoreed.midi.codes import Controller, Status
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr16, ptr32, signed16, words
@@ -285,6 +287,9 @@ def obey_wt11(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, s
         configure_instruments(core, state)
     elif order == Order.RELOAD:
         reload_voice(core, tables, state, Core.VOICES + second * Voice.WORDS)
+    elif order == Order.TAKE_PATCH:
+        patch = octets(state, Wt11.FIRST_INSTRUMENT + Instrument.PATCH + second * Instrument.SIZE)
+        copy_bytes(state, Wt11.NEW_PATCH, patch, ANY_PATCH_SIZE)
     elif order == Order.RETUNE:
         _retune_all(core)
     elif order == Order.LIFT_KEYS:

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.cores.handover import give_order
-from picoreed.dsp.layout import Core, Lane, Voice
+from picoreed.cores.handover import give_order, settle, tell
+from picoreed.dsp.layout import Core, Lane, Voice, VoiceKind
 from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, Inst, Performance
 from picoreed.memory.settings_format import WT11_MODE, Setting
-from picoreed.memory.voice_format import BANK_VOICES, PATCH_SIZE
+from picoreed.memory.voice_format import BANK_VOICES, Patch
 from picoreed.memory.voices import follow_breath
 from picoreed.memory.xg_format import Bank
 from picoreed.midi.codes import Controller
@@ -40,6 +40,7 @@ class Wt11Mode:
         self._extras = _NO_EXTRAS
         self.echoes: Echoes | None = None
         self.state = state
+        self._new_patch = memoryview(state)[Wt11.NEW_PATCH : Wt11.PERFORMANCE]
         self.state[Wt11.MODE] = WT11_MODE
 
     def _order(self, kind: int, number: int = 0) -> None:
@@ -115,20 +116,27 @@ class Wt11Mode:
 
     def refresh_voices(self, only_edited: bool = False) -> None:
         """Take up a change to the voices, or to the voice edit buffer alone, on held notes too."""
-        for start in range(Wt11.FIRST_INSTRUMENT, Wt11.SIZE, Instrument.SIZE):
-            if self.state[start + Instrument.NOTES]:
-                self._read_patch(memoryview(self.state)[start : start + Instrument.SIZE], only_edited)
+        for number in range(INSTRUMENTS):
+            if self.state[Wt11.FIRST_INSTRUMENT + Instrument.NOTES + number * Instrument.SIZE]:
+                self._read_patch(number, only_edited)
         self._order(Order.APPLY)
         core = self._core
         for number, slot in enumerate(range(Core.VOICES, core[Core.END], Voice.WORDS)):
             if core[slot + Voice.ACTIVE]:
                 self._order(Order.RELOAD, number)
 
-    def _read_patch(self, instrument: memoryview, only_edited: bool) -> None:
-        number = instrument[Inst.VOICE_HIGH] << 7 | instrument[Inst.VOICE_LOW]
-        if not only_edited or self._memory.is_editing(number):
-            patch = bytearray(PATCH_SIZE)  # apart, because core 1 must never see one that is not yet in range
-            self._memory.read_patch(number, patch)
-            if self._settings[Setting.BREATH_FOLLOW]:
-                follow_breath(patch)
-            instrument[Instrument.PATCH :] = patch
+    def _read_patch(self, number: int, only_edited: bool) -> None:
+        """For the instrument of this number. It is made apart, because core 1 must never see one out of range."""
+        state, patch, start = self.state, self._new_patch, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE
+        voice = state[start + Inst.VOICE_HIGH] << 7 | state[start + Inst.VOICE_LOW]
+        if only_edited and not self._memory.is_editing(voice):
+            return
+        settle(self._core)  # the last may still be on its way
+        patch[Patch.KIND] = VoiceKind.FOUR_OP
+        self._memory.read_patch(voice, patch)
+        if self._settings[Setting.BREATH_FOLLOW]:
+            follow_breath(patch)
+        if patch[Patch.KIND] == state[start + Instrument.PATCH + Patch.KIND]:
+            state[start + Instrument.PATCH : start + Instrument.SIZE] = patch
+        else:  # half of each kind would be out of range
+            tell(self._core, state, Order.TAKE_PATCH << 16 | number)

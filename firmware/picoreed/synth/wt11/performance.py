@@ -21,12 +21,11 @@ from picoreed.memory.tx81z_format import PAN
 from picoreed.memory.voice_format import Patch
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, signed16, words
 from picoreed.synth.expression import bend_by
-from picoreed.synth.keys import all_notes_off, all_sound_off, glide_rate, reset_part, set_mono, sustain
+from picoreed.synth.keys import all_notes_off, all_sound_off, reset_part, set_mono, sustain
 from picoreed.synth.wt11.layout import CENTRE_PAN, ECHO_PART, LEFT, NO_CHANNEL, REMEMBERED, RIGHT, Instrument, Wt11
 from picoreed.synth.wt11.routing import route_wt11
-from picoreed.voices.kinds import load_lfo, load_voice
+from picoreed.voices.kinds import load_glide, load_lfo, load_voice
 
-_GLIDE_SPURT = const(3)
 _NO_SHIFT = const(24)  # of NOTE_SHIFT, and of the setup's TRANSPOSE
 _NO_DETUNE = const(7)
 _IN_TUNE = const(64)  # and this many steps to a semitone
@@ -38,7 +37,7 @@ _PAN_BITS = const(6)  # of CENTRE_PAN
 def reset_instruments(core: ptr32, state: ptr8) -> None:
     all_sound_off(core, ECHO_PART)
     for number in range(INSTRUMENTS):
-        reset_part(core, Core.PARTS + number * Part.WORDS, _GLIDE_SPURT)
+        reset_part(core, Core.PARTS + number * Part.WORDS)
         instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
         instrument[Inst.VOLUME] = _UNSET
         instrument[Inst.OUTPUT] = _UNSET
@@ -73,7 +72,7 @@ def mix_instrument(part: ptr32, state: ptr8, output: int) -> None:
 
 @micropython.viper
 def set_portamento(part: ptr32, tables: ptr32, instrument: ptr8) -> None:
-    rate = int(glide_rate(tables, instrument[Instrument.PORTAMENTO_TIME]))
+    rate = int(load_glide(part, tables, octets(instrument, Instrument.PATCH), instrument[Instrument.PORTAMENTO_TIME]))
     part[Part.GLIDE_RATE] = rate * instrument[Instrument.PORTAMENTO_ON]
     part[Part.LEGATO_GLIDE_RATE] = part[Part.GLIDE_RATE]
     if part[Part.MONO] and instrument[Instrument.PATCH + Patch.FINGERED_PORTAMENTO]:
@@ -191,7 +190,10 @@ def reload_voice(core: ptr32, tables: ptr32, state: ptr8, slot: int) -> None:
             and not voice_bytes[VoiceByte.FADING]
         ):
             patch = octets(state, Wt11.FIRST_INSTRUMENT + Instrument.PATCH + number * Instrument.SIZE)
-            load_voice(core, tables, patch, slot)
+            if patch[Patch.KIND] == voice_bytes[VoiceByte.KIND]:
+                load_voice(core, tables, patch, slot)
+            else:
+                voice_bytes[VoiceByte.FADING] = 1
 
 
 @micropython.viper

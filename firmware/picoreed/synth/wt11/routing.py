@@ -3,6 +3,7 @@
 from picoreed.dsp.layout import NO_BREATH, NO_RANGE, Control, Input, Part
 from picoreed.dsp.ranges import stretch
 from picoreed.dsp.tables import PITCH_BIAS
+from picoreed.memory.six_op_layout import SixPatch
 from picoreed.memory.voice_format import Patch
 from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.expression import bend_by, bend_within, breath_lack, share
@@ -10,6 +11,8 @@ from picoreed.synth.expression import bend_by, bend_within, breath_lack, share
 # The WT11's chart says 12-107 and the TX81Z plays 13-108, so both ends sound at their true pitch.
 _LOW_NOTE = const(12)
 _HIGH_NOTE = const(108)
+_BEND_BITS = const(13)
+_FULL_BEND = const(1 << _BEND_BITS)
 _NO_PITCH_BIAS = const(50)
 _TREMOLO_AFTER_VIBRATO = const(Patch.WHEEL_TREMOLO - Patch.WHEEL_VIBRATO)  # for each of the four controllers
 
@@ -33,6 +36,18 @@ def _lfo_depth(ranges: ptr8, inputs: ptr32) -> int:
 
 
 @micropython.viper
+def _bend_in_steps(bend: int, step: int) -> int:
+    """Of so many semitones, as far as an octave either way."""
+    wanted = (bend * 12 + (_FULL_BEND >> 1)) >> _BEND_BITS
+    semitones = 0
+    while semitones + step <= wanted:
+        semitones += step
+    while semitones - step >= wanted:
+        semitones -= step
+    return int(bend_by(_FULL_BEND, semitones))
+
+
+@micropython.viper
 def route_wt11(part: ptr32, tables: ptr32, patch: ptr8) -> None:
     """Work out the part's control targets from its inputs."""
     inputs = words(part, Part.INPUTS)
@@ -41,7 +56,10 @@ def route_wt11(part: ptr32, tables: ptr32, patch: ptr8) -> None:
 
     bend = inputs[Input.TUNE]
     if inputs[Input.BEND_RANGE] == NO_RANGE:
-        bend += int(bend_by(inputs[Input.BEND], patch[Patch.BEND_RANGE]))
+        if patch[SixPatch.BEND_STEP]:
+            bend += int(_bend_in_steps(inputs[Input.BEND], patch[SixPatch.BEND_STEP]))
+        else:
+            bend += int(bend_by(inputs[Input.BEND], patch[Patch.BEND_RANGE]))
         part[Part.LOW_NOTE] = _LOW_NOTE
         part[Part.HIGH_NOTE] = _HIGH_NOTE
     else:  # a wide bend must not be folded

@@ -35,6 +35,7 @@ def centre_controllers(core: ptr32, offset: int, values: ptr8) -> None:
         inputs[kind] = 0
     inputs[Input.SOFT] = 0
     inputs[Input.EXPRESSION] = 127
+    inputs[Input.FOOT] = 127
     for byte in range(Channel.NRPN_FINE, Channel.RPN + 1):
         values[byte] = 0x7F  # the null number
     values[Channel.GLIDE_FROM] = NO_KEY
@@ -120,6 +121,8 @@ def _take(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, nu
     elif number == Controller.BREATH:
         lane = halves(core, 2 * Core.LANES + values[Multi.CHANNEL] * Lane.HALVES)
         inputs[Input.BREATH] = lane[Lane.BREATH]
+    elif number == Controller.FOOT:
+        inputs[Input.FOOT] = value
     elif number == Controller.EXPRESSION:
         inputs[Input.EXPRESSION] = value
     else:

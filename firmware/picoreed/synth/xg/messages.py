@@ -47,7 +47,7 @@ def play_xg(core: ptr32, tables: ptr32, state: ptr8, kind: int, channel: int, fi
 
 @micropython.viper
 def _reset_channel(core: ptr32, state: ptr8, offset: int, values: ptr8) -> None:
-    reset_part(core, offset, 0)
+    reset_part(core, offset)
     centre_controllers(core, offset, values)
     part = words(core, offset)
     part[Part.DETUNE] = 0

@@ -1,6 +1,6 @@
 """An XG part's notes and drums. `values` is its Channel, and `offset` its place in `core`."""
 
-from picoreed.dsp.layout import DECIBEL, LAYER_KEY, SEMITONE, Core, Part, VoiceByte
+from picoreed.dsp.layout import DECIBEL, LAYER_KEY, OPERATORS, SEMITONE, Core, Part, VoiceByte
 from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import CENT, NOTE_ZERO_PITCH
 from picoreed.memory.drums import fetch_drum, fetch_second, follow_drum_setup
@@ -58,7 +58,7 @@ def _prepare(
 def _strike_layers(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, key: int, velocity: int) -> None:
     """In mono, or when voices run short, the first plays alone: in tune, and louder to make up for the second."""
     patch = octets(values, Channel.PATCH)
-    if core[offset + Part.MONO] or 4 * core[Core.SOUNDING] >= 3 * core[Core.VOICE_LIMIT]:
+    if core[offset + Part.MONO] or 4 * core[Core.SOUNDING_OPERATORS] >= 3 * OPERATORS * core[Core.VOICE_LIMIT]:
         slot = int(_prepare(core, tables, offset, values, patch, key, velocity, 0))
         add_losses(words(core, slot), _ALONE_LOSS, 0)
         start_voice(core, slot)

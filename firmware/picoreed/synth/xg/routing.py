@@ -26,7 +26,7 @@ from picoreed.memory.xg_format import CENTRE, RANDOM_PAN, Destination, Multi
 from picoreed.memory.xg_layout import Channel
 from picoreed.portable import allow_interrupts, const, halves, hold_interrupts, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.expression import bend_by, bend_within, breath_lack, darkness_of
-from picoreed.voices.four_op.lfo_loading import write_lfo
+from picoreed.voices.kinds import write_lfo
 
 _AMOUNT_BITS = const(13)  # of a controller's position, 7-bit ones too
 _VIBRATO_STEP = const(BEND_OCTAVE // 2 // 127)  # 600 cents at most

@@ -125,7 +125,7 @@ def shape_note(core: ptr32, tables: ptr32, values: ptr8, slot: int) -> None:
     _shape_levels(voice, values, part[Part.INPUTS + Input.SOFT])
     detune = ((values[Multi.DETUNE] << 4) | values[Multi.DETUNE + 1]) - _NO_DETUNE
     if detune:
-        detune_by_hertz(voice, detune)
+        detune_by_hertz(voice, tables, detune)
     if not values[Multi.MODE]:
         _shape_pitch(voice, tables, values)
 

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.dsp.layout import VoiceKind
 from picoreed.kernels import copy_bytes
-from picoreed.memory.kit_format import PROGRAM_SIZE
+from picoreed.memory.kit_format import PROGRAM_SIZE, SECOND_SIZE
 from picoreed.memory.preset_format import (
     DRUM_VOICE_SIZE,
     PANEL_BANK,
@@ -16,7 +17,7 @@ from picoreed.memory.preset_format import (
 )
 from picoreed.memory.settings_format import Setting
 from picoreed.memory.sfx_format import SFX_PROGRAMS, SILENT
-from picoreed.memory.voice_format import BANK_VOICES, INIT_VOICE, PATCH_SIZE, VOICE_SIZE
+from picoreed.memory.voice_format import BANK_VOICES, INIT_VOICE, PATCH_SIZE, VOICE_SIZE, Patch
 from picoreed.memory.voices import follow_breath, make_playable, unpack_built_in
 from picoreed.memory.xg_format import KINDRED_BANKS, Bank, Multi, Standard
 from picoreed.memory.xg_layout import Channel, Xg
@@ -46,7 +47,7 @@ class Sounds:
     def load(self, part: "XgPart", patch: memoryview) -> None:
         """Fill in the patch, and the Second after it, that the part's parameters name."""
         values = part.values
-        patch[PATCH_SIZE + Second.USE] = Second.NONE
+        patch[Patch.KIND], patch[PATCH_SIZE + Second.USE] = VoiceKind.FOUR_OP, Second.NONE
         if values[Multi.MODE]:
             values[Channel.IS_AUDIBLE] = True
             values[Channel.KEY_MAP] = part.key_map()
@@ -84,7 +85,7 @@ class Sounds:
             self._record = record
         unpack_built_in(self._packed, patch)
         if self._second[Second.USE]:
-            patch[PATCH_SIZE:] = self._second
+            patch[PATCH_SIZE : PATCH_SIZE + SECOND_SIZE] = self._second
 
     def _varied(self, bank: int, variation: int, program: int) -> int:
         """The record of the program's variation that a bank names, or else of the program."""

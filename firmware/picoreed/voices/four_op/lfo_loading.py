@@ -1,11 +1,11 @@
-"""From a patch to a part's LFO."""
+"""From a patch to a part's LFO, as the TX81Z has it."""
 
 from picoreed.dsp.layout import BEND_OCTAVE, DELAY_BITS, LfoWave, Part
 from picoreed.dsp.ranges import stretch
 from picoreed.dsp.tables import LFO_RATE, LFO_STEP_Q8, STEP_IN_TICKS_Q12, VIBRATO_SPAN
 from picoreed.memory.performance_format import NO_LFO, OWN_VIBRATO
 from picoreed.memory.voice_format import Patch
-from picoreed.portable import halves, micropython, octets, ptr8, ptr32
+from picoreed.portable import halves, inline, micropython, octets, ptr8, ptr32
 
 
 @micropython.viper
@@ -21,9 +21,9 @@ def _lfo_delay_step(delay: int) -> int:
     return (((16 + (speed & 15)) << (2 + (speed >> 4))) * STEP_IN_TICKS_Q12) >> (12 + 16 - DELAY_BITS)
 
 
+@inline
 @micropython.viper
-def write_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int, speed: int, delay: int) -> None:
-    """Set the part's own LFO, and how much its voices feel the one at LFO_PART. Hold interrupts around it."""
+def write_four_op_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int, speed: int, delay: int) -> None:
     table_halves = halves(tables, 0)
     table_bytes = octets(tables, 0)
     wave = patch[Patch.LFO_WAVE]
@@ -42,6 +42,7 @@ def write_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int, speed: int, 
     part[Part.LFO_WAVE] = wave
     part[Part.LFO_STEP] = int(_lfo_step(rate))
     part[Part.LFO_DELAY_STEP] = int(_lfo_delay_step(delay))
+    part[Part.LFO_FADE_STEP] = part[Part.LFO_DELAY_STEP]
     part[Part.LFO_SYNC] = patch[Patch.LFO_SYNC]
     part[Part.VIBRATO_DEPTH] = int(stretch(patch[Patch.VIBRATO_DEPTH]))
     part[Part.TREMOLO_DEPTH] = int(stretch(patch[Patch.TREMOLO_DEPTH]))

@@ -11,7 +11,6 @@ from picoreed.dsp.layout import (
     OCTAVE,
     OCTAVE_BITS,
     OPERATORS,
-    SEMITONE,
     SWEEP_BITS,
     Bus,
     Op,
@@ -23,6 +22,7 @@ from picoreed.dsp.layout import (
     VoiceByte,
     VoiceHalf,
 )
+from picoreed.dsp.pitch import aim_at_note
 from picoreed.dsp.ranges import stretch, within
 from picoreed.dsp.rates import pack_rate
 from picoreed.dsp.tables import (
@@ -30,7 +30,6 @@ from picoreed.dsp.tables import (
     CARRIER_TRIM,
     DECAY_STEP,
     DETUNE,
-    DETUNE_UNIT,
     EXP,
     EXP_SHIFT,
     FAMILY,
@@ -39,7 +38,6 @@ from picoreed.dsp.tables import (
     HERTZ_Q4,
     LATENESS,
     MULTIPLE,
-    NOTE_ZERO_PITCH,
     OUTPUT_LOSS,
     QUARTER_WAVE_BITS,
     ROUTES,
@@ -237,22 +235,21 @@ def _load_operators(voice: ptr32, tables: ptr32, patch: ptr8, chip_note: int) ->
 @micropython.viper
 def _load_sweep(voice: ptr32, table_bytes: ptr8, patch: ptr8) -> None:
     voice_halves = halves(voice, 0)
-    for stage in range(3):
-        slowness = 99 - patch[Patch.PITCH_RATE1 + stage]
+    for field in range(3):
+        stage = field + (field >> 1)  # the last is SWEEP_RELEASE
+        slowness = 99 - patch[Patch.PITCH_RATE1 + field]
         rate = _INSTANT_SWEEP
         if slowness:
             rate = table_bytes[GLIDE_SPEED + slowness] * SWEEP_UNIT
         voice_halves[VoiceHalf.SWEEP_RATES + stage] = int(pack_rate(rate))
-        half_semitones = table_bytes[SWEEP_LEVEL + patch[Patch.PITCH_LEVEL1 + stage]] - _NO_SWEEP
+        half_semitones = table_bytes[SWEEP_LEVEL + patch[Patch.PITCH_LEVEL1 + field]] - _NO_SWEEP
         voice_halves[VoiceHalf.SWEEP_LEVELS + stage] = half_semitones << (SWEEP_BITS - 1)
 
 
 @micropython.viper
 def aim_four_op(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     voice_bytes = octets(voice, 0)
-    note = int(_sounding_note(part, patch, voice_bytes[VoiceByte.NOTE]))
-    detune = part[Part.DETUNE] * ((159 - int(_chip_note(note))) >> 2) * DETUNE_UNIT
-    voice[Voice.TARGET_PITCH] = NOTE_ZERO_PITCH + note * SEMITONE + detune + voice[Voice.TUNE]
+    aim_at_note(voice, part, int(_sounding_note(part, patch, voice_bytes[VoiceByte.NOTE])))
     widest = int(_widest_family(voice, part, tables))
     families = halves(tables, FAMILY)
     op_halves = halves(voice, 2 * Voice.OPS)

@@ -82,6 +82,7 @@ def _advance_pitch(voice: ptr32, part: ptr32) -> int:
     return pitch
 
 
+@inline
 @micropython.viper
 def modulate_four_op(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32) -> None:
     vibrato = int(modulate(core, tables, part, voice))
