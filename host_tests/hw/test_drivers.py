@@ -1,4 +1,4 @@
-"""What the drivers ask of boards and versions of MicroPython that the emulated Pico is not."""
+"""What the drivers ask of boards that the emulated Pico is not."""
 
 from array import array
 from collections import defaultdict
@@ -20,8 +20,8 @@ FIELDS = {
 QUIET_UNPACED_WORDS = 1 << 23 | 0x3F << 17 | 1 << 6 | 1 << 4 | 2 << 2 | 1
 
 
-class OldChannel:
-    """`rp2.DMA` as MicroPython 1.24 has it on an RP2350."""
+class Channel:
+    """`rp2.DMA` on an RP2350."""
 
     def __init__(self, number, others):
         self.channel, self.ctrl, self.is_busy = number, 0, False
@@ -29,7 +29,7 @@ class OldChannel:
         others.append(self)
 
     def pack_ctrl(self, default=None, **fields):
-        word = QUIET_UNPACED_WORDS | self.channel << 11 if default is None else default
+        word = QUIET_UNPACED_WORDS | self.channel << 13 if default is None else default
         for name, value in fields.items():
             lowest, bits = FIELDS[name]
             word = word & ~((1 << bits) - 1 << lowest) | value << lowest
@@ -51,7 +51,7 @@ class OldChannel:
         pass
 
     def close(self):
-        pass
+        self.active(False)
 
 
 def started_on_a_pico_2(first_channel):
@@ -61,7 +61,7 @@ def started_on_a_pico_2(first_channel):
         "hw.din",
         chip="RP2350",
         machine=Mock(mem32=registers),
-        rp2=SimpleNamespace(DMA=lambda: OldChannel(next(numbers), channels)),
+        rp2=SimpleNamespace(DMA=lambda: Channel(next(numbers), channels)),
         utime=Mock(),
     )
     audio.render_block, din.address = Mock(), len
@@ -86,7 +86,7 @@ def test_every_dma_field_is_ours_whichever_channels_are_free(first):
     assert halves == [ring | {"chain_to": first + 3}, ring | {"chain_to": first + 2}]
 
 
-def test_stopping_aborts_every_channel_although_closing_does_not():
+def test_stopping_aborts_every_channel():
     drivers, channels, _ = started_on_a_pico_2(0)
     assert sum(channel.is_busy for channel in channels) == 2
     for driver in drivers:

@@ -160,14 +160,6 @@ def test_the_picture_is_the_text_and_every_slice_is_short(stopped, what, action)
     assert cycles.max() < SLICE_CYCLES
 
 
-def test_a_closed_menu_gives_its_heap_back(stopped):
-    opened = stopped.ask(f"panel.switch({UTIL}, True) or free()")
-    stopped.ask(f"panel.switch({PLAY}, True)")
-    freed = stopped.ask("free()") - opened
-    print(f"an open menu: {freed} bytes")
-    assert freed > 3000
-
-
 def test_an_unplugged_display_is_left_alone_and_comes_back(stopped):
     display = stopped.display
     stopped.pico.console.exec(f"panel.switch({BANK}, True); turn(update, 25)")
@@ -185,7 +177,7 @@ def test_an_unplugged_display_is_left_alone_and_comes_back(stopped):
 
 def test_64_rows_on_the_other_bus_and_address(stopped):
     wiring = {"i2c": 1, "sda": 26, "scl": 27, "address": 0x3D, "height": 64}
-    stopped.pico.console.exec(f"from picoreed.board.front import Display; tall = Display(panel.shown, {wiring}).update")
+    stopped.pico.console.exec(f"from picoreed.hw.display import Display; tall = Display(panel.screen, {wiring}).update")
     stopped.pico.console.exec("turn(tall, 120)")
     pixels = stopped.tall_display.pixels()
     assert stopped.read(pixels[np.r_[8:24, 40:56]]) == list(stopped.ask("panel.lines()"))

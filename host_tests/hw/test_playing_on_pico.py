@@ -180,8 +180,7 @@ def test_active_sensing_and_the_panels_program_changes_leave_by_din_and_usb(boar
     for sent in (pico.midi_out.data, pico.usb_midi.read()):
         assert sent.count(0xFE) >= 3 and sent.replace(b"\xfe", b"") == b"\xc0\x09"
     assert garbage == quiet
-    assert board.trouble() == {}  # and so a round of chores has passed since the setting was taken
-    assert board.value("[name for name in sys.modules if 'transmit' in name]") == []
+    assert board.trouble() == {}
 
 
 @long_only

@@ -40,7 +40,8 @@ def play_song(uf2, edit, slice_cycles):
     board.send(workload.XG_ON + b"\xc1\x30", 0.1)
     pico.run_until(lambda: len(pico.dma_services) > 150)
     pico.slice_cycles = slice_cycles
-    board.do(EDIT.format(edit))
+    pico.soil_flash()
+    board.do("app.eraser = None; " + EDIT.format(edit))
     edited = pico.now
     pico.run_until(lambda: len(pico.dma_services) > 790)
     start = pico.audio.recording().times[780 * 64] + 20 * BLOCK_SECONDS

@@ -26,10 +26,11 @@ IDENTITY_REQUEST = bytes.fromhex("F0 7E 7F 06 01 F7")
 
 @pytest.fixture(scope="module")
 def pico(uf2):
+    """It starts as slowly as a board, and its host enumerates at once."""
     pico = Pico(uf2, firmware_files(BOARD))
-    pico.usb.settle_seconds = 0.1  # as USB 2.0 requires of a host
+    pico.model_delays()
     pico.run_until(lambda: pico.audio.started)
-    pico.usb.settle_seconds = 0.001
+    pico.model_delays(flash_cache=False, contention=False)
     return pico
 
 
@@ -117,18 +118,40 @@ def test_sysex_on_both_ports_at_once(pico):
     assert ask(pico, b"\xf0\x42" + bytes(600) + bytes.fromhex("F7 F0 43 20 03 F7"), len(edited)) == edited
 
 
-def test_ctrl_c_gets_through_a_flood_and_the_rest_waits_for_the_app(pico):
-    pico.usb_midi.send(bytes.fromhex("A0 3C 40") * 150 + IDENTITY_REQUEST)
+def test_ctrl_c_gets_through_a_flood_and_a_stopped_module_reads_and_drops(pico):
+    pico.usb_midi.send(bytes.fromhex("A0 3C 40") * 150)
     pico.run(0.005)
     pico.console.exec("pass")
-    assert pico.usb_midi.unsent
+    pico.usb_midi.send((bytes.fromhex("A0 3C 40") + IDENTITY_REQUEST) * 200)
+    pico.run(0.1)
+    assert not pico.usb_midi.unsent
     interrupt(pico, "pass")
-    assert ask(pico, b"", 15).startswith(bytes.fromhex("F0 7E 7F 06 02"))
+    pico.run(0.05)
+    assert pico.usb_midi.read() == b""
+    assert ask(pico, IDENTITY_REQUEST, 15).startswith(bytes.fromhex("F0 7E 7F 06 02"))
     assert pico.usb.enumerations == 1
 
 
+@pytest.mark.parametrize("is_stopped", [False, True])
+def test_a_program_that_opens_the_port_gets_no_stale_bytes(pico, is_stopped):
+    pico.usb_midi.reading = False
+    pico.usb_midi.send(bytes.fromhex("F0 43 20 03 F7"))
+    pico.run(0.05 if is_stopped else 0.8)
+    if is_stopped:
+        pico.console.exec("pass")
+    pico.usb_midi.reading = True
+    pico.run(0.02)
+    assert pico.usb_midi.received and pico.usb_midi.read() == b""
+    interrupt(pico, "app.drivers[1].port.outbox.clear()")
+    assert ask(pico, IDENTITY_REQUEST, 15).startswith(bytes.fromhex("F0 7E 7F 06 02"))
+
+
+def test_starting_blames_nothing_on_the_cable(pico):
+    assert status(pico)["din_line_errors"] == 0
+
+
 def test_a_message_in_and_a_message_out_make_no_garbage(pico):
-    pico.console.exec("import gc\nusb = app.drivers[1]\nusb.position()")
+    pico.console.exec("import gc\nusb = app.drivers[1]\nusb.start()\nusb.position()")
     pico.usb_midi.send(bytes.fromhex("A0 3C 40"))
     measuring = """
 def measure():

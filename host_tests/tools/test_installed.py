@@ -15,7 +15,7 @@ import pytest
 
 from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
-from picoreed_tools.filesystem import read_image
+from picoreed_tools.flash_layout import read_files
 from picoreed_tools.micropython_image import read_uf2
 from support.uf2 import stock_uf2
 
@@ -86,4 +86,4 @@ def test_render_edit_and_build_work_once_installed(source, tmp_path, package):
     run(picoreed, "build", "--board", "pico-pwm", cwd=tmp_path, MICROPYTHON_UF2="stock.uf2")
     pages = read_uf2(tmp_path / "picoreed-pico-pwm.uf2")
     image = b"".join(pages.get(address, bytes(256)) for address in range(0x100A0000, 0x10200000, 256))
-    assert read_image(image) == firmware_files(load_board("pico-pwm"))
+    assert read_files(image) == firmware_files(load_board("pico-pwm"))

@@ -17,6 +17,7 @@ from picoreed.memory.settings_format import Setting
 from picoreed.portable import const, micropython
 
 if TYPE_CHECKING:
+    from picoreed.board.erasing import Eraser
     from picoreed.hw.audio import Audio
     from picoreed.hw.led import Led
     from picoreed.hw.second_core import SecondCore
@@ -51,6 +52,7 @@ class App:
         self.is_sensing = False
         self._stopped_at: tuple[int, int] | None = None  # the last block's time and voices, before the fade
         self.second_core: SecondCore | None = None
+        self.eraser: Eraser | None = None
         module.faults.listeners.append(led.show_fault)
 
     def add_driver(self, driver: "Driver", position: "Callable[[], int] | None" = None) -> None:
@@ -145,17 +147,24 @@ class App:
             self._sounded_at, self._may_sleep = now, False
         elif not self._may_sleep:
             self._may_sleep = since(self._sounded_at, now) >= _ALERT_MS
-        self.led.update(now, module.core[Core.PLAYED])
+        is_played = module.core[Core.PLAYED]
+        self.led.update(now, is_played)
         module.core[Core.PLAYED] = 0
-        self._send_replies(now)
+        is_replying = self._send_replies(now)
         for chore in self.chores:
             chore(now)
         module.tick(now)
+        if self.eraser:
+            self.eraser.tick(now, is_played or is_replying or module.core[Core.SOUNDING] or module.core[Core.PEAK])
 
-    def _send_replies(self, now: int) -> None:
+    def _send_replies(self, now: int) -> bool:
+        """False if there are none."""
+        is_replying = False
         for driver in self.drivers:
             if driver.port.outbox.busy:
                 driver.port.outbox.pump(now, driver.write)
+                is_replying = True
+        return is_replying
 
     def _record(self, error: Exception) -> None:
         gc.collect()

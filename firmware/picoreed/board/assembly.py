@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from picoreed.board.app import App
-from picoreed.board.power_up import STATE_FOLDER, usb
+from picoreed.board.erasing import Eraser
+from picoreed.board.power_up import STATE_FOLDER, sounds_flash, usb
 from picoreed.faults import Faults
 from picoreed.hw.audio import Audio
 from picoreed.hw.din import Din
@@ -48,6 +49,8 @@ def connect(
     app.chores.append(second_core.tick if second_core else din.check_line)
     if not second_core:
         module.store.hush = audio.hush
+    if sounds_flash:
+        app.eraser = Eraser(sounds_flash, module.store.hush)
     if board["display"] or board["buttons"]:
         from picoreed.board.front import attach_panel
 

@@ -57,6 +57,7 @@ class SecondCore:
         self._share(False)
         while self._plane[Plane.LAST_CALL] != Plane.HALT:
             self._nudge()
+        self._audio.cut()  # at once, for nothing fills its rings now
         reset_core_1()
         machine.mem32[registers.DMA_ENABLE_1] = 0
         self._din.port.assume_all_down()

@@ -56,8 +56,8 @@ def link(file: Any, names: Names, surroundings: int) -> None:
 def _end_of_micropython() -> int:
     head = bytes_at(FLASH_ADDRESS, 2 * _PAGE)
     first, last = struct.unpack_from("2I", head, head.index(_INFO_MARKER) + len(_INFO_MARKER))
-    facts = [mem32[pointer] for pointer in range(first, last, 4)]
-    return int(max(mem32[fact + len(_INFO_END)] for fact in facts if bytes_at(fact, len(_INFO_END)) == _INFO_END))
+    facts = [struct.unpack("8sI", bytes_at(mem32[pointer], 12)) for pointer in range(first, last, 4)]
+    return int(max(value for kind, value in facts if kind == _INFO_END))
 
 
 def _take_banks(start: int) -> None:

@@ -4,11 +4,12 @@ import struct
 import pytest
 from littlefs import LittleFS, UserContext
 
+from picoreed.loader.layout import FILE_SECTORS
 from picoreed_tools import micropython_image
 from picoreed_tools.boards import board_names, load_board
 from picoreed_tools.build.firmware import firmware_files
 from picoreed_tools.cli import main
-from picoreed_tools.filesystem import read_image
+from picoreed_tools.flash_layout import read_files
 from support.uf2 import PREAMBLE, RP2040, RP2350_ARM, RP2350_RISCV, stock_uf2
 
 # MicroPython's name for the machine, the family, and the filesystem's address and KiB.
@@ -37,12 +38,12 @@ def well_used_filesystem(size):
 
 
 @pytest.mark.parametrize("name", BOARDS)
-def test_the_uf2_is_micropython_and_our_files_whatever_was_there_before(stock, capsys, name):
+def test_the_uf2_is_micropython_and_our_files_whatever_was_there_before_and_spares_the_sounds(stock, capsys, name):
     machine, family, address, kibibytes = BOARDS[name]
     preamble = PREAMBLE if name == "pico2" else b""
     stock.write_bytes(preamble + stock_uf2(machine, family))
     assert main(["build", "--board", name]) == 0
-    assert "replaces any sounds stored" in capsys.readouterr().out
+    assert "keeps the board's sounds" in capsys.readouterr().out
 
     built = stock.with_name(f"picoreed-{name}.uf2").read_bytes()
     assert built.startswith(preamble)
@@ -56,7 +57,10 @@ def test_the_uf2_is_micropython_and_our_files_whatever_was_there_before(stock, c
         flash[at - 0x10000000 : at - 0x10000000 + 256] = data
     firmware = b"".join(data for (data,) in struct.iter_unpack("32x256s224x", stock_uf2(machine, family)))
     assert flash.startswith(firmware) and len(flash) in (2 << 20, 4 << 20)
-    assert read_image(bytes(flash[address - 0x10000000 :])) == firmware_files(load_board(name))
+    sounds = address - 0x10000000 + FILE_SECTORS * 4096
+    assert flash[sounds:] == well_used_filesystem(len(flash) - sounds)
+    flash[sounds:] = bytes(len(flash) - sounds)
+    assert read_files(bytes(flash[address - 0x10000000 :])) == firmware_files(load_board(name))
 
 
 @pytest.mark.parametrize(
@@ -65,8 +69,8 @@ def test_the_uf2_is_micropython_and_our_files_whatever_was_there_before(stock, c
         ("pico-w", stock_uf2("Pico with RP2040"), "for RPI_PICO, but the board file's target is RPI_PICO_W"),
         ("pico2", stock_uf2("Pico2 with RP2350-RISCV", RP2350_RISCV), "Arm"),
         ("pico2", stock_uf2("Pico 2 W with RP2350", RP2350_ARM), "for RPI_PICO2_W"),
-        ("pico-pwm", stock_uf2("Pico with RP2040", version="1.22.2"), "too old"),
-        ("pico-pwm", stock_uf2("Pico with RP2040", pages=2561), "where the filesystem goes"),
+        ("pico-pwm", stock_uf2("Pico with RP2040", version="1.29.0"), "runs only on 1.28.0"),
+        ("pico-pwm", stock_uf2("Pico with RP2040", pages=2561), "where picoreed goes"),
         ("pico-pwm", stock_uf2("blink"), "not MicroPython for"),
         ("pico-pwm", stock_uf2("Pico with RP2040") + stock_uf2("Pico with RP2040", pages=3), "not a whole UF2"),
         ("pico-pwm", PREAMBLE, "not a whole UF2"),

@@ -7,7 +7,8 @@ pytestmark = pytest.mark.pico
 
 BYTE_SECONDS = 320e-6
 DATA = bytes(range(200))
-OPEN = "uart = machine.UART(1, 31250, rxbuf=512)\n"
+CONNECT = "machine.Pin(5, machine.Pin.ALT, alt=machine.Pin.ALT_UART)\n"
+OPEN = CONNECT + "uart = machine.UART(1, 31250, rxbuf=512)\n"
 SAVE = "open('file', 'wb').write(bytes(2000))"
 DMA = """
 dma, buffer = rp2.DMA(), bytearray(range(200))
@@ -25,6 +26,11 @@ def test_bytes_arrive_at_wire_speed(uf2):
     pico.run(0.015)
     assert 0 < pico.marks[1].time - end < 100e-6
     assert pico.console.exec("print(uart.read().hex())").strip() == DATA[:30].hex()
+
+
+def test_a_receiver_that_starts_before_it_has_its_pin_takes_a_break(uf2):
+    pico = boot(uf2, OPEN.removeprefix(CONNECT) + "mark(machine.mem32[0x40038018] >> 4 & 1)")
+    assert pico.marks[0].value == 0  # the flag that says that the FIFO is empty
 
 
 def test_another_speed_receives_nothing(uf2):

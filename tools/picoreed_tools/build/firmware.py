@@ -36,6 +36,10 @@ def firmware_files(board: Board) -> dict[str, bytes]:
     built = json.loads(cached("firmware", key, lambda: _build_for(board["target"])))
     files = {name: bytes.fromhex(content) for name, content in built.items()}
     files |= {"board.json": json.dumps(board).encode()} | {script.name: script.read_bytes() for script in paths.SCRIPTS}
+    return with_manifest(files)
+
+
+def with_manifest(files: dict[str, bytes]) -> dict[str, bytes]:
     return files | {MANIFEST: "".join(digest(content) + "\n" for content in files.values()).encode()}
 
 

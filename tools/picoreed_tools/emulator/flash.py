@@ -50,6 +50,10 @@ class Flash(ssi.RPSSI):
         super().reset()
         self._set_readable(True)
 
+    def refresh(self) -> None:
+        """Call after changing its contents from outside."""
+        self._runner.copy_flash()
+
     def write_uint32(self, offset: int, value: int) -> None:
         if offset == ssi.SSI_CTRLR0:
             self._set_readable(value & _FRAME_BITS == _FRAME_BITS)

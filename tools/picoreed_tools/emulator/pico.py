@@ -7,6 +7,7 @@ from typing import cast
 from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
+from picoreed.loader.layout import FILE_SECTORS, SECTOR
 from picoreed_tools.emulator.audio import Audio
 from picoreed_tools.emulator.chip import Chip
 from picoreed_tools.emulator.console import Console
@@ -123,6 +124,14 @@ class Pico:
 
     def files(self) -> dict[str, bytes]:
         return read_files(self.flash()[FILESYSTEM:])
+
+    def soil_flash(self) -> None:
+        """Leave no block of the sounds' volume blank, as on a board that has had no rest since long use."""
+        flash = self._chip.mcu.flash
+        for start in range(FILESYSTEM + FILE_SECTORS * SECTOR, _FLASH_SIZE, SECTOR):
+            if flash[start : start + SECTOR] == b"\xff" * SECTOR:
+                flash[start + SECTOR - 1] = 0
+        self._chip.flash.refresh()
 
     def level(self, pin: int) -> bool:
         """Whether the chip drives a GPIO pin high."""
