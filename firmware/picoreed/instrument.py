@@ -2,6 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.dialects.desks.fx770 import Fx770Dialect
+from picoreed.dialects.desks.mixer_01v.desk import Mixer01vDialect
+from picoreed.dialects.desks.mixer_01v96 import Mixer01v96Dialect
 from picoreed.dialects.four_op.wt11 import Wt11Dialect
 from picoreed.dialects.names import Name
 from picoreed.dialects.native.banks import LibraryDialect
@@ -20,11 +23,9 @@ if TYPE_CHECKING:
     from picoreed.protocols import Unit
 
 
-def new_module(
-    core: "array[int]", state_folder: str, presets_folder: str, faults: "Faults", has_xg: bool = True
-) -> Module:
+def new_module(core: "array[int]", state_folder: str, presets: bytes, faults: "Faults", has_xg: bool = True) -> Module:
     """Call its `set_mode` before anything is received."""
-    module = Module(core, state_folder, presets_folder, faults)
+    module = Module(core, state_folder, presets, faults)
     module.has_xg = has_xg
     dialects = module.router.dialects
     dialects[Name.WT11] = Wt11Dialect(module)
@@ -43,13 +44,7 @@ def new_module(
 def _unit(module: Module, name: int) -> "Unit":
     """Few players have a desk, so each takes its heap only once it is addressed."""
     if name == Name.MIXER_01V:
-        from picoreed.dialects.desks.mixer_01v.desk import Mixer01vDialect
-
         return Mixer01vDialect(module)
     if name == Name.MIXER_01V96:
-        from picoreed.dialects.desks.mixer_01v96 import Mixer01v96Dialect
-
         return Mixer01v96Dialect(module)
-    from picoreed.dialects.desks.fx770 import Fx770Dialect
-
     return Fx770Dialect(module)

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 
 class Module:
-    def __init__(self, core: "array[int]", state_folder: str, presets_folder: str, problems: Faults) -> None:
+    def __init__(self, core: "array[int]", state_folder: str, presets: bytes, problems: Faults) -> None:
         """`instrument.new_module` makes one, and adds the dialects and the panel."""
         self.core = core
         self.faults = problems
@@ -50,7 +50,7 @@ class Module:
         self.ignored = 0  # SysEx messages for other instruments
         self._sysex_buffer = bytearray(SYSEX_OWNER + 1)
         self.store = Store(state_folder, problems)
-        self.presets = Presets(presets_folder)
+        self.presets = Presets(presets)
         self.settings = bytearray(SETTINGS_SIZE)
         self.wt11 = Wt11Memory(self.store, self.presets)
         self.router = Router(self)

@@ -3,10 +3,8 @@
 import gc
 import json
 import struct
-import sys
 from binascii import crc32
 
-from picoreed import overlay
 from picoreed.dsp.layout import FRAMES, SERIAL_MASK, Core, Hold, Voice, VoiceByte
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Faults
@@ -26,18 +24,18 @@ _WIRE_BYTES_A_TICK = 12
 _TICK_MASK = (1 << 30) - 1
 _RING_SIZE = 4096
 _VOICES = 32
-_SPARE_NAMES = 400
-_SPARE_MODULES = 60
 
 
 class Board:
     def __init__(self, now, count):
         """Loads what a Pico with a panel does when it boots."""
+        with open("presets", "rb") as file:
+            presets = file.read()
         faults = Faults()
         faults.listeners.append(lambda text: print(json.dumps({"fault": text})))
         self.core = new_engine(_VOICES)
         self.port = Port("DIN", bytearray(_RING_SIZE))
-        self.module = new_module(self.core, "/flash/state", "/flash/picoreed", faults)
+        self.module = new_module(self.core, "/flash/state", presets, faults)
         self.module.add_port(self.port)
         self.module.xg()
         self.module.set_mode(WT11_MODE)
@@ -105,26 +103,8 @@ class Board:
         self.most_voices = self.bytes_out = self.saves = 0
 
 
-def _grow_tables():
-    """Unlinked, the firmware has more names and modules than on the chip, and their tables would grow in mid-run."""
-    for number in range(_SPARE_NAMES):
-        hasattr(gc, f"spare{number}")
-    for number in range(_SPARE_MODULES):
-        sys.modules[f"spare{number}"] = None
-    for number in range(_SPARE_MODULES):
-        del sys.modules[f"spare{number}"]
-
-
-def _never_drop(native_modules):
-    """The unix port keeps machine code outside the heap, and leaks a block of heap for each function that it loads."""
-    drop = overlay.drop
-    overlay.drop = lambda name: name in native_modules or drop(name)
-
-
-def main(script, native_modules, now, count):
+def main(script, now, count):
     """`now` is the clock's first reading, and `count` the number of notes and bytes that have supposedly gone by."""
-    _grow_tables()
-    _never_drop(native_modules)
     board = Board(now, count)
     gc.threshold(-1)  # as on the board, frequent collections while it boots leave the heap in one piece
     with open(script, "rb") as file:

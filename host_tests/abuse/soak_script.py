@@ -113,7 +113,7 @@ def _play_wildly(script, seed, steps):
 
 
 def one_round(script, seed, song_seconds):
-    """Three checks: after a song in each mode, and at the end, with the same code in RAM in every round."""
+    """Three checks: after a song in each mode, and at the end."""
     real_dumps = _real_dumps()
     for number, mode in enumerate(([XG_ON, GM_ON, GM2_ON, GS_RESET][seed % 4], GM_OFF)):
         script.send(mode, [0xC0, 32 + seed * 7 % 96])
@@ -122,12 +122,12 @@ def one_round(script, seed, song_seconds):
         script.check()
     _play_wildly(script, seed, 12 + song_seconds)
     script.send(*real_dumps[seed % len(real_dumps)] if real_dumps else ())
-    script.send("F0 41 10 42 12 40 11 16 40 59 F7")  # unlinked, part of GS's code stays, so every round has it
-    script.send("F0 43 10 10 7B 04 01 F7")  # and so does part of the TX81Z's
+    script.send("F0 41 10 42 12 40 11 16 40 59 F7")
+    script.send("F0 43 10 10 7B 04 01 F7")
     _dumps(script, seed)
     script.send(GM_OFF, remote(PLAY, EDIT, INC, UTIL, PLAY, STORE, STORE, PLAY))
     script.send(wt11_dump("PCT", [byte for program in range(128) for byte in (0, program)]), XG_ON)
-    script.send("F0 43 10 4C 00 00 7F 00 F7")  # or an insertion effect's control depths would keep their code in RAM
+    script.send("F0 43 10 4C 00 00 7F 00 F7")  # or an insertion effect's control depths would keep their heap
     script.rest()
     script.wait(6)
     script.check()

@@ -1,15 +1,9 @@
-"""Long playing on unix MicroPython, with as little heap to spare as a Pico has.
-
-On a 64-bit host the heap's blocks are twice the size, and what a round loads takes twice as much as on the chip. So the
-heap is sized to leave twice the chip's free bytes once booted. That flatters buffers, which are no larger. As on the
-board, the code is compiled beforehand, and it and the memories are on littlefs, whose open files cost heap.
-"""
+"""An hour of playing on unix MicroPython, with the memories on littlefs. hw/test_mixed_use.py has the chip's heap."""
 
 import json
 import subprocess
 from pathlib import Path
 
-import mpy_cross
 import pytest
 
 import support
@@ -17,7 +11,7 @@ from abuse import on_micropython
 from abuse.on_micropython import TICK_MS, WAIT
 from abuse.soak_script import GM_OFF, Script, one_round
 from picoreed.dsp.layout import SERIAL_MASK
-from picoreed_tools.build.firmware import preset_files
+from picoreed_tools.build.firmware import joined_presets
 from picoreed_tools.filesystem import build_image
 from picoreed_tools.render.interpreter import has_micropython, micropython_command
 from support import desks
@@ -27,9 +21,6 @@ from support.xg import XG_ON
 
 pytestmark = pytest.mark.skipif(not has_micropython(), reason="needs unix MicroPython")
 
-SCALE = 2
-FREE_ON_CHIP = 38_000  # bytes that a shipped Pico board has after start-up, with USB MIDI and the panel's code
-UNLINKED = 16_000  # bytes for the names and modules, loaded later, that the build saves on the chip
 DRIFT = 1024  # bytes; the collector is conservative, so a stale pointer may keep a few blocks
 TICK_PERIOD = 2**30
 MONTH_MS = 31 * 24 * 3600 * 1000
@@ -41,38 +32,22 @@ class Machine:
         self._folder = folder
         *self._interpreter, _, _, _ = micropython_command(Path(on_micropython.__file__), folder)
         (folder / "flash.py").write_text(Path(support.__file__).with_name("flash.py").read_text())
-        self._native = []
-        for source in list(folder.rglob("*.py")):
-            if "@micropython.viper" in source.read_text():
-                self._native.append(".".join(source.relative_to(folder).with_suffix("").parts))
-            assert not mpy_cross.run("-march=x64", "-msmall-int-bits=63", str(source)).wait()
-            source.unlink()
-        code = {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*.mpy")}
-        self._image = build_image(code | preset_files())
+        (folder / "presets").write_bytes(joined_presets())
+        self._image = build_image({})
 
-    def run(self, script, heap=1_000_000, now=0, count=0):
+    def run(self, script, now=0, count=0):
         """The checks, from a new board. An exception fails the test, as does a fault but for a random XG address."""
         (self._folder / "image").write_bytes(self._image)
         (self._folder / "script").write_bytes(script.data)
-        boot = "import flash, sys; flash.FileFlash('image').mount('/flash'); sys.path[:] = ['/flash']"
-        boot += "; import gc; gc.threshold(30_000); import on_micropython"
-        play = f"on_micropython.main('script', {self._native}, {now}, {count})"
-        command = [*self._interpreter, "-X", f"heapsize={heap}", "-c", f"{boot}; {play}"]
+        boot = "import flash; flash.FileFlash('image').mount('/flash')"
+        boot += "; import on_micropython"
+        play = f"on_micropython.main('script', {now}, {count})"
+        command = [*self._interpreter, "-X", "heapsize=2M", "-c", f"{boot}; {play}"]
         done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True)
-        if "MemoryError" in done.stdout:
-            raise MemoryError(done.stdout[-2000:])
         assert done.returncode == 0, done.stdout[-2000:] + done.stderr
         lines = [json.loads(line) for line in done.stdout.splitlines()]
         assert [line for line in lines if "fault" in line and "no XG parameter" not in line["fault"]] == []
         return [line for line in lines if "fault" not in line]
-
-    def heap_that_leaves(self, free):
-        script = Script()
-        script.check()
-        [roomy] = self.run(script, 1_000_000)
-        heap = 1_000_000 * (roomy["used"] + free) // (roomy["used"] + roomy["free"])
-        assert self.run(script, heap)[0]["free"] == pytest.approx(free, abs=DRIFT)
-        return heap
 
 
 @pytest.fixture(scope="module")
@@ -84,16 +59,16 @@ def test_songs_dumps_and_mode_switches_leave_no_note_and_lose_no_memory(machine)
     script = Script()
     for seed in range(ROUNDS):
         one_round(script, seed, SONG_SECONDS)
-    checks = machine.run(script, machine.heap_that_leaves(SCALE * FREE_ON_CHIP + UNLINKED), now=TICK_PERIOD - 60_000)
+    checks = machine.run(script, now=TICK_PERIOD - 60_000)
     ends, minutes = checks[2::3], checks[-1]["ticks"] * TICK_MS / 60_000
     free = [check["free"] for check in ends]
-    print(f"{minutes:.0f} minutes; least free {min(check['free'] for check in checks)}; after each round {free}")
+    print(f"{minutes:.0f} minutes; free after each round: {free}")
 
     assert minutes > (60 if LONG else 0.5)
     assert [(check["held"], check["sounding"]) for check in checks] == [(0, 0)] * 3 * ROUNDS
     assert all(check["most_voices"] for check in checks)
     assert all(check["bytes_out"] > 10_000 and check["saves"] > 10 for check in ends)
-    assert min(free[1:]) > free[1] - DRIFT  # the first round loads code that stays, and interns the names in the rest
+    assert min(free[1:]) > free[1] - DRIFT  # the first round makes the desks' buffers
 
 
 def timed_things():

@@ -12,6 +12,7 @@ _VOLUME = slice(FILE_SECTORS * SECTOR, -UNUSED_SECTORS * SECTOR)
 
 
 class Layout(NamedTuple):
+    chip: str
     family: int  # of a UF2
     address: int  # of MicroPython's filesystem, which runs to the end of flash
     blocks: int
@@ -33,9 +34,9 @@ class Layout(NamedTuple):
 
 
 LAYOUTS = {
-    "RPI_PICO": Layout(0xE48BFF56, 0x100A0000, 352),
-    "RPI_PICO_W": Layout(0xE48BFF56, 0x1012C000, 212),
-    "RPI_PICO2": Layout(0xE48BFF59, 0x10100000, 768),
+    "RPI_PICO": Layout("RP2040", 0xE48BFF56, 0x100A0000, 352),
+    "RPI_PICO_W": Layout("RP2040", 0xE48BFF56, 0x1012C000, 212),
+    "RPI_PICO2": Layout("RP2350", 0xE48BFF59, 0x10100000, 768),
 }
 
 

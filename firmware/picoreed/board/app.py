@@ -10,10 +10,13 @@ import machine
 import utime
 
 from picoreed import faults
+from picoreed.board.status import figures
 from picoreed.clock import since
 from picoreed.dsp.layout import Core
 from picoreed.hw import registers
 from picoreed.memory.settings_format import Setting
+from picoreed.midi.forwarding import Forwarding
+from picoreed.midi.transmit import ActiveSensing
 from picoreed.portable import const, micropython
 
 if TYPE_CHECKING:
@@ -24,7 +27,6 @@ if TYPE_CHECKING:
     from picoreed.midi.port import Port
     from picoreed.module import Module
     from picoreed.protocols import Chore, Driver, Relay
-    from picoreed.service.loading import Service
 
 _CHORE_MS = const(4)  # the UART's transmit FIFO lasts 10
 _MESSAGES_BETWEEN_CHORES = const(32)  # at most, under a backlog
@@ -102,19 +104,12 @@ class App:
 
     def _take_up_settings(self) -> None:
         settings = self.module.settings
-        try:
-            if self.forwarding:
-                self.forwarding.take_up_settings()
-            elif settings[Setting.THRU] or settings[Setting.USB_TO_DIN] or settings[Setting.DIN_TO_USB]:
-                from picoreed.midi.forwarding import Forwarding
-
-                Forwarding(self.module, self)
-            if settings[Setting.TRANSMIT] and not self.is_sensing:
-                from picoreed.midi.transmit import ActiveSensing
-
-                ActiveSensing(settings, self)
-        except MemoryError as error:  # a stored setting must not keep the module from starting
-            self._record(error)
+        if self.forwarding:
+            self.forwarding.take_up_settings()
+        elif settings[Setting.THRU] or settings[Setting.USB_TO_DIN] or settings[Setting.DIN_TO_USB]:
+            Forwarding(self.module, self)
+        if settings[Setting.TRANSMIT] and not self.is_sensing:
+            ActiveSensing(settings, self)
 
     @micropython.viper
     def turn(self) -> None:
@@ -176,11 +171,6 @@ class App:
         except MemoryError:
             self.module.faults.counts[faults.EXCEPTION] += 1
 
-    def service(self) -> "Service":
-        from picoreed.service.loading import Service
-
-        return Service(self.module)
-
     def _last_block(self) -> tuple[int, int]:
         return self.module.core[Core.BUSY_MICROS], self.module.core[Core.SOUNDING]
 
@@ -189,6 +179,4 @@ class App:
         gc.collect()
         free = gc.mem_free()  # type: ignore[attr-defined]
         last_block = self._stopped_at or self._last_block()
-        from picoreed.board.status import figures
-
         return figures(self.module, self.audio, self.drivers[0], last_block, free)

@@ -13,20 +13,24 @@ from picoreed.loader.volume import open_volume, volume_flash
 
 STATE_FOLDER = "/state"
 
-sounds_flash: SoundsFlash | None = None
-usb: Usb | None = None
+
+class Started:
+    """What `power_up` has made."""
+
+    flash: SoundsFlash | None
+    usb: Usb | None
 
 
 def power_up() -> None:
     """A soft reset leaves USB plain, because mpremote begins with one, and would lose its port every time."""
-    global sounds_flash, usb
+    Started.flash = Started.usb = None
     if flash := volume_flash():
-        sounds_flash = SoundsFlash(flash)
-        vfs.mount(open_volume(sounds_flash, readsize=READ_SIZE, progsize=WRITE_SIZE), STATE_FOLDER)
+        Started.flash = SoundsFlash(flash)
+        vfs.mount(open_volume(Started.flash, readsize=READ_SIZE, progsize=WRITE_SIZE), STATE_FOLDER)
     with open("/board.json") as file:
         board = json.load(file)
     if board["usb_midi"] and not is_usb_started() and not wants_repl(board):
-        usb = Usb()
+        Started.usb = Usb()
 
 
 def wants_repl(board: dict[str, Any]) -> bool:

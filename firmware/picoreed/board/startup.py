@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import machine
 import utime
 
+from picoreed.board.assembly import connect
 from picoreed.board.power_up import wants_repl
 from picoreed.dsp.layout import FRAMES, PWM_OVERSAMPLING
 from picoreed.hw import registers
@@ -16,7 +17,7 @@ from picoreed.synth.engine import new_engine
 if TYPE_CHECKING:
     from picoreed.board.app import App
 
-__all__ = ["assemble", "wants_repl"]
+__all__ = ("assemble", "wants_repl")
 
 _DIN_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
 _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
@@ -35,14 +36,12 @@ def _set_clock(megahertz: int) -> None:
 
 
 def assemble(board: dict[str, Any]) -> "App":
-    """The large blocks come first and the code after, so that the heap is not left in pieces."""
+    """The large blocks come first, so that the heap is not left in pieces."""
     _set_clock(board["clock_mhz"])
     gc.collect()
     gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
-    from picoreed.board.assembly import connect
-
     app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])
     gc.threshold(-1)  # type: ignore[attr-defined]
     return app

@@ -111,7 +111,7 @@ class ToolSession:
     def _helper_for(self, ask: int) -> Any:
         """A visit has one, which its first request for one chooses."""
         if ask == Ask.BENCH:
-            from picoreed.board.bench import Bench
+            from picoreed.board.bench import Bench  # which only a board can import
 
             return Bench(self._app)
         return Service(self._app.module)

@@ -29,21 +29,13 @@ _VECTOR_TABLE = const(0xE000ED08)
 _CLEAR_PENDING = const(0xE000E280)
 _CORE_1_FIRST = const(1 << 4)  # on the bus
 _CODE_FIELD = const(8)  # of MicroPython's mp_obj_fun_asm_t
-_PROLOGUE = const(0xB5F2)  # push {r1, r4-r7, lr}, with which each of its assembler functions begins
 _POP_R0_PC = const(0xBD01)
 _THUMB = const(1)
 _PATIENCE = const(2000)  # polls: far longer than the boot ROM takes to answer
 
 
 def _entry_of(function: object) -> int:
-    """Where an assembler function's code starts, or 0 if this MicroPython keeps that somewhere else."""
-    code = machine.mem32[id(function) + _CODE_FIELD] & ~_THUMB
-    is_in_ram = code >> 20 == id(function) >> 20
-    return code | _THUMB if is_in_ram and machine.mem16[code] == _PROLOGUE else 0
-
-
-def is_possible() -> bool:
-    return bool(_entry_of(next_call))
+    return int(machine.mem32[id(function) + _CODE_FIELD]) | _THUMB
 
 
 def _register(location: int) -> int:

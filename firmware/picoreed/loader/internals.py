@@ -2,12 +2,10 @@
 
 import struct
 import sys
-from array import array
 from binascii import crc32
 from typing import Any
 
 from machine import mem32
-from uctypes import addressof
 
 from picoreed.loader.layout import MICROPYTHON, NAME_TAG, TAG_BITS, Pool
 from picoreed.portable import const
@@ -19,12 +17,6 @@ _WORDS_BEFORE_MODULES = const(16)  # at most, from the list of names to sys.modu
 
 def object_at(address: int) -> Any:
     return struct.unpack("O", struct.pack("I", address))[0]
-
-
-def new_object(kind: type, *fields: int) -> Any:
-    """On the heap, where the collector follows its fields as it does any object's."""
-    words = array("I", (id(kind),) + fields)
-    return object_at(addressof(words))
 
 
 def _count(pool: int) -> int:

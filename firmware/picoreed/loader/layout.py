@@ -2,9 +2,9 @@
 
     | MicroPython | unused | code area | MicroPython's filesystem: | files | the volume of stored sounds |
 
-The build freezes the firmware's modules as MicroPython would hold them in RAM. What differs between builds of
-MicroPython is left open: the addresses of its types, and the numbers of the names that it has already. The board fills
-those in once, as it copies CODE_FILE to the code area.
+The build freezes the firmware's modules as MicroPython would hold them in RAM once it had imported them. What differs
+between builds of MicroPython is left open: the addresses of its own objects, and the numbers of the names that it has
+already. The board fills those in once, as it copies CODE_FILE to the code area.
 """
 
 from picoreed.dsp.layout import Record, auto
@@ -14,48 +14,39 @@ __baked__ = True
 MICROPYTHON = (1, 28, 0)  # whose private structures these are
 FLASH_ADDRESS = 0x10000000
 SECTOR = 4096
-CODE_SECTORS = 70  # just below the filesystem
-FILE_SECTORS = 104  # at the start of the filesystem. The rest is the sounds' volume
+CODE_SECTORS = 72  # just below the filesystem
+FILE_SECTORS = 96  # at the start of the filesystem. The rest is the sounds' volume
 UNUSED_SECTORS = 1  # at the very end, which any UF2 for a Pico 2 may erase, to get round its erratum E10
-SPARE_BLOCKS = 24
 RESERVED_FOLDER = "reserved"  # has a file for each block of that volume, so that MicroPython puts nothing there
-CODE_FILE = "picoreed/code.bin"  # the words of a Header, then the image and its relocations, deflated together
 GIFT_MAGIC = b"PRDBANKS"  # at the start of the code area: a UF2 has left library banks there
+
+# The assembler and its tables are in RAM, for core 1. They end at the top of a Pico's heap, so the build knows where.
+RAM_PART_END = 0x2003FF00
+# A Header, the part for RAM, and then deflated: the image, its relocations, and its symbols as lines of Python.
+CODE_FILE = "picoreed/code.bin"
 
 
 class Header(Record):
-    """Places are addresses in the code area."""
+    """Words. Most are addresses."""
 
     CRC = auto()  # of the rest of the file
-    START = auto()
+    RAM_PART = auto()
+    SHARED_END = auto()  # the part for RAM begins with an empty dictionary for each class that is only for variables
+    START = auto()  # of the code area
     TABLES = auto()  # from here to END, the board fills in what is open
     NAME_POOL = auto()
     NAME_NUMBERS = auto()  # halfwords, up to OBJECTS: a number of MicroPython's, or OURS and a place in NAME_POOL
     OBJECTS = auto()
-    MODULES = auto()  # a tuple of their names, and then for each the words of a Code
-    END = auto()  # the relocations follow: a halfword for each, which counts words from TABLES
+    MODULES = auto()  # a dictionary, as sys.modules
+    END = auto()
+    RELOCATIONS = auto()  # how many. Each is a halfword that counts words from TABLES
     WORDS = auto()
 
 
+# A relocated word has OURS and a name in its upper half; or a name, tagged as in MicroPython; or a symbol's number.
 OURS = 0x8000
-
-
-class Code(Record):
-    NAME_TABLE = auto()
-    OBJECT_TABLE = auto()
-    CHILDREN = auto()
-    BYTECODE = auto()
-    NEEDS = auto()  # bytes: the places in MODULES of all that it imports, in the order to run them, and last its own
-    WORDS = auto()
-
-
-class Symbol:
-    """A relocated word is a name, tagged as MicroPython does it, or else one of these with a tag of 0."""
-
-    STR, BYTES, TUPLE, INT, FLOAT, NONE, FALSE, TRUE, ELLIPSIS, RUNTIME = range(10)
-
-
 TAG_BITS, NAME_TAG = 3, 2
+DICTIONARY_BYTES = 16
 
 
 class Pool(Record):
@@ -75,6 +66,4 @@ class Stamp(Record):
 
     CODE = auto()  # the Header's CRC
     SURROUNDINGS = auto()  # a CRC of what the code was fitted to
-    NAME_POOL = auto()
-    MODULES = auto()
     WORDS = auto()

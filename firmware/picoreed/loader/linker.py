@@ -1,5 +1,6 @@
 """Copies the frozen code to the code area, fitted to this MicroPython. After a power cut it simply starts again."""
 
+import gc
 import struct
 from array import array
 from typing import Any
@@ -22,6 +23,7 @@ from picoreed.loader.layout import (
     Pool,
     Stamp,
 )
+from picoreed.loader.symbols import address_of, vocabulary
 from picoreed.portable import const, micropython, ptr16, ptr32
 
 _PAGE = const(256)
@@ -32,25 +34,29 @@ _INFO_MARKER = b"\xf2\xeb\x88\x71"  # begins the list of facts about a Pico's pr
 _INFO_END = b"\x05\x00RP\xde\x65\xf4\x68"  # begins the fact that says where it ends
 
 
-def link(file: Any, names: Names, surroundings: int) -> None:
-    file.seek(0)
-    header = struct.unpack("I" * Header.WORDS, file.read(4 * Header.WORDS))
+def link(file: Any, header: tuple[int, ...], names: Names, surroundings: int) -> None:
+    """`file` is CODE_FILE, where its deflated part begins."""
     start, stamp = header[Header.START], addressof(rp2.Flash()) - SECTOR
     if start != stamp - (CODE_SECTORS - 1) * SECTOR or _end_of_micropython() > start:
         raise ImportError("picoreed was built for another board; run `picoreed flash` with this one's board file")
     if bytes_at(start, len(GIFT_MAGIC)) == GIFT_MAGIC:
         _take_banks(start)
+    gc.collect()
+    tables = bytearray(header[Header.END] - header[Header.TABLES])  # while the heap is in one piece
     _write(stamp, b"")
     image = deflate.DeflateIO(file, deflate.ZLIB)
     for address in range(start, header[Header.TABLES], SECTOR):
         _write(address, image.read(SECTOR))
-    tables = bytearray(header[Header.END] - header[Header.TABLES])
     image.readinto(tables)
-    _fit(header, tables, image.read(), names, stamp + 4 * Stamp.WORDS)
+    numbers = _number_pool(header, tables, names, stamp + 4 * Stamp.WORDS)
+    base, count = header[Header.TABLES], header[Header.RELOCATIONS]
+    _number_names(tables, (header[Header.NAME_NUMBERS] - base) // 2, (header[Header.OBJECTS] - base) // 2, numbers)
+    relocations, known = image.read(2 * count), vocabulary()
+    symbols = array("I", (address_of(symbol.decode(), known) for symbol in image.read().split(b"\n")))
+    _relocate(tables, relocations, count, numbers, symbols)
     for offset in range(0, len(tables), SECTOR):
-        _write(header[Header.TABLES] + offset, tables[offset : offset + SECTOR])
-    words = (header[Header.CRC], surroundings, header[Header.NAME_POOL], header[Header.MODULES])
-    _write(stamp, struct.pack("4I", *words) + _pool_of(names, stamp + 4 * Stamp.WORDS))
+        _write(base + offset, tables[offset : offset + SECTOR])
+    _write(stamp, struct.pack("2I", header[Header.CRC], surroundings) + _pool_of(names, stamp + 4 * Stamp.WORDS))
 
 
 def _end_of_micropython() -> int:
@@ -94,7 +100,8 @@ def _pool_of(names: Names, address: int) -> bytes:
     return bytes(words) + bytes(map(hash, found)) + bytes(len(text) - 1 for text in texts) + b"".join(texts)
 
 
-def _fit(header: Any, tables: bytearray, relocations: bytes, names: Names, earlier_pool: int) -> None:
+def _number_pool(header: tuple[int, ...], tables: bytearray, names: Names, earlier_pool: int) -> "array[int]":
+    """Returns the number of each of our names. One that MicroPython has already keeps its number."""
     base = header[Header.TABLES]
     pool = header[Header.NAME_POOL] - base
     struct.pack_into("3I", tables, pool, earlier_pool, names.count | _SORTED, _FIRST_ROOM)
@@ -105,18 +112,7 @@ def _fit(header: Any, tables: bytearray, relocations: bytes, names: Names, earli
         if name & (1 << TAG_BITS) - 1 == NAME_TAG and name >> TAG_BITS < names.count:
             numbers[place] = name >> TAG_BITS
             tables[lengths - base + place] = 0  # so that a search passes over ours
-    _number_names(tables, (header[Header.NAME_NUMBERS] - base) // 2, (header[Header.OBJECTS] - base) // 2, numbers)
-    symbols = array("I", map(id, (str, bytes, tuple, int, float, None, False, True, ...)))
-    symbols.append(_runtime())
-    _relocate(tables, relocations, len(relocations) // 2, numbers, symbols)
-
-
-def _runtime() -> int:
-    """The table through which viper calls MicroPython. It is the only constant of an empty viper function."""
-    namespace: dict[str, Any] = {}
-    exec("@micropython.viper\ndef f(): pass", namespace)
-    context = mem32[id(namespace["f"]) + 4]
-    return int(mem32[mem32[context + 12]])
+    return numbers
 
 
 @micropython.viper
@@ -132,7 +128,9 @@ def _relocate(tables: ptr32, places: ptr16, count: int, numbers: ptr16, symbols:
     while count:
         count -= 1
         word = tables[places[count]]
-        if word & NAME_TAG:
+        if word < 0:
+            tables[places[count]] = numbers[word >> 16 & OURS - 1] << 16 | word & 0xFFFF
+        elif word & NAME_TAG:
             tables[places[count]] = numbers[word >> TAG_BITS] << TAG_BITS | NAME_TAG
         else:
             tables[places[count]] = symbols[word >> TAG_BITS]

@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
-import rp2
 import vfs
+from rp2 import Flash
 
 from picoreed.loader.layout import FILE_SECTORS, RESERVED_FOLDER, SECTOR, UNUSED_SECTORS
 
@@ -13,8 +13,8 @@ def volume_flash() -> Any:
     """None where picoreed's files were copied onto a plain filesystem, whose files may lie anywhere."""
     if RESERVED_FOLDER not in os.listdir("/"):
         return None
-    size = len(memoryview(rp2.Flash()))
-    return rp2.Flash(start=FILE_SECTORS * SECTOR, len=size - (FILE_SECTORS + UNUSED_SECTORS) * SECTOR)
+    size = len(memoryview(Flash()))
+    return Flash(start=FILE_SECTORS * SECTOR, len=size - (FILE_SECTORS + UNUSED_SECTORS) * SECTOR)
 
 
 def open_volume(device: Any, **sizes: int) -> Any:

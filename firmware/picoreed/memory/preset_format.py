@@ -83,8 +83,7 @@ class KitKey:
 
 KITS_SIZE = MOST_KITS + MOST_KIT_KEYS * KitKey.WIDTH
 
-# On the board all are joined, so that one open file serves. There programs and drums are as kit_format.py has them.
-JOINED_FILE = "presets.bin"
+# For the module all are joined, in this order. There programs and drums are as kit_format.py has them.
 VOICES_START = 0
 PERFORMANCES_START = VOICES_START + PRESET_VOICES * PACKED_VOICE_SIZE
 VARIATIONS_START = PERFORMANCES_START + PRESET_PERFORMANCES * PACKED_PERFORMANCE_SIZE

@@ -1,19 +1,15 @@
-"""Reading the built-in sounds from flash."""
+"""Reading the built-in sounds, which on a board lie in flash."""
 
-from picoreed.memory.preset_format import JOINED_FILE
-from picoreed.portable import const
-
-_FROM_END = const(2)
+from picoreed.kernels import copy_bytes
 
 
 class Presets:
-    def __init__(self, folder: str) -> None:
-        self._file = open(folder + "/" + JOINED_FILE, "rb")  # noqa: SIM115 (opening costs far more than reading)
+    def __init__(self, sounds: bytes) -> None:
+        self._sounds = sounds
 
     def read(self, offset: int, buffer: bytearray | memoryview) -> None:
         """Allocates nothing."""
-        self._file.seek(offset)
-        self._file.readinto(buffer)
+        copy_bytes(self._sounds, offset, buffer, len(buffer))
 
     def size(self) -> int:
-        return self._file.seek(0, _FROM_END)
+        return len(self._sounds)

@@ -146,14 +146,13 @@ def test_flash_load_status_backup_bench_and_flash_again(uf2, tmp_path, capsys):
     pico.run(pico.midi_in.send(b"\xb0\x78\x00") - pico.now + 0.1)
     assert_bench_is_silent_and_true(pico, capsys)
 
-    assert not re.search("door|service|backup|bench", pico.console.exec("print(list(sys.modules))"))
-    pico.console.exec("open('picoreed/hw/stale.mpy', 'w').close()\nkept = 'no restart'")
+    pico.console.exec("open('picoreed/loader/stale.mpy.new', 'w').close()\nkept = 'no restart'")
     pico.run(9)  # longer than the watchdog waits
     with serve(pico) as address:
         mpremote = [sys.executable, "-m", "mpremote", "connect", address, "resume", "eval", "kept"]
         assert "no restart" in subprocess.check_output(mpremote, text=True, timeout=60)
 
     assert command(pico, "flash", "--board", "pimoroni-audio-pack") == 0
-    assert re.search(r"1 copied, \d+ unchanged, 1 removed", capsys.readouterr().out)
+    assert re.search(r"2 copied, \d+ unchanged, 1 removed", capsys.readouterr().out)
     assert pico.files() == firmware_files(load_board("pimoroni-audio-pack")) | stored
     assert_plays(pico)

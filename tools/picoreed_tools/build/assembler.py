@@ -36,5 +36,7 @@ def with_assembler(path: str, text: str) -> str:
                 assembler = assembler_function(getattr(importlib.import_module(module), node.name))
             except CompileError:
                 continue
-            lines[node.decorator_list[0].lineno - 1 : node.end_lineno] = [assembler]
+            first, end = node.decorator_list[0].lineno - 1, node.end_lineno or 0
+            lines[first:end] = [""] * (end - first)
+            lines.append(assembler)  # last, so that the other functions keep their lines
     return "\n".join(lines)

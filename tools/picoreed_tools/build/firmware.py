@@ -7,7 +7,6 @@ from hashlib import sha256
 from importlib.metadata import distributions
 from pathlib import Path
 
-from picoreed.memory.preset_format import JOINED_FILE
 from picoreed_tools import paths
 from picoreed_tools.boards import Board
 from picoreed_tools.build.kit import join_presets
@@ -20,12 +19,12 @@ MANIFEST = "picoreed/installed.txt"  # has a digest of each other file, by which
 DIGEST_DIGITS = 16
 
 
-def preset_files() -> dict[str, bytes]:
-    return {f"picoreed/{JOINED_FILE}": join_presets(compile_presets(paths.PRESETS))}
+def joined_presets() -> bytes:
+    return join_presets(compile_presets(paths.PRESETS))
 
 
 def _build_for(target: str) -> bytes:
-    files = code_files(LAYOUTS[target].code_address) | preset_files()
+    files = code_files(LAYOUTS[target], joined_presets())
     return json.dumps({name: content.hex() for name, content in files.items()}).encode()
 
 

@@ -1,35 +1,60 @@
-"""Lays compiled modules out as MicroPython holds them in RAM, to run from flash. See `picoreed.loader.layout`."""
+"""Lays modules out as MicroPython 1.28 holds them in RAM, to be used from flash. See `picoreed.loader.layout`."""
 
 import struct
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 from typing import NamedTuple
 
-from picoreed.loader.layout import CODE_SECTORS, NAME_TAG, OURS, SECTOR, TAG_BITS, Header, Pool, Symbol
-from picoreed_tools.build.mpy import RUNTIME, Compiled, Function, Kind
+from picoreed.loader.layout import (
+    CODE_SECTORS,
+    DICTIONARY_BYTES,
+    NAME_TAG,
+    OURS,
+    RAM_PART_END,
+    SECTOR,
+    TAG_BITS,
+    Header,
+    Pool,
+)
+from picoreed_tools.build.definitions import BuiltIn, Class, Function, Module, Wrapped
+from picoreed_tools.build.mpy import RUNTIME, Code, Kind
 from picoreed_tools.errors import UserError
 
 _LONGEST_NAME = 255
 _SMALL_INTS = range(-(1 << 30), 1 << 30)
 _FIRST_KIND = 2  # in RAM, MicroPython counts the kinds of code from here
 _WINDOW_BITS = 14  # the board needs that much RAM to inflate
-_SINGLETONS = ((None, Symbol.NONE), (False, Symbol.FALSE), (True, Symbol.TRUE), (..., Symbol.ELLIPSIS))
+_HEAP_BLOCK = 16  # bytes
+_ONLY_NAMES, _FIXED, _ORDERED, _MAP_FLAG_BITS = 1, 2, 4, 3  # of a dictionary
+_CLASS_FLAGS, _HAS_PROPERTIES = 0x21D, 2  # any class written in Python, which may have subclasses
+_CLASS_SLOTS = 9  # that they all have alike. Then come its dictionary and its base
 
 
-class _Open(NamedTuple):
-    """A word that the board fills in."""
+class _Symbol(NamedTuple):
+    """A word that the board fills in, by evaluating this with `picoreed.loader.symbols`."""
 
-    word: int
+    expression: str
 
 
-def _symbol(number: int) -> _Open:
-    return _Open(number << TAG_BITS)
+class _Name(NamedTuple):
+    """A word with a name's number, which the board fills in: tagged, or else in the half above `flags`."""
+
+    text: str
+    flags: int | None = None
+
+
+_Word = int | _Symbol | _Name
+
+
+def _type(sample: str) -> _Symbol:
+    return _Symbol(f"id(type({sample}))")
 
 
 class _Area:
     def __init__(self, address: int) -> None:
         self.address, self.data = address, bytearray()
-        self.open_words: list[int] = []
+        self.open_words: dict[int, _Symbol | _Name] = {}  # by place, in words
 
     @property
     def end(self) -> int:
@@ -40,139 +65,201 @@ class _Area:
         self.data += bytes(-len(self.data) % alignment) + data
         return self.end - len(data)
 
-    def add_words(self, words: Iterable[int | _Open]) -> int:
+    def add_words(self, words: Iterable[_Word]) -> int:
         words = list(words)
-        address = self.add(b"", 4)
-        for word in words:
-            if isinstance(word, _Open):
-                self.open_words.append(len(self.data) // 4)
-            self.data += struct.pack("<I", (word.word if isinstance(word, _Open) else word) & 0xFFFFFFFF)
+        return self.put_words(self.add(bytes(4 * len(words)), 4), words)
+
+    def put_words(self, address: int, words: Iterable[_Word]) -> int:
+        for place, word in enumerate(words, (address - self.address) // 4):
+            if isinstance(word, int):
+                struct.pack_into("<I", self.data, 4 * place, word & 0xFFFFFFFF)
+            else:
+                self.open_words[place] = word
         return address
 
 
-def _leaves(constants: Iterable[object]) -> Iterator[object]:
-    for constant in constants:
-        yield from _leaves(constant) if isinstance(constant, tuple) else (constant,)
-
-
-def _is_name(constant: object) -> bool:
+def _is_name(value: object) -> bool:
     """MicroPython finds a text sooner, as a key, if it is one of its names."""
-    return isinstance(constant, str) and 0 < len(constant.encode()) <= _LONGEST_NAME and "\0" not in constant
+    return isinstance(value, str) and 0 < len(value.encode()) <= _LONGEST_NAME and "\0" not in value
 
 
-def _hash(text: bytes) -> int:
+def _hash(name: str) -> int:
     value = 5381
-    for byte in text:
+    for byte in name.encode():
         value = (value * 33 ^ byte) & 0xFF
     return value or 1
 
 
-def _is_generator(bytecode: bytes) -> bool:
-    return bool(bytecode[0] & 0x80 and bytecode[1] & 0x40)
+def _is_generator(code: Code) -> bool:
+    return code.kind == Kind.BYTECODE and bool(code.data[0] & 0x80 and code.data[1] & 0x40)
 
 
-def _payload(constant: object) -> bytes | None:
-    """What an object keeps apart from itself. The digits of a long integer have 16 bits."""
-    if isinstance(constant, str | bytes) and not _is_name(constant):
-        return (constant.encode() if isinstance(constant, str) else constant) + b"\0"
-    if isinstance(constant, int) and int(constant) not in _SMALL_INTS:
-        return abs(constant).to_bytes((abs(constant).bit_length() + 15) // 16 * 2, "little")
-    return None
+def _has_properties(kind: object) -> bool:
+    return isinstance(kind, Class) and (
+        any(isinstance(member, Wrapped) for member in kind.members.values()) or _has_properties(kind.base)
+    )
+
+
+class _Objects:
+    """`fixed` is the same on every board, `tables` has the open words, and `ram` is for core 1."""
+
+    def __init__(self, fixed: _Area, tables: _Area, ram: _Area, name_tables: Mapping[str, int]) -> None:
+        self._fixed, self._tables, self._ram, self._name_tables = fixed, tables, ram, name_tables
+        self._placed: dict[object, int] = {}
+        self.variable_classes = 0
+
+    def word(self, value: object) -> _Word:
+        match value:
+            case BuiltIn(expression):
+                return _Symbol(f"id({expression})")
+            case _ if value is RUNTIME:
+                return _Symbol("runtime")
+            case None | bool():
+                return _Symbol(f"id({value})")
+            case str() if _is_name(value):
+                return _Name(value)
+            case int() if int(value) in _SMALL_INTS:
+                return value << 1 | 1
+        key = repr(value) if isinstance(value, str | bytes | int | float | tuple) else id(value)
+        if key not in self._placed:
+            if isinstance(value, Module):  # its functions point back to it
+                self._placed[key] = self._tables.add_words([0] * 4)
+                self._tables.put_words(self._placed[key], self._fields(value))
+            else:
+                self._placed[key] = self._tables.add_words(self._fields(value))
+        return self._placed[key]
+
+    def _fields(self, value: object) -> list[_Word]:
+        match value:
+            case Module(name, compiled, members):
+                constants = self._tables.add_words(map(self.word, compiled.constants))
+                return [_type("__import__('sys')"), self._namespace(members), self._name_tables[name], constants]
+            case Function(_, Code(Kind.ASSEMBLER) as code):
+                return [_type("assembler"), code.signature & 0xFF, self._code(code), code.signature >> 8]
+            case Function(module, code, defaults):
+                sample = "viper" if code.kind == Kind.VIPER else "generator" if _is_generator(code) else "function"
+                head = _type(sample), self.word(module), self._children(code), self._code(code)
+                return [*head, *map(self.word, defaults)]
+            case Wrapped(wrapper, function):
+                return [_Symbol(f"id({wrapper})"), self.word(function), self.word(None), self.word(None)]
+            case Class():
+                return self._class(value)
+            case tuple():
+                return [_type("()"), len(value), *map(self.word, value)]
+            case dict():
+                table = self._tables.add_words([self.word(item) for pair in value.items() for item in pair])
+                return [_type("{}"), len(value) << _MAP_FLAG_BITS | _FIXED | _ORDERED, len(value), table]
+            case float():
+                return [_type("0.0"), *struct.unpack("<I", struct.pack("<f", value))]
+            case int():  # its sign, that its digits are fixed, and how many of 16 bits there are
+                digits = (abs(value).bit_length() + 15) // 16
+                data = self._fixed.add(abs(value).to_bytes(2 * digits, "little"), 2)
+                return [_type("0"), (value < 0) | 2 | digits << 2, digits, data]
+            case str() | bytes() | bytearray():
+                content = value.encode() if isinstance(value, str) else bytes(value)
+                data = (self._ram if isinstance(value, bytearray) else self._fixed).add(content + b"\0", 4)
+                return [_type("''" if isinstance(value, str) else "b''"), 0, len(content), data]  # with no hash yet
+        raise SyntaxError(f"{value!r} cannot be frozen")
+
+    def _namespace(self, members: Mapping[str, object]) -> int:
+        """A hash table with room to spare, because a search ends at the first gap."""
+        size = len(members) * 4 // 3 + 1
+        table: list[_Word] = [0, 0] * size
+        for name, value in members.items():
+            place = next(2 * (slot % size) for slot in count(_hash(name)) if not table[2 * (slot % size)])
+            table[place : place + 2] = _Name(name), self.word(value)
+        flags = len(members) << _MAP_FLAG_BITS | _FIXED | _ONLY_NAMES
+        return self._tables.add_words([_type("{}"), flags, size, self._tables.add_words(table)])
+
+    def _class(self, kind: Class) -> list[_Word]:
+        if _is_for_variables(kind):
+            namespace = self._ram.address + DICTIONARY_BYTES * self.variable_classes
+            self.variable_classes += 1
+        else:
+            namespace = self._namespace(kind.members)
+        # For each of MicroPython's twelve kinds of slot, its place from 1, or 0.
+        places = bytes([*range(1, _CLASS_SLOTS + 1), 0, (_CLASS_SLOTS + 2) * bool(kind.base), _CLASS_SLOTS + 1])
+        return [
+            _type("type"),
+            _Name(kind.name, _CLASS_FLAGS | _HAS_PROPERTIES * _has_properties(kind)),
+            *struct.unpack("<3I", places),
+            *(_Symbol(f"class_slot({number})") for number in range(_CLASS_SLOTS)),
+            namespace,
+            *([self.word(kind.base)] if kind.base else []),
+        ]
+
+    def _code(self, code: Code) -> int:
+        area = self._ram if code.kind == Kind.ASSEMBLER else self._fixed
+        return area.add(code.data, 1 if code.kind == Kind.BYTECODE else 4)
+
+    def _children(self, code: Code) -> int:
+        return self._fixed.add_words(map(self._inner_function, code.children)) if code.children else 0
+
+    def _inner_function(self, code: Code) -> int:
+        """Bytecode that defines no function stands for itself. Any other has a record, which begins with two zeros."""
+        if code.kind == Kind.BYTECODE and not code.children:
+            return self._code(code)
+        kind = (code.kind + _FIRST_KIND) << 16 | _is_generator(code) << 24
+        return self._fixed.add_words([kind, self._code(code), self._children(code), code.signature])
+
+
+def _is_for_variables(value: object) -> bool:
+    return isinstance(value, Class) and not value.members and not value.base
 
 
 class _Image:
-    def __init__(self, modules: Mapping[str, Compiled], needs: list[bytes], address: int) -> None:
-        leaves = [*needs, *(leaf for module in modules.values() for leaf in _leaves(module.constants))]
-        used = [*modules, *leaves, *(name for module in modules.values() for name in module.names)]
-        used += [name.rpartition(".")[2] for name in modules]
-        texts = sorted({name.encode() for name in used if isinstance(name, str) and _is_name(name)})
+    def __init__(self, modules: Mapping[str, Module], address: int, tables_address: int, ram_address: int) -> None:
+        self.fixed, self.tables, self.ram = fixed, tables, ram = (
+            _Area(address),
+            _Area(tables_address),
+            _Area(ram_address),
+        )
+        shared = {value for module in modules.values() for value in filter(_is_for_variables, module.members.values())}
+        ram.add(bytes(DICTIONARY_BYTES * len(shared)))
+        self.header: dict[int, int] = {Header.RAM_PART: ram.address, Header.SHARED_END: ram.end, Header.START: address}
+        name_tables = {name: tables.add(bytes(2 * len(module.compiled.names))) for name, module in modules.items()}
+        self.header |= {Header.TABLES: tables.address, Header.NAME_NUMBERS: tables.address, Header.OBJECTS: tables.end}
+        directory = _Objects(fixed, tables, ram, name_tables).word(dict(modules))
+        assert isinstance(directory, int)
+
+        used: list[object] = [name for module in modules.values() for name in module.compiled.names]
+        used += [word.text for word in tables.open_words.values() if isinstance(word, _Name)]
+        texts = sorted({name.encode() for name in used if isinstance(name, str)})
         self._places = {text.decode(): place for place, text in enumerate(texts)}
-        self._objects: dict[str, int] = {}  # addresses, by repr
-
-        self.fixed = fixed = _Area(address)
-        bodies = [(self._children(module.body), fixed.add(module.body.code)) for module in modules.values()]
-        self._payloads = {data: fixed.add(data, 4) for data in dict.fromkeys(map(_payload, leaves)) if data}
         pointers = [fixed.add(text + b"\0") for text in texts]
-        hashes = fixed.add(bytes(map(_hash, texts)))
-        fixed.add(b"", SECTOR)
-
-        self.tables = tables = _Area(fixed.end)
-        lengths = tables.add(bytes(map(len, texts)))
+        hashes, lengths = fixed.add(bytes(map(_hash, self._places))), tables.add(bytes(map(len, texts)))
         pool = tables.add_words([*[0] * Pool.COUNT, len(texts), hashes, lengths, *pointers])
-        name_tables = [tables.add(self._name_table(module.names)) for module in modules.values()]
-        objects = tables.add(b"", 4)
-        object_tables = [tables.add_words(map(self._word, module.constants)) for module in modules.values()]
-        codes = [
-            word
-            for names, constants, body, needed in zip(name_tables, object_tables, bodies, needs, strict=True)
-            for word in (names, constants, *body, self._word(needed))
-        ]
-        directory = tables.add_words([*self._fields(tuple(modules)), *codes])
-        self.header: dict[int, int] = {
-            Header.START: address,
-            Header.TABLES: tables.address,
-            Header.NAME_POOL: pool,
-            Header.NAME_NUMBERS: name_tables[0],
-            Header.OBJECTS: objects,
-            Header.MODULES: directory,
-            Header.END: tables.end,
-        }
+        for name, module in modules.items():
+            numbers = [each if isinstance(each, int) else OURS | self._places[each] for each in module.compiled.names]
+            struct.pack_into(f"<{len(numbers)}H", tables.data, name_tables[name] - tables.address, *numbers)
+        self.symbols = list(dict.fromkeys(word for word in tables.open_words.values() if isinstance(word, _Symbol)))
+        for place, word in self._open_words():
+            struct.pack_into("<I", tables.data, 4 * place, word)
+        fixed.add(b"", SECTOR)
+        ram.add(b"", _HEAP_BLOCK)
+        self.header |= {Header.NAME_POOL: pool, Header.MODULES: directory, Header.END: tables.end}
+        self.header[Header.RELOCATIONS] = len(tables.open_words)
 
-    def _children(self, function: Function) -> int:
-        return self.fixed.add_words(map(self._function, function.children)) if function.children else 0
-
-    def _function(self, function: Function) -> int:
-        """Bytecode that defines no function stands for itself. Any other has a record, which begins with two zeros."""
-        is_bytecode = function.kind == Kind.BYTECODE
-        code = self.fixed.add(function.code, 1 if is_bytecode else 4)
-        if is_bytecode and not function.children:
-            return code
-        kind = (function.kind + _FIRST_KIND) << 16 | (is_bytecode and _is_generator(function.code)) << 24
-        return self.fixed.add_words([kind, code, self._children(function), function.signature])
-
-    def _name_table(self, names: list[str | int]) -> bytes:
-        numbers = (name if isinstance(name, int) else OURS | self._places[name] for name in names)
-        return struct.pack(f"<{len(names)}H", *numbers)
-
-    def _word(self, constant: object) -> int | _Open:
-        for singleton, number in (*_SINGLETONS, (RUNTIME, Symbol.RUNTIME)):
-            if constant is singleton:
-                return _symbol(number)
-        if isinstance(constant, str) and _is_name(constant):
-            return _Open(self._places[constant] << TAG_BITS | NAME_TAG)
-        if isinstance(constant, int) and constant in _SMALL_INTS:
-            return constant << 1 | 1
-        if repr(constant) not in self._objects:
-            self._objects[repr(constant)] = self.tables.add_words(self._fields(constant))
-        return self._objects[repr(constant)]
-
-    def _fields(self, constant: object) -> list[int | _Open]:
-        if isinstance(constant, tuple):
-            return [_symbol(Symbol.TUPLE), len(constant), *map(self._word, constant)]
-        if isinstance(constant, float):
-            return [_symbol(Symbol.FLOAT), *struct.unpack("<I", struct.pack("<f", constant))]
-        data = _payload(constant) or b""
-        if isinstance(constant, int):  # its sign, that its digits are fixed, and their number
-            return [_symbol(Symbol.INT), (constant < 0) | 2 | len(data) // 2 << 2, len(data) // 2, self._payloads[data]]
-        kind = Symbol.STR if isinstance(constant, str) else Symbol.BYTES
-        return [_symbol(kind), 0, len(data) - 1, self._payloads[data]]  # with no hash yet
+    def _open_words(self) -> Iterator[tuple[int, int]]:
+        for place, word in self.tables.open_words.items():
+            if isinstance(word, _Symbol):
+                yield place, self.symbols.index(word) << TAG_BITS
+            elif word.flags is None:
+                yield place, self._places[word.text] << TAG_BITS | NAME_TAG
+            else:
+                yield place, (OURS | self._places[word.text]) << 16 | word.flags
 
 
-def _needs(name: str, imports: Mapping[str, Iterable[str]], found: dict[str, None]) -> dict[str, None]:
-    for other in imports[name]:
-        if other in imports and other not in found and other != name:
-            _needs(other, imports, found)
-    found[name] = None
-    return found
-
-
-def freeze(modules: Mapping[str, Compiled], imports: Mapping[str, Iterable[str]], address: int) -> bytes:
-    """The contents of CODE_FILE, for a code area at that address. Each module is given with what it imports."""
-    places = {name: place for place, name in enumerate(modules)}
-    image = _Image(modules, [bytes(map(places.__getitem__, _needs(name, imports, {}))) for name in modules], address)
+def freeze(modules: Mapping[str, Module], address: int) -> bytes:
+    """The contents of CODE_FILE, for a code area at that address. A bytearray among the constants goes to RAM."""
+    sized = _Image(modules, address, 0, 0)
+    image = _Image(modules, address, sized.fixed.end, RAM_PART_END - len(sized.ram.data))
     if (excess := image.tables.end - address - (CODE_SECTORS - 1) * SECTOR) > 0:
         raise UserError(f"the firmware and its presets are {excess} bytes too large for the board's flash")
     relocations = struct.pack(f"<{len(image.tables.open_words)}H", *image.tables.open_words)
+    symbols = "\n".join(symbol.expression for symbol in image.symbols).encode()
     rest = struct.pack(f"<{Header.WORDS - 1}I", *(image.header[field] for field in range(1, Header.WORDS)))
-    rest += zlib.compress(image.fixed.data + image.tables.data + relocations, 9, _WINDOW_BITS)
+    rest += image.ram.data + zlib.compress(
+        image.fixed.data + image.tables.data + relocations + symbols, 9, _WINDOW_BITS
+    )
     return struct.pack("<I", zlib.crc32(rest) >> 2) + rest  # 30 bits, which MicroPython holds with no allocation

@@ -9,16 +9,19 @@ from itertools import accumulate
 
 from picoreed.loader.layout import CODE_FILE
 from picoreed_tools import paths
+from picoreed_tools.build.definitions import define_modules, module_name
 from picoreed_tools.build.freezer import freeze
-from picoreed_tools.build.mpy import compile_mpy, read_mpy
-from picoreed_tools.build.translate import is_baked, translate
+from picoreed_tools.build.mpy import compile_mpy
+from picoreed_tools.build.translate import IN_RAM, is_baked, translate
+from picoreed_tools.flash_layout import Layout
 
 __all__ = ["chip_sources", "code_files", "compile_mpy", "package_sources"]
 
 KERNELS = "picoreed/kernels.py"
 _FOR_CPYTHON = ("picoreed.portable", "picoreed.protocols")
 _FOR_THE_CHIP = ("picoreed.hw", "picoreed.board", "picoreed.loader")
-_FOR_CORE_1 = (KERNELS, "picoreed/dsp/tables.py", "picoreed/hw/core_1.py")  # which must never read flash
+_LOADER = "picoreed/loader/"
+_ALSO_FROZEN = (_LOADER + "volume.py",)
 
 
 @cache
@@ -55,7 +58,7 @@ def chip_sources() -> dict[str, str]:
     from picoreed_tools.thumb import assembler_module
 
     sources = package_sources(32) | {KERNELS: ""}
-    path_of = {_module_name(path): path for path in sources}
+    path_of = {module_name(path): path for path in sources}
     waiting = [script.read_text(encoding="utf-8") for script in paths.SCRIPTS]
     reached: dict[str, str] = {}
     while waiting:
@@ -78,17 +81,20 @@ def _with_packages(name: str) -> Iterator[str]:
     return accumulate(name.split("."), "{}.{}".format)
 
 
-def _module_name(path: str) -> str:
-    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+def code_files(layout: Layout, presets: bytes) -> dict[str, bytes]:
+    """By path. All is frozen, but for the loader."""
+    sources = chip_sources()
+    loader = {path: text for path, text in sources.items() if path.startswith(_LOADER) and "__init__" not in path}
+    frozen = {path: text for path, text in sources.items() if path not in loader or path in _ALSO_FROZEN}
+    modules = define_modules(frozen, layout.chip)
+    modules["picoreed.board.assembly"].members["PRESETS"] = presets
+    for module in modules.values():
+        module.members |= {name: _in_ram(value) for name, value in module.members.items() if name in IN_RAM}
+    files = {path.removesuffix(".py") + ".mpy": compile_mpy(path, text) for path, text in loader.items()}
+    return files | {CODE_FILE: freeze(modules, layout.code_address)}
 
 
-def code_files(code_address: int) -> dict[str, bytes]:
-    """By path. All is frozen, but for what must be in RAM: core 1's share, and the loader itself."""
-    files, frozen, imports = {}, {}, {}
-    for path, text in chip_sources().items():
-        name, mpy = _module_name(path), compile_mpy(path, text)
-        if path in _FOR_CORE_1 or name.startswith("picoreed.loader."):
-            files[path.removesuffix(".py") + ".mpy"] = mpy
-        if path not in _FOR_CORE_1:
-            frozen[name], imports[name] = read_mpy(mpy), [*_with_packages(name), *_imported(ast.parse(text).body)]
-    return files | {CODE_FILE: freeze(frozen, imports, code_address)}
+@cache
+def _in_ram(value: bytes) -> bytearray:
+    """The same one for every module that has imported it."""
+    return bytearray(value)

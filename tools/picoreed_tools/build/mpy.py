@@ -21,17 +21,17 @@ class Kind(IntEnum):
     BYTECODE, NATIVE, VIPER, ASSEMBLER = range(4)
 
 
-class Function(NamedTuple):
+class Code(NamedTuple):
     kind: Kind
-    code: bytes
+    data: bytes
     signature: int  # of assembler: the number of arguments, and above its 8 bits, their types
-    children: list["Function"]
+    children: list["Code"]
 
 
 class Compiled(NamedTuple):
     names: list[str | int]  # a number stands for one of those that every MicroPython has
     constants: list[object]
-    body: Function
+    body: Code
 
 
 def _without_tuples(text: str) -> str:
@@ -94,7 +94,7 @@ class _Reader(io.BytesIO):
             return data.decode() if kind == _STR else data
         return {_INT: int, _FLOAT: float}[kind](self.read(length))
 
-    def code(self) -> Function:
+    def code(self) -> Code:
         summary = self.number()
         kind, code, signature = Kind(summary & 3), self.read(summary >> 3), 0
         if kind == Kind.NATIVE:
@@ -103,4 +103,4 @@ class _Reader(io.BytesIO):
             self.number()  # the scope's flags
         if kind == Kind.ASSEMBLER:
             signature = self.number() | self.number() << 8
-        return Function(kind, code, signature, [self.code() for _ in range(self.number() if summary & 4 else 0)])
+        return Code(kind, code, signature, [self.code() for _ in range(self.number() if summary & 4 else 0)])

@@ -20,7 +20,7 @@ from picoreed_tools import paths
 from picoreed_tools.build.constants import ConstantFolder
 
 _DROPPED_IMPORTS = ("picoreed.portable", "typing", "collections.abc", "__future__")
-_IN_RAM = ("TABLES",)  # for core 1
+IN_RAM = ("TABLES",)  # baked values that core 1 reads
 _HINTS = ("inline", "unrolled(")  # decorators for the assembler
 _VIPER_TYPES = ("int", "bool", "ptr8", "ptr16", "ptr32")
 _POINTER_HELPERS = {"words": ("ptr32", 2), "halves": ("ptr16", 1), "octets": ("ptr8", 0)}
@@ -53,7 +53,7 @@ def translate(source: str, word_bits: int) -> Translation:
             if word_bits == 64:
                 _SignExtender(node).visit(node)
     stripper = _Stripper({node.id for node in ast.walk(tree) if isinstance(node, ast.Name)})
-    return Translation(_unparse_in_place(stripper.visit(tree)), stripper.baked_imports)
+    return Translation(unparse_in_place(stripper.visit(tree)), stripper.baked_imports)
 
 
 def _statements(root: ast.AST) -> Iterator[ast.stmt]:
@@ -77,7 +77,7 @@ class _LiteralWriter(ast.NodeTransformer):
     """For texts, bytes and tuples. The frozen code has one copy of each, however often it is written."""
 
     def __init__(self, baked: Mapping[str, Any]) -> None:
-        self._values = {name: value for name, value in baked.items() if _is_literal(value) and name not in _IN_RAM}
+        self._values = {name: value for name, value in baked.items() if _is_literal(value) and name not in IN_RAM}
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
         return ast.Constant(self._values[node.id]) if node.id in self._values else node
@@ -167,7 +167,7 @@ class _Stripper(ast.NodeTransformer):
         return node
 
 
-def _unparse_in_place(tree: ast.Module) -> str:
+def unparse_in_place(tree: ast.Module) -> str:
     """Unparse, with blank lines to put each statement back on its line, so that tracebacks point into the source."""
 
     def statement_lines(root: ast.AST) -> list[int]:

@@ -41,15 +41,16 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _library_files(paths: list[Path]) -> dict[str, bytes]:
-    from picoreed_tools.device.reaching import library_of, open_folder
+    from picoreed_tools.client.folder import open_folder
     from picoreed_tools.library.gathering import gather
+    from picoreed_tools.library.remote import Library
     from picoreed_tools.library.reporting import check_haul, tell_report
     from picoreed_tools.library.stocking import stock
 
     haul = gather(paths)
     check_haul(haul)
     with tempfile.TemporaryDirectory(prefix="picoreed-") as state, open_folder(Path(state)) as module:
-        report = stock(library_of(module), haul)
+        report = stock(Library(module), haul)
         if report.lacking:
             raise UserError(f"{report.cause}, and {len(report.lacking)} more were found; choose fewer")
         tell_report(report)

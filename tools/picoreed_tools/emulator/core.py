@@ -50,7 +50,7 @@ class Call:
 def machine_code(mpy: bytes) -> bytes:
     """The body of the only function in an `.mpy` file."""
     (function,) = read_mpy(mpy).body.children
-    return function.code
+    return function.data
 
 
 class Routine:

@@ -164,6 +164,8 @@ class Pico:
 def _started_once(flash: bytes) -> bytes:
     pico = Pico(flash)
     pico.run_until(lambda: pico.usb.is_configured)  # which waits for boot.py
+    if pico.read(FLASH_START_ADDRESS + FILESYSTEM - SECTOR, 4) == b"\xff" * 4:
+        raise RuntimeError(pico.console.exec("exec(open('boot.py').read())") or "boot.py did not write the code area")
     return pico.flash()
 
 

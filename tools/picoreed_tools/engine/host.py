@@ -14,7 +14,6 @@ from picoreed.faults import Faults
 from picoreed.instrument import new_module
 from picoreed.memory.library import squeeze
 from picoreed.memory.library_voices import spread
-from picoreed.memory.preset_format import JOINED_FILE
 from picoreed.midi.codes import CHANNELS
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.port import Port
@@ -40,16 +39,13 @@ _FULL_VOICE = 1 << GAIN_BITS >> CARRIER_SHIFT  # the Voice.LOUDNESS of one carri
 
 
 @cache
-def _presets() -> "tempfile.TemporaryDirectory[str]":
+def _presets() -> bytes:
     def build() -> bytes:
-        from picoreed_tools.build.firmware import preset_files  # a warm start does without
+        from picoreed_tools.build.firmware import joined_presets  # a warm start does without
 
-        return preset_files()[f"picoreed/{JOINED_FILE}"]
+        return joined_presets()
 
-    key = fingerprint([paths.PRESETS, paths.PACKAGE, Path(__file__).parents[1]])
-    folder = tempfile.TemporaryDirectory(prefix="picoreed-", ignore_cleanup_errors=True)
-    Path(folder.name, JOINED_FILE).write_bytes(cached("presets", key, build))
-    return folder
+    return cached("presets", fingerprint([paths.PRESETS, paths.PACKAGE, Path(__file__).parents[1]]), build)
 
 
 @cache
@@ -87,6 +83,7 @@ class Host:
         machine = machine or Machine(TWINS)
         self.kernels = machine.kernels
         machine.keep(TABLES)
+        machine.keep(_presets())
         self.port = Port("DIN", machine.keep(bytearray(_RING_SIZE)))
         self.port.state = machine.keep(self.port.state)
         self._pcm = machine.keep(bytearray(_BLOCKS_AT_REST * _BLOCK_BYTES))
@@ -116,7 +113,7 @@ class Host:
     def _start(self, core: "array[int]", mode: int, state: Path) -> None:
         faults = Faults()
         faults.listeners.append(lambda text: self.reports.append((self.seconds, text)))
-        self.module = new_module(core, str(state), _presets().name, faults)
+        self.module = new_module(core, str(state), _presets(), faults)
         if self.folder:
             self.module.store.hush = self.folder.note_writing
         self.module.set_mode(mode)
@@ -199,4 +196,3 @@ class Host:
         with self._closing, self.running():
             self.module.hang_up(self.port)  # reports a SysEx that never ended
             self.module.store.flush()
-            self.module.presets._file.close()  # the board never has to
