@@ -38,3 +38,8 @@ def test_inspect_lists_dx7_voices_and_their_oddities(picoreed):
         (6 + 128 + 117, "voice 02: out of range: transpose is 60 (0 to 48)")
     ]
     assert '32 "Voice 31"    algorithm 5' in picoreed("inspect in.syx", in_syx=BANK).out
+
+
+def test_files_are_searched_without_a_module(picoreed):
+    found = picoreed("library search voice 31 --in .", dx_syx=BANK, Up_tfi=FILES["Up.tfi"])
+    assert (found.status, found.out) == (0, "Voice 31    6-operator  32  dx.syx\n")

@@ -36,7 +36,7 @@ def _bank(text: str) -> int:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_port_or_state(parser)
-    parser.set_defaults(act=_list, bank=None)
+    parser.set_defaults(act=_list, bank=None, folder=None)
     actions = parser.add_subparsers(metavar="ACTION")
 
     def add(name: str, act: object, meaning: str) -> argparse.ArgumentParser:
@@ -48,8 +48,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("list", _list, "list the banks, or the voices of one").add_argument(
         "bank", metavar="BANK", nargs="?", type=_bank
     )
-    add("search", _search, "find voices by their names and their banks'").add_argument(
-        "words", metavar="WORD", nargs="+"
+    finder = add("search", _search, "find voices by their names and their banks'")
+    finder.add_argument("words", metavar="WORD", nargs="+")
+    finder.add_argument(
+        "--in", dest="folder", metavar="PATH", type=Path, help="search this folder, zip archive or file instead"
     )
     rename = add("rename", _rename, "rename a bank or a voice")
     rename.add_argument("place", metavar="PLACE", type=_place, help=_PLACE)
@@ -66,6 +68,9 @@ def run(arguments: argparse.Namespace) -> int:
     from picoreed_tools.client.reaching import reach
     from picoreed_tools.library.remote import Library
 
+    if arguments.folder:
+        print("\n".join(map(printable, _search_files(arguments))))
+        return 0
     with reach(arguments) as module, ExitStack() as stack:
         replaced = stack.enter_context(undoable(module)) if arguments.act in (_rename, _remove) else []
         lines: list[str] = arguments.act(Library(module), arguments)
@@ -90,6 +95,14 @@ def _search(library: "Library", arguments: argparse.Namespace) -> list[str]:
         for number, index in search(banks, arguments.words)
     ]
     return lines or [f"No voice in the library matches {' '.join(arguments.words)}"]
+
+
+def _search_files(arguments: argparse.Namespace) -> list[str]:
+    from picoreed_tools.library.collection import Collection
+
+    matches, _ = Collection([arguments.folder]).search(arguments.words)
+    lines = [f"{match.name:10}  {match.bank.kind}  {match.slot + 1:2}  {match.origin}" for match in matches]
+    return lines or [f"No voice in {arguments.folder} matches {' '.join(arguments.words)}"]
 
 
 def _rename(library: "Library", arguments: argparse.Namespace) -> list[str]:

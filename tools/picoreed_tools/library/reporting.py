@@ -22,6 +22,7 @@ def _list(label: str, lines: list[str]) -> None:
 
 def check_haul(haul: Haul) -> None:
     """Say what was left out. Raises UserError if nothing else is left."""
+    _list("Note:", haul.mended)
     _list("Left out", haul.left_out)
     if not haul.banks and not haul.singles:
         raise UserError("found no 4-operator voices, so the library is unchanged")
