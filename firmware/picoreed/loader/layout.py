@@ -22,7 +22,8 @@ GIFT_MAGIC = b"PRDBANKS"  # at the start of the code area: a UF2 has left librar
 
 # The assembler and its tables are in RAM, for core 1. They end at the top of a Pico's heap, so the build knows where.
 RAM_PART_END = 0x2003FF00
-# A Header, the part for RAM, and then deflated: the image, its relocations, and its symbols as lines of Python.
+# A Header and the part for RAM. Then, deflated: the sectors up to TABLES; the symbols, as lines of Python that end with
+# an empty one; and each further sector with its relocations, which are halfwords after one that counts them.
 CODE_FILE = "picoreed/code.bin"
 
 
@@ -33,20 +34,27 @@ class Header(Record):
     RAM_PART = auto()
     SHARED_END = auto()  # the part for RAM begins with an empty dictionary for each class that is only for variables
     START = auto()  # of the code area
-    TABLES = auto()  # from here to END, the board fills in what is open
+    NAME_TEXTS = auto()  # sorted, each with a zero after it
+    NAME_COUNT = auto()
+    TABLES = auto()  # from here to END, the board fills in what is open. First comes a byte for each name's length
     NAME_POOL = auto()
-    NAME_NUMBERS = auto()  # halfwords, up to OBJECTS: a number of MicroPython's, or OURS and a place in NAME_POOL
-    OBJECTS = auto()
     MODULES = auto()  # a dictionary, as sys.modules
     END = auto()
-    RELOCATIONS = auto()  # how many. Each is a halfword that counts words from TABLES
     WORDS = auto()
 
 
-# A relocated word has OURS and a name in its upper half; or a name, tagged as in MicroPython; or a symbol's number.
-OURS = 0x8000
+class Open:
+    """A relocation is an offset in its sector, and above OFFSET_BITS one of these. There stands the index."""
+
+    NUMBER, NAME, SYMBOL = range(3)  # a halfword for a name's number; a word for it as an object; a word for an address
+
+
+OFFSET_BITS = 12
 TAG_BITS, NAME_TAG = 3, 2
 DICTIONARY_BYTES = 16
+
+
+POOL_ROOM = 8  # that ours claim to have. MicroPython gives its next pool, in RAM, twice as much
 
 
 class Pool(Record):

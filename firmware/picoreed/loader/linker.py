@@ -1,6 +1,5 @@
 """Copies the frozen code to the code area, fitted to this MicroPython. After a power cut it simply starts again."""
 
-import gc
 import struct
 from array import array
 from typing import Any
@@ -16,7 +15,9 @@ from picoreed.loader.layout import (
     FLASH_ADDRESS,
     GIFT_MAGIC,
     NAME_TAG,
-    OURS,
+    OFFSET_BITS,
+    Open,
+    POOL_ROOM,
     SECTOR,
     TAG_BITS,
     Header,
@@ -28,8 +29,6 @@ from picoreed.portable import const, micropython, ptr16, ptr32
 
 _PAGE = const(256)
 _ERASE = const(6)  # an operation of a block device
-_SORTED = const(1 << 31)
-_FIRST_ROOM = const(8)  # MicroPython's next pool, in RAM, has room for twice as many names as ours claims to
 _INFO_MARKER = b"\xf2\xeb\x88\x71"  # begins the list of facts about a Pico's program
 _INFO_END = b"\x05\x00RP\xde\x65\xf4\x68"  # begins the fact that says where it ends
 
@@ -41,22 +40,23 @@ def link(file: Any, header: tuple[int, ...], names: Names, surroundings: int) ->
         raise ImportError("picoreed was built for another board; run `picoreed flash` with this one's board file")
     if bytes_at(start, len(GIFT_MAGIC)) == GIFT_MAGIC:
         _take_banks(start)
-    gc.collect()
-    tables = bytearray(header[Header.END] - header[Header.TABLES])  # while the heap is in one piece
     _write(stamp, b"")
     image = deflate.DeflateIO(file, deflate.ZLIB)
     for address in range(start, header[Header.TABLES], SECTOR):
         _write(address, image.read(SECTOR))
-    image.readinto(tables)
-    numbers = _number_pool(header, tables, names, stamp + 4 * Stamp.WORDS)
-    base, count = header[Header.TABLES], header[Header.RELOCATIONS]
-    _number_names(tables, (header[Header.NAME_NUMBERS] - base) // 2, (header[Header.OBJECTS] - base) // 2, numbers)
-    relocations, known = image.read(2 * count), vocabulary()
-    symbols = array("I", (address_of(symbol.decode(), known) for symbol in image.read().split(b"\n")))
-    _relocate(tables, relocations, count, numbers, symbols)
-    for offset in range(0, len(tables), SECTOR):
-        _write(base + offset, tables[offset : offset + SECTOR])
-    _write(stamp, struct.pack("2I", header[Header.CRC], surroundings) + _pool_of(names, stamp + 4 * Stamp.WORDS))
+    old_pool = stamp + 4 * Stamp.WORDS
+    known = vocabulary() | {"old_pool": old_pool, "first_number": names.count}
+    symbols = array("I")
+    while symbol := image.readline().strip():
+        symbols.append(address_of(symbol.decode(), known))
+    for address in range(header[Header.TABLES], header[Header.END], SECTOR):
+        sector = bytearray(image.read(SECTOR))
+        if address == header[Header.TABLES]:
+            numbers = _number_names(header, sector, names)
+        (count,) = struct.unpack("H", image.read(2))
+        _relocate(sector, image.read(2 * count), count, numbers, symbols)
+        _write(address, sector)
+    _write(stamp, struct.pack("2I", header[Header.CRC], surroundings) + _pool_of(names, old_pool))
 
 
 def _end_of_micropython() -> int:
@@ -90,7 +90,7 @@ def _pool_of(names: Names, address: int) -> bytes:
     found = names.in_ram()
     texts = [name.encode() + b"\0" for name in found]
     hashes = address + 4 * (Pool.TEXTS + len(found))
-    words = array("I", (names.last_in_flash, names.first_in_ram, _FIRST_ROOM, len(found), hashes, hashes + len(found)))
+    words = array("I", (names.last_in_flash, names.first_in_ram, POOL_ROOM, len(found), hashes, hashes + len(found)))
     place = hashes + 2 * len(found)
     for text in texts:
         words.append(place)
@@ -100,37 +100,28 @@ def _pool_of(names: Names, address: int) -> bytes:
     return bytes(words) + bytes(map(hash, found)) + bytes(len(text) - 1 for text in texts) + b"".join(texts)
 
 
-def _number_pool(header: tuple[int, ...], tables: bytearray, names: Names, earlier_pool: int) -> "array[int]":
+def _number_names(header: tuple[int, ...], lengths: bytearray, names: Names) -> "array[int]":
     """Returns the number of each of our names. One that MicroPython has already keeps its number."""
-    base = header[Header.TABLES]
-    pool = header[Header.NAME_POOL] - base
-    struct.pack_into("3I", tables, pool, earlier_pool, names.count | _SORTED, _FIRST_ROOM)
-    count, _, lengths = struct.unpack_from("3I", tables, pool + 4 * Pool.COUNT)
-    numbers = array("H", range(names.count, names.count + count))
-    for place, text in enumerate(struct.unpack_from(f"{count}I", tables, pool + 4 * Pool.TEXTS)):
-        name = id(str(bytes_at(text, tables[lengths - base + place]), "utf-8"))
+    numbers, text = array("H", range(names.count, names.count + header[Header.NAME_COUNT])), header[Header.NAME_TEXTS]
+    for index in range(len(numbers)):
+        name = id(str(bytes_at(text, lengths[index]), "utf-8"))
+        text += lengths[index] + 1
         if name & (1 << TAG_BITS) - 1 == NAME_TAG and name >> TAG_BITS < names.count:
-            numbers[place] = name >> TAG_BITS
-            tables[lengths - base + place] = 0  # so that a search passes over ours
+            numbers[index] = name >> TAG_BITS
+            lengths[index] = 0  # so that a search passes over ours
     return numbers
 
 
 @micropython.viper
-def _number_names(halves: ptr16, place: int, end: int, numbers: ptr16) -> None:
-    while place < end:
-        if halves[place] & OURS:
-            halves[place] = numbers[halves[place] ^ OURS]
-        place += 1
-
-
-@micropython.viper
-def _relocate(tables: ptr32, places: ptr16, count: int, numbers: ptr16, symbols: ptr32) -> None:
+def _relocate(sector: Any, relocations: ptr16, count: int, numbers: ptr16, symbols: ptr32) -> None:
+    as_halves, as_words = ptr16(sector), ptr32(sector)
     while count:
         count -= 1
-        word = tables[places[count]]
-        if word < 0:
-            tables[places[count]] = numbers[word >> 16 & OURS - 1] << 16 | word & 0xFFFF
-        elif word & NAME_TAG:
-            tables[places[count]] = numbers[word >> TAG_BITS] << TAG_BITS | NAME_TAG
+        kind, offset = relocations[count] >> OFFSET_BITS, relocations[count] & SECTOR - 1
+        index = as_halves[offset >> 1]
+        if kind == Open.NUMBER:
+            as_halves[offset >> 1] = numbers[index]
+        elif kind == Open.NAME:
+            as_words[offset >> 2] = numbers[index] << TAG_BITS | NAME_TAG
         else:
-            tables[places[count]] = symbols[word >> TAG_BITS]
+            as_words[offset >> 2] = symbols[index]

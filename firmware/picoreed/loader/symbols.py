@@ -7,6 +7,7 @@ from machine import mem32
 
 from picoreed.portable import const
 
+_RAM = const(2)  # the top four bits of an address
 _FIRST_SLOT = const(20)  # bytes into a class
 _NATIVE_SAMPLES = """
 @micropython.viper
@@ -27,7 +28,7 @@ def _class_slot(number: int) -> int:
 
 def address_of(symbol: str, known: dict[str, Any]) -> int:
     address: int = eval(symbol, known)
-    if address >> 28 > 1:
+    if address >> 28 == _RAM:
         raise ImportError("not in flash: " + symbol)
     return address
 

@@ -9,13 +9,12 @@ from typing import NamedTuple
 from picoreed.loader.layout import (
     CODE_SECTORS,
     DICTIONARY_BYTES,
-    NAME_TAG,
-    OURS,
+    OFFSET_BITS,
+    Open,
+    POOL_ROOM,
     RAM_PART_END,
     SECTOR,
-    TAG_BITS,
     Header,
-    Pool,
 )
 from picoreed_tools.build.definitions import BuiltIn, Class, Function, Module, Wrapped
 from picoreed_tools.build.mpy import RUNTIME, Code, Kind
@@ -24,10 +23,12 @@ from picoreed_tools.errors import UserError
 _LONGEST_NAME = 255
 _SMALL_INTS = range(-(1 << 30), 1 << 30)
 _FIRST_KIND = 2  # in RAM, MicroPython counts the kinds of code from here
-_WINDOW_BITS = 14  # the board needs that much RAM to inflate
+_WINDOW_BITS = 13  # the board needs that much RAM to inflate
+_SORTED = 1 << 31  # a flag of a pool of names
 _HEAP_BLOCK = 16  # bytes
 _ONLY_NAMES, _FIXED, _ORDERED, _MAP_FLAG_BITS = 1, 2, 4, 3  # of a dictionary
 _CLASS_FLAGS, _HAS_PROPERTIES = 0x21D, 2  # any class written in Python, which may have subclasses
+_CLASS_NAME = 6  # its offset, in the half above the flags
 _CLASS_SLOTS = 9  # that they all have alike. Then come its dictionary and its base
 
 
@@ -38,10 +39,10 @@ class _Symbol(NamedTuple):
 
 
 class _Name(NamedTuple):
-    """A word with a name's number, which the board fills in: tagged, or else in the half above `flags`."""
+    """A word with a name as an object, which the board fills in; or a halfword with its number."""
 
     text: str
-    flags: int | None = None
+    is_half: bool = False
 
 
 _Word = int | _Symbol | _Name
@@ -54,7 +55,7 @@ def _type(sample: str) -> _Symbol:
 class _Area:
     def __init__(self, address: int) -> None:
         self.address, self.data = address, bytearray()
-        self.open_words: dict[int, _Symbol | _Name] = {}  # by place, in words
+        self.open: dict[int, _Symbol | _Name] = {}  # by offset
 
     @property
     def end(self) -> int:
@@ -70,12 +71,15 @@ class _Area:
         return self.put_words(self.add(bytes(4 * len(words)), 4), words)
 
     def put_words(self, address: int, words: Iterable[_Word]) -> int:
-        for place, word in enumerate(words, (address - self.address) // 4):
-            if isinstance(word, int):
-                struct.pack_into("<I", self.data, 4 * place, word & 0xFFFFFFFF)
-            else:
-                self.open_words[place] = word
+        for number, word in enumerate(words):
+            self.put(address + 4 * number, word, "<I")
         return address
+
+    def put(self, address: int, value: _Word, form: str) -> None:
+        if isinstance(value, int):
+            struct.pack_into(form, self.data, address - self.address, value & 0xFFFFFFFF)
+        else:
+            self.open[address - self.address] = value
 
 
 def _is_name(value: object) -> bool:
@@ -127,6 +131,8 @@ class _Objects:
                 self._tables.put_words(self._placed[key], self._fields(value))
             else:
                 self._placed[key] = self._tables.add_words(self._fields(value))
+            if isinstance(value, Class):
+                self._tables.put(self._placed[key] + _CLASS_NAME, _Name(value.name, is_half=True), "<H")
         return self._placed[key]
 
     def _fields(self, value: object) -> list[_Word]:
@@ -181,7 +187,7 @@ class _Objects:
         places = bytes([*range(1, _CLASS_SLOTS + 1), 0, (_CLASS_SLOTS + 2) * bool(kind.base), _CLASS_SLOTS + 1])
         return [
             _type("type"),
-            _Name(kind.name, _CLASS_FLAGS | _HAS_PROPERTIES * _has_properties(kind)),
+            _CLASS_FLAGS | _HAS_PROPERTIES * _has_properties(kind),
             *struct.unpack("<3I", places),
             *(_Symbol(f"class_slot({number})") for number in range(_CLASS_SLOTS)),
             namespace,
@@ -208,58 +214,57 @@ def _is_for_variables(value: object) -> bool:
 
 
 class _Image:
-    def __init__(self, modules: Mapping[str, Module], address: int, tables_address: int, ram_address: int) -> None:
-        self.fixed, self.tables, self.ram = fixed, tables, ram = (
-            _Area(address),
-            _Area(tables_address),
-            _Area(ram_address),
-        )
+    def __init__(self, modules: Mapping[str, Module], address: int, sized: "_Image | None" = None) -> None:
+        """Lay it out once for the sizes of its parts, and then again with that as `sized`."""
+        self.fixed = fixed = _Area(address)
+        self.tables = tables = _Area(sized.fixed.end if sized else 0)
+        self.ram = ram = _Area(RAM_PART_END - len(sized.ram.data) if sized else 0)
+        lengths = tables.add(bytes(len(name.encode()) for name in sized.names) if sized else b"")
         shared = {value for module in modules.values() for value in filter(_is_for_variables, module.members.values())}
-        ram.add(bytes(DICTIONARY_BYTES * len(shared)))
-        self.header: dict[int, int] = {Header.RAM_PART: ram.address, Header.SHARED_END: ram.end, Header.START: address}
-        name_tables = {name: tables.add(bytes(2 * len(module.compiled.names))) for name, module in modules.items()}
-        self.header |= {Header.TABLES: tables.address, Header.NAME_NUMBERS: tables.address, Header.OBJECTS: tables.end}
+        shared_end = ram.add(bytes(DICTIONARY_BYTES * len(shared))) + DICTIONARY_BYTES * len(shared)
+        name_tables = {name: self._name_table(module.compiled.names) for name, module in modules.items()}
         directory = _Objects(fixed, tables, ram, name_tables).word(dict(modules))
-        assert isinstance(directory, int)
 
-        used: list[object] = [name for module in modules.values() for name in module.compiled.names]
-        used += [word.text for word in tables.open_words.values() if isinstance(word, _Name)]
-        texts = sorted({name.encode() for name in used if isinstance(name, str)})
-        self._places = {text.decode(): place for place, text in enumerate(texts)}
-        pointers = [fixed.add(text + b"\0") for text in texts]
-        hashes, lengths = fixed.add(bytes(map(_hash, self._places))), tables.add(bytes(map(len, texts)))
-        pool = tables.add_words([*[0] * Pool.COUNT, len(texts), hashes, lengths, *pointers])
-        for name, module in modules.items():
-            numbers = [each if isinstance(each, int) else OURS | self._places[each] for each in module.compiled.names]
-            struct.pack_into(f"<{len(numbers)}H", tables.data, name_tables[name] - tables.address, *numbers)
-        self.symbols = list(dict.fromkeys(word for word in tables.open_words.values() if isinstance(word, _Symbol)))
-        for place, word in self._open_words():
-            struct.pack_into("<I", tables.data, 4 * place, word)
+        self.names = sorted({word.text for word in tables.open.values() if isinstance(word, _Name)}, key=str.encode)
+        texts = [fixed.add(name.encode() + b"\0") for name in self.names]
+        hashes = fixed.add(bytes(map(_hash, self.names)))
+        chain = _Symbol("old_pool"), _Symbol(f"first_number + {_SORTED}")
+        pool = tables.add_words([*chain, POOL_ROOM, len(texts), hashes, lengths, *texts])
         fixed.add(b"", SECTOR)
         ram.add(b"", _HEAP_BLOCK)
-        self.header |= {Header.NAME_POOL: pool, Header.MODULES: directory, Header.END: tables.end}
-        self.header[Header.RELOCATIONS] = len(tables.open_words)
+        # In the order of Header.
+        self.header = ram.address, shared_end, address, texts[0], len(texts), tables.address, pool, directory, tables.end
 
-    def _open_words(self) -> Iterator[tuple[int, int]]:
-        for place, word in self.tables.open_words.items():
-            if isinstance(word, _Symbol):
-                yield place, self.symbols.index(word) << TAG_BITS
-            elif word.flags is None:
-                yield place, self._places[word.text] << TAG_BITS | NAME_TAG
-            else:
-                yield place, (OURS | self._places[word.text]) << 16 | word.flags
+    def _name_table(self, names: list[str | int]) -> int:
+        address = self.tables.add(bytes(2 * len(names)), 2)
+        for place, name in enumerate(names):
+            self.tables.put(address + 2 * place, name if isinstance(name, int) else _Name(name, is_half=True), "<H")
+        return address
+
+    def pieces(self) -> Iterator[bytes | bytearray]:
+        """What CODE_FILE has deflated."""
+        tables = self.tables
+        symbols = sorted({word.expression for word in tables.open.values() if isinstance(word, _Symbol)})
+        name_index, symbol_index = ({text: at for at, text in enumerate(each)} for each in (self.names, symbols))
+        yield self.fixed.data + "\n".join([*symbols, "", ""]).encode()
+        for start in range(0, len(tables.data), SECTOR):
+            sector, relocations = tables.data[start : start + SECTOR].ljust(SECTOR, b"\xff"), []
+            for offset in (offset for offset in range(SECTOR) if start + offset in tables.open):
+                word = tables.open[start + offset]
+                if isinstance(word, _Symbol):
+                    kind, index = Open.SYMBOL, symbol_index[word.expression]
+                else:
+                    kind, index = Open.NUMBER if word.is_half else Open.NAME, name_index[word.text]
+                struct.pack_into("<H", sector, offset, index)
+                relocations.append(kind << OFFSET_BITS | offset)
+            yield sector + struct.pack(f"<{1 + len(relocations)}H", len(relocations), *relocations)
 
 
 def freeze(modules: Mapping[str, Module], address: int) -> bytes:
     """The contents of CODE_FILE, for a code area at that address. A bytearray among the constants goes to RAM."""
-    sized = _Image(modules, address, 0, 0)
-    image = _Image(modules, address, sized.fixed.end, RAM_PART_END - len(sized.ram.data))
+    image = _Image(modules, address, _Image(modules, address))
     if (excess := image.tables.end - address - (CODE_SECTORS - 1) * SECTOR) > 0:
         raise UserError(f"the firmware and its presets are {excess} bytes too large for the board's flash")
-    relocations = struct.pack(f"<{len(image.tables.open_words)}H", *image.tables.open_words)
-    symbols = "\n".join(symbol.expression for symbol in image.symbols).encode()
-    rest = struct.pack(f"<{Header.WORDS - 1}I", *(image.header[field] for field in range(1, Header.WORDS)))
-    rest += image.ram.data + zlib.compress(
-        image.fixed.data + image.tables.data + relocations + symbols, 9, _WINDOW_BITS
-    )
+    rest = struct.pack(f"<{Header.WORDS - 1}I", *image.header) + image.ram.data
+    rest += zlib.compress(b"".join(image.pieces()), 9, _WINDOW_BITS)
     return struct.pack("<I", zlib.crc32(rest) >> 2) + rest  # 30 bits, which MicroPython holds with no allocation
