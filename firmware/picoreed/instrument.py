@@ -20,10 +20,13 @@ if TYPE_CHECKING:
     from array import array
 
     from picoreed.faults import Faults
+    from picoreed.memory.presets import Pieces
     from picoreed.protocols import Unit
 
 
-def new_module(core: "array[int]", state_folder: str, presets: bytes, faults: "Faults", has_xg: bool = True) -> Module:
+def new_module(
+    core: "array[int]", state_folder: str, presets: "Pieces", faults: "Faults", has_xg: bool = True
+) -> Module:
     """Call its `set_mode` before anything is received."""
     module = Module(core, state_folder, presets, faults)
     module.has_xg = has_xg

@@ -37,11 +37,12 @@ from picoreed.synth.xg.mode import XgMode
 if TYPE_CHECKING:
     from array import array
 
+    from picoreed.memory.presets import Pieces
     from picoreed.protocols import Job, Mode, Switches
 
 
 class Module:
-    def __init__(self, core: "array[int]", state_folder: str, presets: bytes, problems: Faults) -> None:
+    def __init__(self, core: "array[int]", state_folder: str, presets: "Pieces", problems: Faults) -> None:
         """`instrument.new_module` makes one, and adds the dialects and the panel."""
         self.core = core
         self.faults = problems

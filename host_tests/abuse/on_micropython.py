@@ -30,7 +30,7 @@ class Board:
     def __init__(self, now, count):
         """Loads what a Pico with a panel does when it boots."""
         with open("presets", "rb") as file:
-            presets = file.read()
+            presets = [file.read()]
         faults = Faults()
         faults.listeners.append(lambda text: print(json.dumps({"fault": text})))
         self.core = new_engine(_VOICES)

@@ -7,6 +7,7 @@ import utime
 
 from picoreed.board.app import App
 from picoreed.board.erasing import Eraser
+from picoreed.board.mapping import mapped_firmware_file
 from picoreed.board.power_up import STATE_FOLDER, Started
 from picoreed.faults import EXCEPTION, Faults
 from picoreed.hw import registers
@@ -22,6 +23,7 @@ from picoreed.hw.radio_led import RadioLed
 from picoreed.hw.second_core import SecondCore
 from picoreed.hw.usb import Usb
 from picoreed.instrument import new_module
+from picoreed.loader.layout import PRESETS_FILE
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.port import Port
 from picoreed.midi.usb_layout import RING_SIZE
@@ -32,13 +34,11 @@ if TYPE_CHECKING:
     from picoreed.module import Module
     from picoreed.panel.panel import Panel
 
-PRESETS = b""  # the build puts the built-in sounds here
-
 
 def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, audio_rings: memoryview) -> App:
     led = Led(board["led"]) if isinstance(board["led"], int) else RadioLed(board["led"], core)
     faults = Faults()
-    module = new_module(core, STATE_FOLDER, PRESETS, faults, board["xg"])
+    module = new_module(core, STATE_FOLDER, mapped_firmware_file(PRESETS_FILE), faults, board["xg"])
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     midi, sound = board["midi"], board["audio"]
     din = Din(din_ring, midi["uart"], midi["in"], midi["out"], module.hang_up)

@@ -11,13 +11,13 @@ from picoreed.portable import const
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from picoreed.hw.flash import SoundsFlash
+    from picoreed.hw.flash import FlashDevice
 
 _REST_MS = const(1500)  # with no sound and no message
 
 
 class Eraser:
-    def __init__(self, flash: "SoundsFlash", hush: "Callable[[bool], None]") -> None:
+    def __init__(self, flash: "FlashDevice", hush: "Callable[[bool], None]") -> None:
         """`hush` is as the store's."""
         self._flash, self._hush = flash, hush
         self._busy_at = 0

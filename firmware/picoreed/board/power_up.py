@@ -7,7 +7,7 @@ import machine
 import utime
 import vfs
 
-from picoreed.hw.flash import READ_SIZE, WRITE_SIZE, SoundsFlash
+from picoreed.hw.flash import READ_SIZE, WRITE_SIZE, FlashDevice
 from picoreed.hw.usb import Usb, is_usb_started
 from picoreed.loader.volume import open_volume, volume_flash
 
@@ -17,7 +17,7 @@ STATE_FOLDER = "/state"
 class Started:
     """What `power_up` has made."""
 
-    flash: SoundsFlash | None
+    flash: FlashDevice | None
     usb: Usb | None
 
 
@@ -25,7 +25,7 @@ def power_up() -> None:
     """A soft reset leaves USB plain, because mpremote begins with one, and would lose its port every time."""
     Started.flash = Started.usb = None
     if flash := volume_flash():
-        Started.flash = SoundsFlash(flash)
+        Started.flash = FlashDevice(flash)
         vfs.mount(open_volume(Started.flash, readsize=READ_SIZE, progsize=WRITE_SIZE), STATE_FOLDER)
     with open("/board.json") as file:
         board = json.load(file)

@@ -1,4 +1,4 @@
-"""The sounds' flash, as a block device that never erases what is blank, and lets others work between its steps."""
+"""Flash, as a block device that never erases what is blank, and lets others work between its steps."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,7 +27,7 @@ def _fill_page(page: ptr8, data: ptr8, start: int, end: int) -> None:
         page[index] = data[start + index] if start + index >= 0 and start + index < end else 0xFF
 
 
-class SoundsFlash:
+class FlashDevice:
     def __init__(self, flash: Any) -> None:
         """`flash` is an `rp2.Flash`."""
         self._flash = flash

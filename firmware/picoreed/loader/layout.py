@@ -25,6 +25,7 @@ RAM_PART_END = 0x2003FF00
 # A Header and the part for RAM. Then, deflated: the sectors up to TABLES; the symbols, as lines of Python that end with
 # an empty one; and each further sector with its relocations, which are halfwords after one that counts them.
 CODE_FILE = "picoreed/code.bin"
+PRESETS_FILE = "picoreed/presets.bin"  # is read where it lies
 
 
 class Header(Record):

@@ -16,11 +16,11 @@ from picoreed.loader.layout import (
     GIFT_MAGIC,
     NAME_TAG,
     OFFSET_BITS,
-    Open,
     POOL_ROOM,
     SECTOR,
     TAG_BITS,
     Header,
+    Open,
     Pool,
     Stamp,
 )

@@ -1,4 +1,4 @@
-"""Which blocks of a littlefs volume hold nothing that it needs. It is read as version 2 of its format describes.
+"""Which blocks of a littlefs volume a file has, and which hold nothing that is needed. This follows its format 2.
 
 A folder is a chain of pairs of blocks. In each pair the newer block is a log of commits, and the older is spare.
 A commit is a run of tags with their data, and then a CRC. A file is in its tag, or in a backward chain of blocks.
@@ -119,17 +119,32 @@ def _apply(flash: memoryview, tag: "_Tag", entries: "list[_Entry]", following: "
 
 
 def _mark_file(flash: memoryview, place: int, is_needed: bytearray) -> bool:
-    """Each block but the first begins with pointers to earlier ones, the nearest first. False if one leads nowhere."""
-    block, size = _words(flash, place, 2)
-    index = 0
-    while size > 0:
-        if block >= len(is_needed):
-            return False
+    """False if its chain leads nowhere."""
+    blocks = _chain(flash, *_words(flash, place, 2))
+    for block in blocks:
         is_needed[block] = 1
+    return bool(blocks)
+
+
+def file_pieces(flash: memoryview, last_block: int, size: int) -> list[memoryview]:
+    """The contents of a chained file."""
+    pieces = []
+    for index, block in enumerate(_chain(flash, last_block, size)):
+        pieces.append(flash[block * _BLOCK + _WORD * _pointers(index) : (block + 1) * _BLOCK][:size])
+        size -= len(pieces[-1])
+    return pieces
+
+
+def _chain(flash: memoryview, block: int, size: int) -> list[int]:
+    """A file's blocks, from its last. Each but the first begins with pointers to earlier ones, the nearest first."""
+    blocks: list[int] = []
+    while size > 0:
+        if block >= len(flash) // _BLOCK:
+            return []
+        size -= _BLOCK - _WORD * _pointers(len(blocks))  # counted from the file's start, which gives as many blocks
+        blocks.insert(0, block)
         block = _words(flash, block * _BLOCK, 1)[0]
-        size -= _BLOCK - _WORD * _pointers(index)  # counted from the file's start, which gives as many blocks
-        index += 1
-    return True
+    return blocks
 
 
 def _pointers(index: int) -> int:

@@ -1,15 +1,32 @@
 """Reading the built-in sounds, which on a board lie in flash."""
 
+from typing import TYPE_CHECKING
+
 from picoreed.kernels import copy_bytes
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    Pieces = Sequence[bytes | memoryview]  # all are as long as the first, or a little shorter
 
 
 class Presets:
-    def __init__(self, sounds: bytes) -> None:
-        self._sounds = sounds
+    def __init__(self, pieces: "Pieces") -> None:
+        self._pieces = pieces
+        self._starts = [0]
+        for piece in pieces:
+            self._starts.append(self._starts[-1] + len(piece))
 
     def read(self, offset: int, buffer: bytearray | memoryview) -> None:
-        """Allocates nothing."""
-        copy_bytes(self._sounds, offset, buffer, len(buffer))
+        """Allocates nothing, unless it has to go on into another piece."""
+        starts = self._starts
+        index = offset // starts[1]
+        if offset >= starts[index + 1]:
+            index += 1
+        count = min(len(buffer), starts[index + 1] - offset)
+        copy_bytes(self._pieces[index], offset - starts[index], buffer, count)
+        if count < len(buffer):
+            self.read(offset + count, memoryview(buffer)[count:])
 
     def size(self) -> int:
-        return len(self._sounds)
+        return self._starts[-1]

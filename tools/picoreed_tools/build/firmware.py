@@ -7,6 +7,7 @@ from hashlib import sha256
 from importlib.metadata import distributions
 from pathlib import Path
 
+from picoreed.loader.layout import PRESETS_FILE
 from picoreed_tools import paths
 from picoreed_tools.boards import Board
 from picoreed_tools.build.kit import join_presets
@@ -24,7 +25,7 @@ def joined_presets() -> bytes:
 
 
 def _build_for(target: str) -> bytes:
-    files = code_files(LAYOUTS[target], joined_presets())
+    files = code_files(LAYOUTS[target]) | {PRESETS_FILE: joined_presets()}
     return json.dumps({name: content.hex() for name, content in files.items()}).encode()
 
 

@@ -10,11 +10,11 @@ from picoreed.loader.layout import (
     CODE_SECTORS,
     DICTIONARY_BYTES,
     OFFSET_BITS,
-    Open,
     POOL_ROOM,
     RAM_PART_END,
     SECTOR,
     Header,
+    Open,
 )
 from picoreed_tools.build.definitions import BuiltIn, Class, Function, Module, Wrapped
 from picoreed_tools.build.mpy import RUNTIME, Code, Kind
@@ -214,6 +214,9 @@ def _is_for_variables(value: object) -> bool:
 
 
 class _Image:
+    ram: _Area
+    names: list[str]
+
     def __init__(self, modules: Mapping[str, Module], address: int, sized: "_Image | None" = None) -> None:
         """Lay it out once for the sizes of its parts, and then again with that as `sized`."""
         self.fixed = fixed = _Area(address)
@@ -232,8 +235,8 @@ class _Image:
         pool = tables.add_words([*chain, POOL_ROOM, len(texts), hashes, lengths, *texts])
         fixed.add(b"", SECTOR)
         ram.add(b"", _HEAP_BLOCK)
-        # In the order of Header.
-        self.header = ram.address, shared_end, address, texts[0], len(texts), tables.address, pool, directory, tables.end
+        self.header = [ram.address, shared_end, address, texts[0], len(texts)]  # in the order of Header
+        self.header += [tables.address, pool, directory, tables.end]
 
     def _name_table(self, names: list[str | int]) -> int:
         address = self.tables.add(bytes(2 * len(names)), 2)
@@ -264,7 +267,7 @@ def freeze(modules: Mapping[str, Module], address: int) -> bytes:
     """The contents of CODE_FILE, for a code area at that address. A bytearray among the constants goes to RAM."""
     image = _Image(modules, address, _Image(modules, address))
     if (excess := image.tables.end - address - (CODE_SECTORS - 1) * SECTOR) > 0:
-        raise UserError(f"the firmware and its presets are {excess} bytes too large for the board's flash")
+        raise UserError(f"the firmware is {excess} bytes too large for the board's flash")
     rest = struct.pack(f"<{Header.WORDS - 1}I", *image.header) + image.ram.data
     rest += zlib.compress(b"".join(image.pieces()), 9, _WINDOW_BITS)
     return struct.pack("<I", zlib.crc32(rest) >> 2) + rest  # 30 bits, which MicroPython holds with no allocation

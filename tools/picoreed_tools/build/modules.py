@@ -81,13 +81,12 @@ def _with_packages(name: str) -> Iterator[str]:
     return accumulate(name.split("."), "{}.{}".format)
 
 
-def code_files(layout: Layout, presets: bytes) -> dict[str, bytes]:
+def code_files(layout: Layout) -> dict[str, bytes]:
     """By path. All is frozen, but for the loader."""
     sources = chip_sources()
     loader = {path: text for path, text in sources.items() if path.startswith(_LOADER) and "__init__" not in path}
     frozen = {path: text for path, text in sources.items() if path not in loader or path in _ALSO_FROZEN}
     modules = define_modules(frozen, layout.chip)
-    modules["picoreed.board.assembly"].members["PRESETS"] = presets
     for module in modules.values():
         module.members |= {name: _in_ram(value) for name, value in module.members.items() if name in IN_RAM}
     files = {path.removesuffix(".py") + ".mpy": compile_mpy(path, text) for path, text in loader.items()}

@@ -113,7 +113,7 @@ class Host:
     def _start(self, core: "array[int]", mode: int, state: Path) -> None:
         faults = Faults()
         faults.listeners.append(lambda text: self.reports.append((self.seconds, text)))
-        self.module = new_module(core, str(state), _presets(), faults)
+        self.module = new_module(core, str(state), [_presets()], faults)
         if self.folder:
             self.module.store.hush = self.folder.note_writing
         self.module.set_mode(mode)
