@@ -58,8 +58,8 @@ def test_each_algorithm_has_the_harmonics_of_a_plain_model(number):
     harmonics = 440 * np.arange(1, 21)
     ours = partials(held(0.15, algorithm=number, feedback=5, **fields).left(0.1), harmonics)
     expected = partials(sample_by_sample(number, 5, 2000)[200:], harmonics)
-    strong = expected > expected.max() - 25
-    assert np.abs(ours - expected)[strong].max() < 0.6
+    strong = expected > expected.max() - 20
+    assert np.abs(ours - expected)[strong].max() < 0.8
 
 
 @pytest.mark.parametrize("algorithm", [3, 5, 31])

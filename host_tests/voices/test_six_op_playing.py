@@ -48,6 +48,12 @@ def test_a_packed_voice_makes_the_same_patch_as_an_unpacked_one_and_both_are_cla
     assert patch_of(packed, functions())[Patch.NAME0 : Patch.NAME9 + 1] == b"INIT VOICE"
 
 
+@pytest.mark.parametrize("sizes", [(127, 14, ANY_PATCH_SIZE), (128, 13, ANY_PATCH_SIZE), (128, 14, ANY_PATCH_SIZE - 1)])
+def test_a_buffer_that_is_too_short_is_refused(sizes):
+    with pytest.raises(ValueError, match="too short"):
+        make_six_op_patch(*map(bytearray, sizes))
+
+
 def test_a_dx7ii_s_additions_give_the_same_fields_as_the_function_settings():
     amem = bytes(
         [63, 9, 9, 9, 5, 1 | 2 | 7 << 2, 3 | 16, 1 | 5 << 1, 40, 11, 0, 11, 0, 22, 0, 0, 0, 33, 33, 50, 44, 44, 44, 50]

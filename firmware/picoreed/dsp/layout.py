@@ -102,7 +102,6 @@ class Bus(Record):
     """Where operators write. Numbers from 1 up carry modulation."""
 
     PART = auto()  # the part's sound
-    FIRST_MODULATION = auto()
     COUNT = 5
     NONE = 5  # the source of an operator that is not modulated; it is never filled
 

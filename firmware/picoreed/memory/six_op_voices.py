@@ -14,7 +14,7 @@ from picoreed.memory.six_op_layout import (
     Amem,
     SixPatch,
 )
-from picoreed.memory.voice_format import NO_BIAS, Patch
+from picoreed.memory.voice_format import NO_BIAS, PACKED_VOICE_SIZE, Patch
 from picoreed.portable import const
 from picoreed.voices.six_op.dx7 import SIX_CARRIERS
 
@@ -63,6 +63,8 @@ def make_six_op_patch(
     `voice` is the 128 bytes of a packed voice, or the 155 of an unpacked one. `settings` are the 14 function settings,
     such as INIT_SIX_FUNCTIONS, or the 35 bytes of the voice's AMEM. `operators_on` is as the DX7's parameter 155.
     """
+    if len(patch) < ANY_PATCH_SIZE or len(voice) < PACKED_VOICE_SIZE or len(settings) < SIX_FUNCTIONS_SIZE:
+        raise ValueError("too short for a 6-operator voice")  # on the chip, nothing else would check
     plan = FROM_UNPACKED_PLAN if len(voice) >= SIX_VOICE_SIZE else FROM_PACKED_PLAN
     unpack_fields(plan, voice, patch, ANY_PATCH_SIZE)
     if len(settings) == AMEM_SIZE:

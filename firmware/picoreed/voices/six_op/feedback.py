@@ -1,16 +1,13 @@
 """A 6-operator voice's feedback. In algorithms 4, 6 and 32 it comes from a carrier, and otherwise from a modulator."""
 
 from picoreed.dsp.gain import gain_for
-from picoreed.dsp.layout import FRAME_BITS, FRAMES, UNITY_BITS, Bus, Core, Op, OpByte, Voice, VoiceByte
-from picoreed.dsp.mixer import add_scaled, clear
+from picoreed.dsp.layout import FRAME_BITS, FRAMES, Core, Op, OpByte, Voice, VoiceByte
+from picoreed.dsp.mixer import clear
 from picoreed.dsp.operators import FEEDBACK_SHIFT, INDEX_MASK, INDEX_SHIFT, feed_back_evenly
 from picoreed.dsp.tables import EXP, NEGATIVE_SINE, SIX_WIRING
-from picoreed.portable import const, halves, inline, micropython, octets, ptr16, ptr32, signed16, unrolled, words
+from picoreed.portable import halves, inline, micropython, octets, ptr16, ptr32, signed16, unrolled, words
 from picoreed.voices.six_op.layout import GOAL_BITS, SIX_OP_WORDS, Wiring
 from picoreed.voices.six_op.levels import own_loss
-
-_LIFT = const(9)  # `add_scaled` takes this many bits from each sample
-_GAIN_LIFT = const(UNITY_BITS - _LIFT)  # and this many from the gain
 
 
 @inline
@@ -30,10 +27,10 @@ def six_op_feeds_back(tables: ptr32, voice: ptr32, gain: int) -> int:
     return gain + voice[Voice.OPS + Op.GAIN]
 
 
-@unrolled(1)
+@unrolled(4)
 @micropython.viper
-def _run_loop(wave: ptr16, voice: ptr32, before: ptr32, length: int, strength: int, samples: ptr32) -> None:
-    """The first `length` operators, sample by sample. The last is the carrier, whose bare wave goes to `samples`."""
+def _run_loop(wave: ptr16, voice: ptr32, before: ptr32, length: int, strength: int, target: ptr32) -> None:
+    """The first `length` operators, sample by sample. The last is the carrier, which is added to `target`."""
     first = words(voice, Voice.OPS)
     second = words(first, SIX_OP_WORDS)
     carrier = words(first, (length - 1) * SIX_OP_WORDS)
@@ -47,6 +44,9 @@ def _run_loop(wave: ptr16, voice: ptr32, before: ptr32, length: int, strength: i
     second_slope = (second[Op.GAIN] - second_gain) >> FRAME_BITS
     phase = carrier[Op.PHASE]
     step = carrier[Op.STEP]
+    gain = before[length - 1]
+    slope = carrier[Op.GAIN] - gain
+    gain <<= FRAME_BITS
     last = voice[Voice.LAST_SAMPLE]
     older = voice[Voice.SAMPLE_BEFORE]
     for frame in range(FRAMES):
@@ -62,7 +62,8 @@ def _run_loop(wave: ptr16, voice: ptr32, before: ptr32, length: int, strength: i
         older = last
         last = signed16(wave[((angle + phase) >> INDEX_SHIFT) & INDEX_MASK])
         phase += step
-        samples[frame] = last << _LIFT
+        target[frame] += last * (gain >> FRAME_BITS)
+        gain += slope
     voice[Voice.LAST_SAMPLE] = last
     voice[Voice.SAMPLE_BEFORE] = older
     for _ in range(length):
@@ -82,16 +83,13 @@ def sound_six_op_feedback(core: ptr32, tables: ptr32, voice: ptr32, before: ptr3
         return 1
     voice_bytes = octets(voice, 0)
     carrier = words(voice, Voice.OPS + (length - 1) * SIX_OP_WORDS)
-    gain = before[length - 1]
-    if not gain + carrier[Op.GAIN]:
+    if not before[length - 1] + carrier[Op.GAIN]:
         return 0
     loss = int(own_loss(octets(carrier, 0), carrier[Op.ENVELOPE], voice[Voice.TREMOLO])) + voice[Voice.MODULATOR_LOSS]
     loss += int(_wiring_of(tables, voice, Wiring.TRIM)) << GOAL_BITS
     strength = int(gain_for(words(tables, EXP), loss, FEEDBACK_SHIFT - voice_bytes[VoiceByte.FEEDBACK]))
     target = words(core, Core.BUSES)
-    samples = words(target, Bus.FIRST_MODULATION * FRAMES)
-    _run_loop(halves(tables, NEGATIVE_SINE), voice, before, length, strength, samples)
     if not filled:
         clear(target)
-    add_scaled(samples, target, gain << _GAIN_LIFT, carrier[Op.GAIN] << _GAIN_LIFT)
+    _run_loop(halves(tables, NEGATIVE_SINE), voice, before, length, strength, target)
     return length
