@@ -30,6 +30,10 @@ INAUDIBLE = 14 * OCTAVE  # 84 dB: half a step of the 16-bit output
 # Linear formats. A full-level operator swings by 2**30, which as a modulator is four cycles.
 CYCLE_BITS = 28
 WAVE_BITS = 10
+INDEX_SHIFT = CYCLE_BITS - WAVE_BITS  # from a phase to an item of a wave
+INDEX_MASK = (1 << WAVE_BITS) - 1
+FEEDBACK_SHIFT = 9  # less the feedback level; at 7 a full-level operator swings itself by two cycles
+SPARE_BITS = 32 - CYCLE_BITS  # of a phase
 WAVE_PEAK = 2042  # the chip too falls 0.3 % short of a power of two, which deep modulation magnifies
 GAIN_BITS = 19
 FAMILY_BITS = 14

@@ -5,10 +5,11 @@ steps fall at 24 kHz, where nobody hears them.
 """
 
 from picoreed.dsp.layout import (
-    CYCLE_BITS,
+    FEEDBACK_SHIFT,
     FRAME_BITS,
     FRAMES,
-    WAVE_BITS,
+    INDEX_MASK,
+    INDEX_SHIFT,
     Bus,
     Core,
     Op,
@@ -19,10 +20,6 @@ from picoreed.dsp.layout import (
 )
 from picoreed.portable import const, halves, inline, micropython, octets, ptr32, signed16, unrolled, words
 
-INDEX_SHIFT = const(CYCLE_BITS - WAVE_BITS)
-INDEX_MASK = const((1 << WAVE_BITS) - 1)
-FEEDBACK_SHIFT = const(9)  # less the feedback level; at 7 a full-level operator swings itself by two cycles
-SPARE_BITS = const(32 - CYCLE_BITS)  # of a phase
 _RAMP_BITS = const(FRAME_BITS - 1)
 
 

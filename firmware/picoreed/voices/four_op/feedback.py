@@ -1,7 +1,19 @@
 """OP4 of a 4-operator voice, which may have feedback or be noise."""
 
-from picoreed.dsp.layout import FRAMES, Core, Op, OpByte, OpHalf, Voice, VoiceByte
-from picoreed.dsp.operators import FEEDBACK_SHIFT, INDEX_MASK, INDEX_SHIFT, SPARE_BITS, feed_back_evenly, ramp_slope
+from picoreed.dsp.layout import (
+    FEEDBACK_SHIFT,
+    FRAMES,
+    INDEX_MASK,
+    INDEX_SHIFT,
+    SPARE_BITS,
+    Core,
+    Op,
+    OpByte,
+    OpHalf,
+    Voice,
+    VoiceByte,
+)
+from picoreed.dsp.operators import feed_back_evenly, ramp_slope
 from picoreed.portable import halves, inline, micropython, octets, ptr32, signed16, unrolled, words
 from picoreed.voices.four_op.layout import FourByte
 from picoreed.voices.four_op.noise import run_noise

@@ -1,9 +1,20 @@
 """A 6-operator voice's feedback. In algorithms 4, 6 and 32 it comes from a carrier, and otherwise from a modulator."""
 
 from picoreed.dsp.gain import gain_for
-from picoreed.dsp.layout import FRAME_BITS, FRAMES, Core, Op, OpByte, Voice, VoiceByte
+from picoreed.dsp.layout import (
+    FEEDBACK_SHIFT,
+    FRAME_BITS,
+    FRAMES,
+    INDEX_MASK,
+    INDEX_SHIFT,
+    Core,
+    Op,
+    OpByte,
+    Voice,
+    VoiceByte,
+)
 from picoreed.dsp.mixer import clear
-from picoreed.dsp.operators import FEEDBACK_SHIFT, INDEX_MASK, INDEX_SHIFT, feed_back_evenly
+from picoreed.dsp.operators import feed_back_evenly
 from picoreed.dsp.tables import EXP, NEGATIVE_SINE, SIX_WIRING
 from picoreed.portable import halves, inline, micropython, octets, ptr16, ptr32, signed16, unrolled, words
 from picoreed.voices.six_op.layout import GOAL_BITS, SIX_OP_WORDS, Wiring
