@@ -2,7 +2,8 @@
 
 from picoreed.memory.fields import Field, Offsets
 from picoreed.memory.performance_format import PACKED_PERFORMANCE_SIZE
-from picoreed.memory.voice_format import PACKED_NOISE, PACKED_VOICE_SIZE
+from picoreed.memory.six_op_format import SIX_FUNCTIONS_SIZE
+from picoreed.memory.voice_format import BANK_VOICES, PACKED_NOISE, PACKED_VOICE_SIZE
 
 __baked__ = True
 
@@ -83,9 +84,14 @@ class KitKey:
 
 KITS_SIZE = MOST_KITS + MOST_KIT_KEYS * KitKey.WIDTH
 
+# The 32 built-in 6-operator voices: each is packed, and followed by its function settings.
+SIX_OP_FILE = "six_op.bin"
+SIX_OP_RECORD_SIZE = PACKED_VOICE_SIZE + SIX_FUNCTIONS_SIZE
+
 # For the module all are joined, in this order. There programs and drums are as kit_format.py has them.
 VOICES_START = 0
 PERFORMANCES_START = VOICES_START + PRESET_VOICES * PACKED_VOICE_SIZE
-VARIATIONS_START = PERFORMANCES_START + PRESET_PERFORMANCES * PACKED_PERFORMANCE_SIZE
+SIX_OP_START = PERFORMANCES_START + PRESET_PERFORMANCES * PACKED_PERFORMANCE_SIZE
+VARIATIONS_START = SIX_OP_START + BANK_VOICES * SIX_OP_RECORD_SIZE
 PROGRAMS_START = VARIATIONS_START + 128 * VARIATION_INDEX_SIZE
 MOST_PROGRAMS = 192  # records, with the panel's voices and the variations

@@ -5,7 +5,7 @@ import pytest
 
 from picoreed_tools.errors import UserError
 from picoreed_tools.presets import compile_presets, filled_slots, parse_voice
-from picoreed_tools.presets.forms import BUILT_IN_PERFORMANCE, DRUM
+from picoreed_tools.presets.forms import BUILT_IN_PERFORMANCE, BUILT_IN_SIX_OP, DRUM
 from picoreed_tools.presets.keys import Plain, column_name
 from picoreed_tools.presets.memories import fullest
 
@@ -72,7 +72,13 @@ def test_filled_slots_of_the_documented_examples(tmp_path):
     (tmp_path / "empty.txt").touch()
     (tmp_path / "._twin.txt").write_bytes(bytes(99))
     filled = {kind: slots for kind, slots in filled_slots(tmp_path).items() if slots}
-    assert filled == {"voice": ["I01"], "performance": ["A01"], "xg_keys": ["42"], "gm2_keys": ["42"]}
+    assert filled == {
+        "voice": ["I01"],
+        "performance": ["A01"],
+        "dx7_voice": ["1"],
+        "xg_keys": ["42"],
+        "gm2_keys": ["42"],
+    }
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252", "shift_jis"])
@@ -104,7 +110,7 @@ def test_mistakes(tmp_path, text, message):
         compiled(tmp_path, text)
 
 
-@pytest.mark.parametrize("form", [DRUM, BUILT_IN_PERFORMANCE, fullest("setup", False).form])
+@pytest.mark.parametrize("form", [DRUM, BUILT_IN_SIX_OP, BUILT_IN_PERFORMANCE, fullest("setup", False).form])
 def test_the_docs_give_every_key_with_its_range(form):
     rows = [line.split(" | ") for line in PAGE.splitlines() if line.startswith("| `")]
     for name, key in form.keys.items():

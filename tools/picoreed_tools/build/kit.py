@@ -26,6 +26,7 @@ def join_presets(compiled: dict[str, bytes]) -> bytes:
         [
             compiled[files.VOICES_FILE],
             compiled[files.PERFORMANCES_FILE],
+            compiled[files.SIX_OP_FILE],
             variations[:index_size],
             programs.ljust(MOST_PROGRAMS * PROGRAM_SIZE, b"\0"),
             pack_kit(compiled[files.DRUMS_FILE], compiled[files.KITS_FILE]),

@@ -90,7 +90,7 @@ def _finding(warning: str) -> Finding:
 
 
 def _parts(messages: list[bytes]) -> Iterator[tuple[Dump, Block] | None]:
-    """For each message, its place in a WT11 dump if it has one."""
+    """For each message, its place in a WT11's or DX7's dump if it has one."""
     for item in group(messages):
         yield from [(item, block) for block in item.messages] if isinstance(item, Dump) else [None]
 
@@ -111,6 +111,3 @@ def _add(report: Report, offset: int, data: bytes, part: tuple[Dump, Block] | No
     if part:
         message.voices, message.performances = sounds.voices(*part), sounds.performances(*part)
         report.oddities += [finding(position, text) for position, text in sounds.oddities(*part)]
-    else:
-        message.voices = sounds.six_op_voices(data)
-        report.oddities += [finding(position, text) for position, text in sounds.six_op_oddities(data)]

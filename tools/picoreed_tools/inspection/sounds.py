@@ -9,9 +9,8 @@ from picoreed.memory.six_op_format import SIX_VOICE_FIELDS, SixVoice
 from picoreed.memory.voice_format import NAME_LENGTH, UNUSED_TAIL
 from picoreed_tools.presets.forms import Form
 from picoreed_tools.presets.memories import Dump
-from picoreed_tools.sysex import six_op
+from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex.four_op import VMEM, Block
-from picoreed_tools.sysex.voice_kinds import voices_of
 
 
 @dataclass
@@ -46,6 +45,9 @@ def voices(dump: Dump, block: Block) -> list[Voice]:
         value = dict(zip(dump.memory.form.index, values, strict=True))
         breath = value["breath_eg_bias"] > 0 and any(value[f"op{op}_eg_bias"] for op in "1234")
         found.append(Voice(slot, name, value["algorithm"] + 1, bool(value["mono"]), breath))
+    for slot, name, values in _named(dump, block, DX7_VOICE):  # mono and breath are the instrument's settings
+        algorithm = min(values[SixVoice.ALGORITHM], SIX_VOICE_FIELDS[SixVoice.ALGORITHM].high)
+        found.append(Voice(slot and slot.zfill(2), name, algorithm + 1, False, False, 6))
     return found
 
 
@@ -64,7 +66,7 @@ def oddities(dump: Dump, block: Block) -> Iterator[tuple[int, str]]:
     span = memory.span(block)
     for number, record in enumerate(dump.records()):
         start = block.data_start + number * len(span) - span.start
-        owner = f"{memory.kind} {memory.slot(number)}".strip()
+        owner = f"{memory.kind.removeprefix('dx7_')} {memory.slot(number)}".strip()
         wrong = [
             (form.position(index), _out_of_range(field, value))
             for index, (field, value) in enumerate(zip(form.fields, form.unpack(record), strict=True))
@@ -74,37 +76,6 @@ def oddities(dump: Dump, block: Block) -> Iterator[tuple[int, str]]:
             yield _oddity(start, owner, wrong)
         if block is VMEM and (junk := record[UNUSED_TAIL:].lstrip(b"\0")):
             yield start + len(record) - len(junk), f"{owner}: junk in bytes that no model uses"
-
-
-def six_op_voices(message: bytes) -> list[Voice]:
-    """Of a DX7's dump. Mono and breath are the instrument's settings, and in no voice."""
-    found = []
-    for slot, _, values in _six_op_records(message):
-        algorithm = min(values[SixVoice.ALGORITHM], SIX_VOICE_FIELDS[SixVoice.ALGORITHM].high)
-        found.append(Voice(slot, values[SixVoice.NAME0 :].decode().rstrip(" "), algorithm + 1, False, False, 6))
-    return found
-
-
-def six_op_oddities(message: bytes) -> Iterator[tuple[int, str]]:
-    """As `oddities`."""
-    for slot, start, values in _six_op_records(message):
-        wrong = [
-            (field.byte if slot else index, _out_of_range(field, value))
-            for index, (field, value) in enumerate(zip(SIX_VOICE_FIELDS, values, strict=True))
-            if not field.low <= value <= field.high
-        ]
-        if wrong:
-            yield _oddity(start, f"voice {slot or ''}".strip(), wrong)
-
-
-def _six_op_records(message: bytes) -> Iterator[tuple[str | None, int, bytes]]:
-    """Each voice's slot, its place in the message, and its values."""
-    block = six_op.whole_block(message)
-    if block is six_op.VCED:
-        yield None, block.data_start, block.data(message)
-    elif block is six_op.VMEM:
-        for index, voice in enumerate(voices_of(block.data(message))):
-            yield f"{index + 1:02}", block.data_start + index * len(voice), six_op.unpack(voice)
 
 
 def _out_of_range(field: Field, value: int) -> str:

@@ -11,7 +11,7 @@ from picoreed_tools.errors import UserError
 from picoreed_tools.sysex import four_op, framing
 
 from .memories import Dump, group
-from .syntax import quote
+from .syntax import DX7_VOICE, quote
 
 KINDS = ("voice", "performance")
 V50_BLOCK_VOICES = 25  # the rest of each block's VMEM is filler
@@ -60,6 +60,8 @@ def holdings(path: Path, sysex: Iterable[tuple[int, bytes]]) -> list[Held]:
         if isinstance(item, Dump):
             if four_op.VMEM in item.messages:
                 found.append(Held(path, "voice", bank_voices, header + own, item, []))
+            elif item.memory.kind == DX7_VOICE:
+                pass
             elif four_op.VCED in item.messages or item.memory.records > 1:
                 found.append(Held(path, item.memory.kind, item.memory.records, own, item, []))
         elif framing.action(item) == framing.Action.DUMP and (known := four_op.identify(item)):

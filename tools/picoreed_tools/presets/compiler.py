@@ -5,12 +5,13 @@ from pathlib import Path
 
 from picoreed.memory import preset_format as files
 from picoreed.memory.performance_format import BANK_PERFORMANCES, PROGRAMS
+from picoreed.memory.voice_format import BANK_VOICES
 from picoreed_tools.errors import UserError, printable
 
-from .forms import BUILT_IN_PERFORMANCE, BUILT_IN_VOICE, DRUM, Form, check_notes
+from .forms import BUILT_IN_PERFORMANCE, BUILT_IN_SIX_OP, BUILT_IN_VOICE, DRUM, Form, check_notes
 from .kits import compile_kits
-from .slots import slot_name, slot_number
-from .syntax import Mistake, Section, brief, read_sections, read_text, suggestion
+from .slots import slot_name, slot_number, voice_number
+from .syntax import DX7_VOICE, Mistake, Section, brief, read_sections, read_text, suggestion
 from .variations import NO_SECOND, Variations, compile_second
 
 _KITS = ("xg_keys", "gm2_keys")  # in the order of their key maps
@@ -22,12 +23,13 @@ _NUMBERS = {
 # Every slot of each kind, in the order of its file.
 _SLOTS = {
     **{kind: [slot_name(number) for number in numbers] for kind, numbers in _NUMBERS.items()},
+    DX7_VOICE: [str(number + 1) for number in range(BANK_VOICES)],
     "program": [str(program + 1) for program in range(PROGRAMS)],
     "panel": [f"{bank} {program + 1}" for bank, program in files.PANEL_VOICES],
     **dict.fromkeys(_KITS, _DRUM_KEYS),
 }
 _PROGRAM_SLOTS = [(kind, slot) for kind in ("program", "panel") for slot in _SLOTS[kind]]  # by record
-_KINDS = ("voice", "performance", "program", "panel", "variation", "layer", "split", "drum", "kit")
+_KINDS = ("voice", DX7_VOICE, "performance", "program", "panel", "variation", "layer", "split", "drum", "kit")
 
 
 def compile_presets(folder: Path) -> dict[str, bytes]:
@@ -37,6 +39,7 @@ def compile_presets(folder: Path) -> dict[str, bytes]:
     return {
         files.VOICES_FILE: library.joined(BUILT_IN_VOICE, "voice"),
         files.PERFORMANCES_FILE: library.joined(BUILT_IN_PERFORMANCE, "performance"),
+        files.SIX_OP_FILE: library.joined(BUILT_IN_SIX_OP, DX7_VOICE),
         files.PROGRAMS_FILE: library.joined(BUILT_IN_VOICE, "program") + library.joined(BUILT_IN_VOICE, "panel"),
         files.DRUMS_FILE: key_maps + b"".join(library.drums),
         files.SECONDS_FILE: b"".join(library.seconds.get(record, NO_SECOND) for record in range(library.record_count)),
@@ -46,7 +49,7 @@ def compile_presets(folder: Path) -> dict[str, bytes]:
 
 
 def filled_slots(folder: Path) -> dict[str, list[str]]:
-    """The slots that have a section, as the text spells them, under voice, performance, program, panel and each kit."""
+    """The slots that have a section, as the text spells them, by the kind of section, and for each kit."""
     owners = _Library(folder).owners
     return {kind: [slot for slot in slots if (kind, slot) in owners] for kind, slots in _SLOTS.items()}
 
@@ -113,7 +116,8 @@ class _Library:
         if (kind, slot) in _PROGRAM_SLOTS:
             self._record = _PROGRAM_SLOTS.index((kind, slot))
         self._claim(kind, slot, section, section.line)
-        self.records[kind, slot] = _performance(section) if kind == "performance" else BUILT_IN_VOICE.compile(section)
+        form = BUILT_IN_SIX_OP if kind == DX7_VOICE else BUILT_IN_VOICE
+        self.records[kind, slot] = _performance(section) if kind == "performance" else form.compile(section)
 
     def _add_drum(self, section: Section) -> None:
         if section.place:
@@ -148,6 +152,8 @@ def _sections(folder: Path) -> Iterable[Section]:
 def _slot(section: Section) -> str:
     if section.kind in _NUMBERS:
         return slot_name(slot_number(section.place, _NUMBERS[section.kind]))
+    if section.kind == DX7_VOICE:
+        return str(voice_number(section.place) + 1)
     slot = " ".join(word.lstrip("0") or "0" for word in section.place.split())
     if slot in _SLOTS["panel" if section.kind == "panel" else "program"]:
         return slot

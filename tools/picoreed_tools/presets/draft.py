@@ -5,14 +5,14 @@ import zlib
 from collections.abc import Iterable, Iterator
 
 from picoreed.dialects.four_op.wt11_format import DUMPS, VMEM, Dump
-from picoreed_tools.sysex import four_op, framing
+from picoreed.memory.six_op_format import FIRST_FUNCTION, SIX_VOICE_SIZE
+from picoreed_tools.sysex import four_op, framing, six_op
 from picoreed_tools.sysex.four_op import Block
 from picoreed_tools.sysex.own import patch_message
 
-from .forms import check_notes
+from .forms import FUNCTION_KEYS, check_notes
 from .keys import DATA_MAX
 from .memories import Memory, fullest
-from .slots import slot_number
 from .syntax import Mistake, Section, brief, suggestion, unquote
 
 _STORED_IN = {dump[Dump.TITLE]: (dump[Dump.MEMORY], dump[Dump.START]) for dump in DUMPS[VMEM:]}
@@ -44,7 +44,7 @@ class Draft:
 
     def add(self, section: Section) -> None:
         memory, form = self.memory, self.memory.form
-        number = slot_number(section.place, range(memory.records)) if section.place else 0
+        number = memory.number(section.place) if section.place else 0
         if number in self.records:
             where = f"line {self.records[number][0]}"
             raise Mistake(
@@ -64,7 +64,7 @@ class Draft:
         form = self.memory.form
         carried = {position for block in self.blocks for position in self.memory.span(block)}
         for key, text, line in section.entries:
-            if any(
+            if (self.blocks != [six_op.VCED] or key not in FUNCTION_KEYS) and any(
                 value != form.defaults[index] and form.position(index) not in carried
                 for index, value in form.settings(key, text)
             ):
@@ -81,9 +81,13 @@ class Draft:
         data = {block: memory.data(block, records) for block in self.blocks}
         unedited = fingerprint(data.values())
         keeps_faults = self.options.get("fingerprint", (unedited, 0))[0].upper() == unedited
+        device = self._number("device", range(1, framing.DEVICES + 1), 1)
         for block in self.blocks:
-            message = block.message(data[block], self._number("device", range(1, framing.DEVICES + 1), 1))
+            message = block.message(data[block], device)
             yield self._with_faults(block, message) if keeps_faults else message
+        if self.blocks == [six_op.VCED]:  # the function settings that it names follow it
+            for place in sorted(self._named - set(range(SIX_VOICE_SIZE))):
+                yield six_op.Change(True, FIRST_FUNCTION + place - SIX_VOICE_SIZE, records[0][place]).message(device)
 
     def patches(self) -> dict[int, list[bytes]]:
         """By the index of each message that would replace more than the text names, those that change only that.

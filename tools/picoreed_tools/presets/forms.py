@@ -14,22 +14,27 @@ from picoreed.memory.performance_format import (
     PERFORMANCE_FIELDS,
     Inst,
 )
-from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_SIZE, PRESET_VOICES
+from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_SIZE, PRESET_VOICES, SIX_OP_RECORD_SIZE
+from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
 from picoreed.memory.voice_format import NAME_LENGTH, NOISE_FIELD, PACKED_VOICE_SIZE, VOICE_FIELDS
 from picoreed_tools.errors import UserError
 
-from .frequency import Tuning
-from .keys import DATA_MAX, Frequency, Key, Name, Plain, Settings, Slot, column_name
+from .frequency import TUNINGS
+from .keys import DATA_MAX, SIX_OP_WORDS, WORDS, Frequency, Key, Name, Plain, Settings, Slot, column_name
 from .syntax import Mistake, Section, brief, suggestion
 
 _ROTATED = "pressure_pitch_bias"  # packed so that 0 is its centre
 _SPLIT = "midi_effect"  # packed as a group and a place in the group
 _GROUP_SIZE = 3
+FUNCTION_KEYS = [field.name for field in SIX_FUNCTION_FIELDS]
 _ALWAYS_ZERO = "op1_eg_shift"  # the firmware takes anything else as a sign of junk
 
 
 class Form:
     """A record of fields. With a `packed_size` they share bytes; without, each has a byte of its own."""
+
+    operators = 4
+    words = WORDS
 
     def __init__(self, fields: Sequence[Field], packed_size: int = 0, built_in: bool = False) -> None:
         self._built_in = built_in  # the firmware plays these unchecked
@@ -51,14 +56,15 @@ class Form:
             if name == "name0":
                 joint["name"] = Name(range(position, position + NAME_LENGTH))
             elif column == "coarse":
-                joint[f"{part}freq"] = Frequency([index[part + other] for other in Tuning._fields])
+                tuning = [index[part + other] for other in TUNINGS[self.operators]._fields]
+                joint[f"{part}freq"] = Frequency(self.operators, tuning)
             elif name.endswith("_high"):
                 stem = name.removesuffix("_high")
                 joint[stem] = Slot(position, index[f"{stem}_low"], PRESET_VOICES if part else ALL_PERFORMANCES)
             if name.rstrip("0123456789") != "name":
                 field = self.fields[position]
                 plain[name] = Plain(
-                    position, field._replace(high=0) if name == _ALWAYS_ZERO else field, self._room(field)
+                    position, field._replace(high=0) if name == _ALWAYS_ZERO else field, self._room(field), self.words
                 )
         return joint | plain
 
@@ -158,6 +164,16 @@ class Form:
         return self.pack(self.complete(self.read(section)))
 
 
+class SixOpForm(Form):
+    operators = 6
+    words = SIX_OP_WORDS
+
+    def _read_entry(self, section: Section, key: str, text: str, line: int) -> Settings:
+        if key in FUNCTION_KEYS and key not in self.keys:
+            raise section.error(f"a DX7 bank does not carry {key}; put it in a section with no number", line)
+        return super()._read_entry(section, key, text, line)
+
+
 def check_notes(performance: bytes) -> None:
     """Takes a byte for every field. Raises Mistake."""
     notes = sum(performance[Inst.NOTES : INSTRUMENTS * INSTRUMENT_SIZE : INSTRUMENT_SIZE])
@@ -171,4 +187,9 @@ def _rotate(field: Field, value: int, direction: int) -> int:
 
 BUILT_IN_VOICE = Form([*VOICE_FIELDS, NOISE_FIELD], PACKED_VOICE_SIZE, built_in=True)
 DRUM = Form([*VOICE_FIELDS, NOISE_FIELD, *DRUM_FIELDS], DRUM_SIZE, built_in=True)
+BUILT_IN_SIX_OP = SixOpForm(
+    [*SIX_VOICE_FIELDS, *(field._replace(byte=PACKED_VOICE_SIZE + field.byte) for field in SIX_FUNCTION_FIELDS)],
+    SIX_OP_RECORD_SIZE,
+    built_in=True,
+)
 BUILT_IN_PERFORMANCE = Form(PERFORMANCE_FIELDS, PACKED_PERFORMANCE_SIZE, built_in=True)

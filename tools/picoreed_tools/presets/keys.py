@@ -7,8 +7,9 @@ from typing import Protocol
 from picoreed.dsp.layout import Noise
 from picoreed.memory.fields import Field
 from picoreed.memory.performance_format import DEVICE_ALL, DEVICE_OFF, OMNI
+from picoreed.memory.six_op_format import SIX_CONTROLLERS
 
-from .frequency import Tuning, read_frequency, write_frequency
+from .frequency import TUNINGS, read_tuning, write_frequency
 from .slots import slot_name, slot_number
 from .syntax import Mistake, quote, unquote
 
@@ -21,7 +22,7 @@ _NUMBER = re.compile(r"[+-]?[0-9]{1,9}")
 _PART = re.compile(r"(?:op|inst)\d_")
 _CENTRED = {"detune", "transpose", "note_shift", "breath_pitch_bias", "pressure_pitch_bias", "tune"}
 _FROM_ONE = {"algorithm", "channel"}
-_WORDS = {
+WORDS = {
     "wave": "w1 w2 w3 w4 w5 w6 w7 w8",
     "lfo_wave": "saw square triangle random",
     "noise": " ".join(kind.name.lower() for kind in Noise),
@@ -29,6 +30,13 @@ _WORDS = {
     "lfo": "off first second vibrato",
     "effect": "off hall room plate delay delay_lr echo distortion_reverb distortion_echo gate reverse_gate",
     "lfo_control": "breath lip off",
+}
+_CURVES = "-lin -exp +exp +lin"
+_TARGETS = "none vibrato tremolo vibrato+tremolo eg_bias vibrato+eg_bias tremolo+eg_bias all"
+SIX_OP_WORDS = {
+    "lfo_wave": "triangle saw_down saw_up square sine random",
+    **dict.fromkeys(("left_curve", "right_curve"), _CURVES),
+    **{f"{controller}_targets": _TARGETS for controller in SIX_CONTROLLERS},
 }
 _SPECIAL_VALUES = {"channel": {OMNI: "omni"}, "device": {DEVICE_OFF: "off", DEVICE_ALL: "all"}}
 
@@ -57,13 +65,13 @@ def read_raw(text: str, limit: int) -> int:
 class Plain:
     """One field, as a number or a word."""
 
-    def __init__(self, index: int, field: Field, raw_limit: int | None) -> None:
+    def __init__(self, index: int, field: Field, raw_limit: int | None, spellings: dict[str, str] = WORDS) -> None:
         name = column_name(field.name)
         self._index, self._raw_limit = index, raw_limit
         self._signed = name in _CENTRED
         self._zero = field.default if self._signed else -(name in _FROM_ONE)  # the stored value that is written 0
         self._is_switch = field.high == 1 and not name.endswith("_high")
-        words = "off on" if self._is_switch else _WORDS.get(name, "")
+        words = "off on" if self._is_switch else spellings.get(name, "")
         self._words = _SPECIAL_VALUES.get(name) or dict(enumerate(words.split()))
         self._valid = range(field.low, field.high + 1)
 
@@ -97,17 +105,17 @@ class Plain:
 
 
 class Frequency:
-    def __init__(self, indexes: Sequence[int]) -> None:
-        self._indexes = indexes  # of the fields of a Tuning
+    def __init__(self, operators: int, indexes: Sequence[int]) -> None:
+        self._operators = operators
+        self._indexes = indexes  # of the fields of its tuning
 
     def read(self, text: str) -> Settings:
-        tuning = read_frequency(text)
+        tuning = read_tuning(text, self._operators)
         settings = tuple(zip(self._indexes, tuning, strict=True))
-        return settings if tuning.fixed else settings[:-1]
+        return settings if tuning.fixed else settings[:3]  # a ratio leaves the range alone
 
     def write(self, values: Sequence[int]) -> str | None:
-        tuning = Tuning(*(values[index] for index in self._indexes))
-        return write_frequency(tuning if tuning.fixed else tuning._replace(fixed_range=0))
+        return write_frequency(TUNINGS[self._operators](*(values[index] for index in self._indexes)).heard)
 
 
 class Slot:

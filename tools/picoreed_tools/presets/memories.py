@@ -1,4 +1,4 @@
-"""The WT11's memories: which dumps carry each one, and how it is cut into records."""
+"""The WT11's and the DX7's memories: which dumps carry each one, and how it is cut into records."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from picoreed.dialects.four_op.wt11_format import TX81Z_PMEM_SIZE
 from picoreed.memory import performance_format as performance
 from picoreed.memory.fields import Field
+from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, VOICE_FIELDS
-from picoreed_tools.sysex import four_op
+from picoreed_tools.sysex import four_op, six_op
 from picoreed_tools.sysex.four_op import Block
 from picoreed_tools.sysex.framing import device
 
-from .forms import Form
-from .slots import slot_name
+from .forms import Form, SixOpForm
+from .slots import slot_name, slot_number, voice_number
+from .syntax import DX7_VOICE
 
 _PROGRAM_FIELDS = [
     Field(f"program{program + 1}_{half}", high, default, byte=0)
@@ -20,6 +22,11 @@ _PROGRAM_FIELDS = [
     for half, high, default in (("high", 1, 0), ("low", 127, program))
 ]
 _PACKED_PERFORMANCE = Form(performance.PERFORMANCE_FIELDS, performance.PACKED_PERFORMANCE_SIZE)
+
+
+def dump_name(block: Block) -> str:
+    """As a [dump] header has it."""
+    return f"DX7_{block.name.upper()}" if block in (six_op.VCED, six_op.VMEM) else block.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +38,7 @@ class Memory:
 
     @property
     def title(self) -> str:
-        return " ".join(block.name for block in reversed(self.blocks))
+        return " ".join(dump_name(block) for block in reversed(self.blocks))
 
     def span(self, block: Block) -> range:
         """The part of each record that a block carries."""
@@ -44,7 +51,13 @@ class Memory:
 
     def slot(self, number: int) -> str:
         """Empty, unless the memory is a bank."""
-        return slot_name(number) if self.records > 1 else ""
+        if self.records == 1:
+            return ""
+        return str(number + 1) if self.kind == DX7_VOICE else slot_name(number)
+
+    def number(self, slot: str) -> int:
+        """Raises Mistake."""
+        return voice_number(slot) if self.kind == DX7_VOICE else slot_number(slot, range(self.records))
 
 
 MEMORIES = (
@@ -53,6 +66,8 @@ MEMORIES = (
     Memory("performance", Form(performance.PERFORMANCE_FIELDS), (four_op.PCED, four_op.PCED2)),
     Memory("performance", _PACKED_PERFORMANCE, (four_op.PMEM, four_op.PMEM2), performance.BANK_PERFORMANCES),
     Memory("performance", _PACKED_PERFORMANCE, (four_op.PMEM24,), TX81Z_PMEM_SIZE // performance.PMEM_SIZE),
+    Memory(DX7_VOICE, SixOpForm([*SIX_VOICE_FIELDS, *SIX_FUNCTION_FIELDS]), (six_op.VCED,)),
+    Memory(DX7_VOICE, SixOpForm(SIX_VOICE_FIELDS, PACKED_VOICE_SIZE), (six_op.VMEM,), BANK_VOICES),
     Memory("setup", Form(performance.SETUP_FIELDS), (four_op.SETUP,)),
     Memory("program_table", Form(_PROGRAM_FIELDS), (four_op.PCT,)),
 )
@@ -89,10 +104,10 @@ class Dump:
 
 
 def group(messages: Iterable[bytes]) -> Iterator[Dump | bytes]:
-    """Gather the WT11's dumps. Every other message is passed on as it is."""
+    """Gather the dumps that preset text has sections for. Every other message is passed on as it is."""
     dump: Dump | None = None
     for message in messages:
-        block = four_op.whole_block(message)
+        block = four_op.whole_block(message) or six_op.whole_block(message)
         if dump and not (block and dump.goes_on_with(block, message)):
             yield dump
             dump = None

@@ -11,12 +11,12 @@ from picoreed_tools.sysex.names import frame
 
 from .draft import Draft
 from .keys import DATA_MAX
-from .memories import MEMORIES, MEMORY_OF, Memory, fullest
+from .memories import MEMORIES, MEMORY_OF, Memory, dump_name, fullest
 from .syntax import MAX_MEBIBYTES, Mistake, Section, brief, read_sections, read_text, suggestion
 
 AUTOMATIC_CHECKSUM = "sum"
 
-_BLOCKS = {block.name: block for block in MEMORY_OF}
+_BLOCKS = {dump_name(block): block for block in MEMORY_OF}
 _KINDS = ("dump", "message", *dict.fromkeys(memory.kind for memory in MEMORIES))
 _BUILT_IN_KINDS = ("program", "panel", "variation", "layer", "split", "drum", "kit")
 _KNOWN_HEADER = re.compile(

@@ -4,7 +4,7 @@ import re
 
 from picoreed.memory.voice_format import BANK_VOICES
 
-from .syntax import Mistake
+from .syntax import DX7_VOICE, Mistake
 
 _BANKS = "IABCD"
 _SLOT = re.compile(rf"([{_BANKS}])([0-9]{{1,2}})")
@@ -13,6 +13,13 @@ _SLOT = re.compile(rf"([{_BANKS}])([0-9]{{1,2}})")
 def slot_name(number: int) -> str:
     bank, index = divmod(number, BANK_VOICES)
     return f"{_BANKS[bank]}{index + 1:02}"
+
+
+def voice_number(text: str) -> int:
+    """A DX7 counts a bank's voices from 1, with no letter."""
+    if not re.fullmatch(r"[0-9]{1,2}", text) or not 1 <= int(text) <= BANK_VOICES:
+        raise Mistake(f'write [{DX7_VOICE} N "Name"], with N from 1 to {BANK_VOICES}')
+    return int(text) - 1
 
 
 def slot_number(text: str, allowed: range) -> int:

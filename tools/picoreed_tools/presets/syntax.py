@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 
+from picoreed.dsp.layout import SIX_OPERATORS
 from picoreed_tools.errors import UserError, printable
 from picoreed_tools.inputs.text import as_typed, decode
 
 MAX_MEBIBYTES = 4
 TABLE_ROWS = {"op": 4, "inst": 8}  # by the first word of the header row
+DX7_VOICE = "dx7_voice"  # the kind of section whose table has six rows
 BLANK = "-"  # a cell that sets nothing
 
 _QUOTED = r'"(?:[^"\\]|\\.)*+"'
@@ -81,7 +83,7 @@ def read_sections(text: str, source: str, headless: str = "") -> list[Section]:
             elif (cells := line.lower().split())[0] in TABLE_ROWS:
                 columns = cells
             else:
-                section.entries += _row(columns, cells, number)
+                section.entries += _row(section.kind, columns, cells, number)
         except Mistake as mistake:
             raise section.error(mistake, number) from None
     return sections
@@ -100,12 +102,13 @@ def _open_section(line: str, source: str, number: int) -> Section:
     return Section(source, number, kind.lower(), " ".join(place), [("name", header[2], number)] if header[2] else [])
 
 
-def _row(columns: list[str], cells: list[str], number: int) -> list[Entry]:
+def _row(kind: str, columns: list[str], cells: list[str], number: int) -> list[Entry]:
     if not columns or not cells[0].isdigit():
         raise Mistake("write `key = value`, or a table row under a header row that starts with `op` or `inst`")
     table = columns[0]
-    if len(cells[0]) > 1 or not "1" <= cells[0] <= str(TABLE_ROWS[table]):
-        raise Mistake(f"there is no {table} {brief(cells[0])}; use 1 to {TABLE_ROWS[table]}")
+    rows = SIX_OPERATORS if kind == DX7_VOICE else TABLE_ROWS[table]
+    if len(cells[0]) > 1 or not "1" <= cells[0] <= str(rows):
+        raise Mistake(f"there is no {table} {brief(cells[0])}; use 1 to {rows}")
     if len(cells) != len(columns):
         raise Mistake(
             f"this row has {len(cells)} cells and its header has {len(columns)}; "

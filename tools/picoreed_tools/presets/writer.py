@@ -11,7 +11,7 @@ from picoreed_tools.sysex.names import frame
 from .draft import fingerprint
 from .forms import Form
 from .keys import column_name
-from .memories import Dump, group
+from .memories import Dump, dump_name, group
 from .reader import AUTOMATIC_CHECKSUM
 from .syntax import BLANK, TABLE_ROWS, quote
 
@@ -21,6 +21,7 @@ _ALWAYS_SHOWN = re.compile(r"name|algorithm|op\d_(freq|level)|inst1_(voice|notes
 _COLUMNS = (  # these come first, in this order
     *("freq", "fixed", "coarse", "fine", "fixed_range", "voice", "notes", "channel", "detune", "wave", "level"),
     *("velocity", "attack", "decay1", "decay1_level", "decay2", "release"),
+    *(f"{part}{stage}" for part in ("rate", "level") for stage in "1234"),
 )
 _SPARE_RUN = re.compile(rb"[^\0](?:.{0,%d}[^\0])?" % (_BYTES_PER_LINE - 2), re.DOTALL)
 
@@ -52,7 +53,7 @@ def _message(message: bytes) -> Iterator[str]:
 
 
 def _dump(dump: Dump) -> Iterator[str]:
-    yield f"[dump {' '.join(block.name for block in dump.messages)}]"
+    yield f"[dump {' '.join(dump_name(block) for block in dump.messages)}]"
     yield f"device = {dump.device}"
     faults = []
     for block, message in dump.messages.items():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from picoreed.memory.six_op_format import SIX_VOICE_FIELDS, SIX_VOICE_SIZE
+from picoreed.memory.six_op_format import FIRST_FUNCTION, SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS, SIX_VOICE_SIZE
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 
 from .blocks import Block
@@ -18,17 +18,8 @@ AMEM = Block("AMEM", "additional data of 32 voices", 0x06, b"", BANK_VOICES * AD
 BLOCKS = {block.format: block for block in (VCED, VMEM, ACED, AMEM)}
 
 OPERATORS_ON = SIX_VOICE_SIZE  # the parameter after the voice's own: bit 5 is operator 1, and bit 0 operator 6
-FIRST_FUNCTION = 64  # the parameters before it are the panel's buttons
 # The instrument's own settings, which no voice holds.
-FUNCTIONS = (
-    "mono",
-    "bend_range",
-    "bend_step",
-    "portamento_mode",
-    "glissando",
-    "portamento_time",
-    *(f"{source}_{part}" for source in ("wheel", "foot", "breath", "pressure") for part in ("range", "targets")),
-)
+FUNCTIONS = tuple(field.name for field in SIX_FUNCTION_FIELDS)
 
 _VOICE_GROUPS, _FUNCTION_GROUP = (0x00, 0x01), 0x08
 _GROUP_PARAMETERS = 128
