@@ -2,11 +2,19 @@
 
 import threading
 import time
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
+from picoreed.memory.library import Library
+from picoreed.memory.voice_format import PATCH_SIZE
+from picoreed.memory.voices import make_playable
 from picoreed_tools.bench.browser import chromium
+from picoreed_tools.editor.editor import Editor
+from picoreed_tools.editor.links import Computer, MonitoredPlayer
+from picoreed_tools.editor.state import MODULE
 from picoreed_tools.engine import Engine
 from picoreed_tools.inputs.wire import Framer
 from support.sound_servers import need
@@ -22,7 +30,7 @@ def browser():
 class StandInBoard(Engine):
     """An editor's Link to the same firmware as a board has, but much quicker than the emulated one."""
 
-    name, is_slow, is_plugged = "the board", False, False
+    name, is_slow, is_plugged, longest = "the board", True, False, 0
 
     def __init__(self):
         super().__init__("wt11")
@@ -42,8 +50,103 @@ class StandInBoard(Engine):
     def found(self):
         return self if self.is_plugged else None
 
+    def client(self):
+        return nullcontext()
+
+    def send(self, message):
+        self.longest = max(self.longest, len(message))
+        super().send(message)
+
     def voice_name(self):
         return bytes(self._host.module.wt11.voice[77:87]).decode().rstrip()
+
+
+class Desk:
+    """The editor with no page and no threads. Its actions are methods, and each returns the view."""
+
+    def __init__(self, engine, board):
+        engine._host.wire_bytes_a_tick = 1024
+        self.engine, self.board, self.player = engine, board, MonitoredPlayer(engine)
+        self.editor = Editor(self.player, board.found if board else lambda: None)
+        self.station = self.editor.station
+        self.attend()
+
+    def __getattr__(self, name):
+        def act(*arguments):
+            result = self.editor.actions[name](*arguments)
+            self.player.render(64)
+            return result or self.editor.view()
+
+        return act
+
+    def attend(self):
+        for _ in range(3):
+            self.player.render(64)
+            self.editor.attend()
+        while self.station.unread:
+            self.editor.attend()
+        return self.editor.view()
+
+    def open(self, name, data):
+        return self.editor.files.open_upload(name, data, None)["shelves"]
+
+    def news(self):
+        return self.editor.pulse()["news"]
+
+    def names(self, shelf):
+        return self.catalogue()["shelves"][shelf][1:]
+
+    @property
+    def host(self):
+        return (self.board if self.player.board else self.engine)._host
+
+    def held(self):
+        """What the module has in its own memory, and not as the editor has read it."""
+        module = self.host.module
+        memory, library = module.wt11, Library(module.store)
+        with self.host.running():
+            banks = {
+                number: (library.name(number).decode().rstrip(), b"".join(map(bytes, library.voices(number))))
+                for number, is_there in enumerate(library.banks())
+                if is_there
+            }
+            memory.read_patch(memory.lead_voice_number(), heard := bytearray(PATCH_SIZE))
+        records = (memory.voice, memory.performance, memory.performances, memory.setup[:4], module.settings[:14])
+        return [
+            {0: ("Bank I", bytes(memory.voices)), **banks},
+            *map(bytes, records),
+            memory.library_bank(),
+            heard[:126],
+        ]
+
+    def shown(self):
+        """The same of the page."""
+        state = self.station.shown
+        shelves = (shelf for shelf in state.banks if shelf.startswith(MODULE))
+        banks = {int(shelf[7:]): (state.banks[shelf].name, state.banks[shelf].data) for shelf in shelves}
+        halves = [each[:76] for each in state.performances] + [each[76:] for each in state.performances]
+        with self.host.running():
+            make_playable(heard := bytearray(state.sound.voice).ljust(PATCH_SIZE, b"\0"))
+        records = (*state.sound[:2], b"".join(halves), state.setup, state.settings)
+        return [banks, *records, state.sound.library_bank, heard[:126]]
+
+
+@contextmanager
+def desk(state=None, board=None):
+    """The computer's module runs only while it is waited for, and the editor never has to rest."""
+    replies = Computer.replies
+
+    def running(link):
+        link._player.render(192)
+        link._player.has_answered.set()
+        return replies(link)
+
+    with (
+        patch.object(Computer, "replies", running),
+        patch.multiple("picoreed_tools.editor.station", _QUIET_SECONDS=0, _GLANCE_SECONDS=0, _GLANCES_A_BANK=1),
+        Engine("wt11", state) as engine,
+    ):
+        yield Desk(engine, board)
 
 
 def field(page, name):
@@ -65,6 +168,7 @@ def make_sine(page, name, coarse):
     """One operator, at the key's pitch with a `coarse` of 4, and an octave above it with 8."""
     page.click("#Explore-tab")
     press(page, "Start from a sine")
+    page.get_by_title("Undo starting from a sine").wait_for(timeout=90_000)
     page.click("#Voice-tab")
     page.get_by_label("Name of the voice").fill(name)
     field(page, "voice.op1_coarse").fill(str(coarse))
@@ -76,7 +180,7 @@ def store(page, bank, slot):
     page.get_by_label("Bank", exact=True).select_option(f"module:{bank}")
     page.get_by_label("Slot", exact=True).select_option(index=slot)
     press(page, "Store here")
-    page.get_by_text(f"is now voice {slot + 1}").wait_for(timeout=90_000)
+    page.get_by_text("Stored. ").wait_for(timeout=90_000)
 
 
 def find_and_choose(page, name):

@@ -25,6 +25,13 @@ from support.rig import RATE, Live
 MIDDLE_C = measure.hertz(60)  # which the letter A plays
 TABS = ("Voice", "Performance", "Library", "Explore", "Settings")
 
+CUT_OFF = """all => all.filter((each) => {
+    const text = new Range();
+    text.selectNodeContents(each);
+    const needs = each.matches("span") ? text.getBoundingClientRect().width : each.scrollWidth - 1;
+    return each.checkVisibility() && needs > each.getBoundingClientRect().width + 0.01;
+}).map((each) => each.innerText)"""
+
 
 @pytest.fixture
 def editing(browser):  # noqa: F811
@@ -128,10 +135,12 @@ def test_the_keyboard_alone_changes_pages_and_values_and_each_page_fits_a_laptop
     page, editor = session
     field(page, "voice.feedback").press("End")
     eventually(lambda: editor.view()["values"]["voice"]["feedback"] == 7)
+    page.set_viewport_size({"width": 1024, "height": 700})
     page.focus("#Voice-tab")
     for name in TABS:
         expect(page.get_by_role("tabpanel", name=name)).to_be_visible()
         assert page.locator("main").evaluate("main => main.scrollHeight <= main.clientHeight")
+        assert page.locator("html, header, footer, main, th, div.bar, .head, .cell span").evaluate_all(CUT_OFF) == []
         page.keyboard.press("ArrowRight")
 
 
@@ -158,7 +167,7 @@ def test_a_voice_is_dragged_from_a_file_to_the_module_and_its_name_stays_text(se
 def test_a_file_of_another_kind_is_refused_in_words(session):
     page, _ = session
     open_file(page, "photo.png", b"\x89PNG\r\n\x1a\n" + bytes(100))
-    expect(page.get_by_role("log")).to_contain_text("photo.png")
+    expect(page.get_by_label("About the opened files")).to_contain_text("photo.png")
     open_file(page, "good.syx", vmem("Good"))
     expect(page.locator(".pane .voice").first).to_contain_text("Good 1")
 
@@ -171,6 +180,7 @@ def test_blending_moves_between_two_voices_and_mutating_leaves_them(session):
         level.fill(str(value))
         page.click("#Explore-tab")
         press(page, f"Take as the {side}")
+    expect(page.get_by_label("Share of the second")).to_have_value("100")
     page.get_by_label("Share of the second").fill("25")
     expect(level).to_have_value("50")
     values = "all => all.map(each => each.value).join()"
@@ -179,6 +189,92 @@ def test_blending_moves_between_two_voices_and_mutating_leaves_them(session):
     eventually(lambda: page.locator("[data-field]").evaluate_all(values) != before)
     press(page, "Undo")
     eventually(lambda: page.locator("[data-field]").evaluate_all(values) == before)
+
+
+def test_two_tabs_show_the_same_and_a_reload_keeps_the_controllers_and_the_theme_but_no_old_news(session, browser):  # noqa: F811
+    page, editor = session
+    other = browser.new_page()
+    other.goto(page.url)
+    press(other, "Store…")
+    page.get_by_label("Choose a voice", exact=True).select_option(index=6)
+    eventually(lambda: editor.station.player.heard.any())  # choosing it plays a note
+    expect(other.get_by_role("dialog")).to_contain_text(editor.view()["names"]["voice"])
+    expect(other.get_by_label("Slot", exact=True)).to_have_value("6")
+    expect(other.get_by_label("Slot of the voice")).to_have_text("I07")
+    other.close()
+    press(page, "Undo")
+    expect(page.get_by_role("log")).to_contain_text("Undid choosing")
+    page.locator("footer").get_by_label("Breath").fill("0")
+    press(page, "Light or dark")
+    eventually(lambda: editor.pulse(0)["controllers"]["breath"] == 0)
+    page.reload()
+    expect(page.locator("footer label", has_text="Breath")).to_have_text("Breath0")
+    expect(page.locator("#playing")).to_contain_text("output")
+    expect(page.get_by_role("log")).to_be_empty()
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+
+
+def test_a_double_click_is_one_step_and_typing_is_not_playing(session):
+    page, editor = session
+    field(page, "voice.op2_level").dblclick()
+    name = page.get_by_label("Name of the voice")
+    name.fill("Flûte")
+    expect(page.get_by_role("log")).to_contain_text("accents")
+    name.press("Enter")
+    expect(name).not_to_be_focused()
+    eventually(lambda: editor.view()["names"]["voice"] == "Flute")
+    assert [step.label for step in editor.station.history.done] == ["OP2 Level", "naming the voice"]
+    page.get_by_label("Choose a bank").focus()
+    page.keyboard.down("j")
+    assert page.locator("footer .down").count() == 0
+
+
+def test_a_stage_whose_rate_is_0_is_drawn_level(session):
+    page, _ = session
+    curve = page.get_by_label("Envelope of operator 1").locator(".curve")
+
+    def heights():
+        return [float(y) for y in re.findall(r" ([\d.]+)", curve.get_attribute("d"))]
+
+    field(page, "voice.op1_decay1_level").fill("5")
+    field(page, "voice.op1_decay1").fill("0")
+    eventually(lambda: heights() == [108, 7, 7, 108])
+    field(page, "voice.op1_attack").fill("0")
+    eventually(lambda: set(heights()) == {108})
+
+
+def test_the_performance_page_stores_the_performance_and_the_library_brings_it_back(session):
+    page, editor = session
+    page.click("#Performance-tab")
+    page.get_by_label("Choose a performance").select_option(index=4)
+    expect(page.get_by_label("Slot of the performance")).to_have_text("I05")
+    before = editor.catalogue()["performances"]
+    page.get_by_label("Name of the performance").fill("Mine")
+    press(page, "Store…")
+    press(page, "Store here")
+    expect(page.get_by_role("log")).to_contain_text("Mine is now performance I05")
+    assert editor.catalogue()["performances"] == [*before[:4], "I05 Mine", *before[5:]]
+    page.click("#Library-tab")
+    press(page, "Replaced sounds…")
+    press(page, "Bring back")
+    eventually(lambda: editor.catalogue()["performances"] == before)
+
+
+def test_a_dropped_folder_opens_and_a_voice_can_be_deleted(session, tmp_path):
+    page, _ = session
+    (tmp_path / "sounds" / "winds").mkdir(parents=True)
+    (tmp_path / "sounds" / "winds" / "good.syx").write_bytes(vmem("Good"))
+    (tmp_path / "sounds" / "empty.syx").touch()
+    devtools, data = page.context.new_cdp_session(page), {"items": [], "files": [str(tmp_path / "sounds")]}
+    for kind in ("dragEnter", "dragOver", "drop"):
+        devtools.send(
+            "Input.dispatchDragEvent", {"type": kind, "x": 500, "y": 300, "data": data | {"dragOperationsMask": 1}}
+        )
+    first = page.locator(".pane .voice").first
+    expect(first).to_contain_text("Good 1")
+    expect(page.get_by_label("About the opened files")).to_contain_text("sounds/empty.syx")
+    first.press("Delete")
+    expect(first).to_have_text("1")
 
 
 @long_only
@@ -191,7 +287,11 @@ def test_a_dropped_recording_is_matched(session):
     page.locator("#Explore [type=file]").set_input_files(
         {"name": "Hum.wav", "mimeType": "x/y", "buffer": wav.getvalue()}
     )
-    expect(page.get_by_label("Name of the voice")).to_have_value(re.compile("Hum"), timeout=120_000)
+    expect(page.get_by_text("dB from the recording")).to_be_visible(timeout=120_000)
+    expect(page.get_by_label("Name of the voice")).not_to_have_value(re.compile("Hum"))
+    press(page, "Play and edit it")
+    expect(page.get_by_label("Name of the voice")).to_have_value(re.compile("Hum"))
+    page.wait_for_timeout(1000)  # for the note that it plays
     page.locator("footer [data-key='60']").hover()
     page.mouse.down()
     await_ratio(editor, 1)

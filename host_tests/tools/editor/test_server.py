@@ -52,6 +52,15 @@ def test_only_the_page_s_files_and_the_editor_s_actions_can_be_had(server):
     assert status(server, "open?name=big", "", **{"Content-Length": str(65 << 20)}) == 413
 
 
+def test_a_refusal_gives_its_cause_in_words(server):
+    for path, cause in (f"/{server.token}/match?name=a.wav&key=200", b"from 0 to 127"), ("/old/", b"has printed"):
+        connection = HTTPConnection(*server.server_address, timeout=20)
+        connection.request("POST", path, "")
+        with connection.getresponse() as response:
+            assert response.headers.get_content_type() == "text/plain" and cause in response.read()
+        connection.close()
+
+
 VALUES = (
     st.none() | st.integers(-2, 300) | st.sampled_from(["voice", "setup", "module:0", "module:5", "first", "é", 0.5])
 )

@@ -6,7 +6,7 @@ import time
 from unittest.mock import patch
 
 from picoreed_tools.bench.browser import chromium, open_page, unheard_editor
-from picoreed_tools.editor.shelves import BUILT_IN, MODULE
+from picoreed_tools.editor.state import BUILT_IN, FILE
 from picoreed_tools.engine import Engine
 from picoreed_tools.library.banks import Bank, renamed
 from picoreed_tools.live.console import favour_the_audio_thread
@@ -34,11 +34,11 @@ def measure() -> dict[str, float]:
     favour_the_audio_thread(is_alone=False)  # as the command does
     changes, arrivals = [], []
     with Engine("wt11") as engine, unheard_editor(engine) as server, chromium() as browser:
-        shelves = server.editor.station.shelves
-        voices = shelves[f"{BUILT_IN}1"].voices
+        station = server.editor.station
+        voices = station.state.banks[f"{BUILT_IN}1"].voices
         for bank in range(1, _BANKS + 1):
             named = (renamed(voice, f"Reed {bank} {slot}"[:10]) for slot, voice in enumerate(voices))
-            shelves.put(f"{MODULE}{bank}", Bank(f"Bank {bank}", tuple(named)))
+            station.state = station.state.with_bank(f"{FILE}{bank}", Bank(f"Bank {bank}", tuple(named)))
         page, send = open_page(browser, server), engine.send
         page.keyboard.down("a")
         page.wait_for_timeout(1000)

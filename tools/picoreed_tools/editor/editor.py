@@ -5,37 +5,35 @@ from collections.abc import Callable
 from typing import Any
 
 from picoreed_tools.advice import about_refusal
-from picoreed_tools.match.space import OPERATORS, place
-from picoreed_tools.presets.frequency import Tuning
+from picoreed_tools.library.banks import voice_name
 
 from .actions import action, actions_of
-from .document import NAME_PLACES, name_of, within
+from .arranging import Arranging
+from .choosing import Choosing
 from .editing import Editing
 from .explorer import Explorer
-from .hints import hints
+from .files import Files
 from .keys import Keys
-from .librarian import Librarian
 from .links import Link, MonitoredPlayer
-from .schema import PARTS, is_control
-from .shelves import MODULE
 from .spectrum import spectrum
 from .station import Station
+from .storing import Storing, offer
+from .views import catalogue_view, sound_view
 
-
-def _frequency(voice: bytes, operator: int) -> str:
-    tuning = Tuning(*(voice[place(operator, name)] for name in Tuning._fields))
-    return f"{tuning.value:g} Hz" if tuning.fixed else f"\N{MULTIPLICATION SIGN} {tuning.value:.2f}"
+_OF_FINDING = "other device: TX81Z data"  # begins the faults that come of finding the module's device number
 
 
 class Editor:
     def __init__(self, player: MonitoredPlayer, find_board: Callable[[], Link | None]) -> None:
         self._news: deque[tuple[int, str]] = deque([(0, "")], maxlen=20)
+        self._told = 0  # the latest of them that any page has had
+        self._listed: tuple[int, tuple[object, ...]] = (0, ())  # a count of the catalogue's changes, and its sources
         self.station = station = Station(player, find_board, self.say)
         self.is_heard = True  # whether the computer has a sound output
-        self._wire = station.wire
-        self._editing, self._keys = Editing(station), Keys(station)
-        self.librarian, self.explorer = Librarian(station, self._editing), Explorer(station, self._editing)
-        self.actions = actions_of(self, self._editing, self._keys, self.librarian, self.explorer)
+        self.files, self.explorer = Files(station), Explorer(station)
+        self._keys, self._arranging = Keys(station), Arranging(station)
+        owners = (Editing(station), Choosing(station), Storing(station), self._arranging, self._keys)
+        self.actions = actions_of(self, self.files, self.explorer, *owners)
 
     def say(self, line: str) -> None:
         self._news.append((self._news[-1][0] + 1, line))
@@ -45,15 +43,9 @@ class Editor:
         station = self.station
         station.attend()
         with station.lock:
-            if station.wire is not self._wire:  # what the other module's banks held must not be put back in this one's
-                self._wire = station.wire
-                self._editing.history.forget_shelves(MODULE)
-            if station.given_up:
-                self._editing.history.note(self._editing.set_aside or station.given_up)
-                self._editing.original = self._editing.set_aside = station.given_up = None
-                self.say("This is the board's sound. Undo brings back the one that you had.")
             for fault in station.player.faults():
-                self.say(about_refusal(fault))
+                if not (station.player.board or fault.startswith(_OF_FINDING)):
+                    self.say(about_refusal(fault))
             self.explorer.finish_matching()
 
     def close(self) -> None:
@@ -61,41 +53,57 @@ class Editor:
             self.explorer.stop_matching()
             self._keys.hush()
 
-    def pulse(self, after: int) -> dict[str, Any]:
-        """It is asked for many times a second, and waits for nothing."""
-        station, matching = self.station, self.explorer.matching
+    def pulse(self, after: int | None = None) -> dict[str, Any]:
+        """It is asked for many times a second, and waits for nothing. A new page gets only news that none has had."""
+        station, matching, news = self.station, self.explorer.matching, list(self._news)
+        after, self._told = self._told if after is None else after, news[-1][0]
         return {
             "revision": station.revision,
-            "shelves": station.shelves.revision,
-            "playing": station.wire.link.name if station.is_ready else "",
+            "playing": station.wire.link.name,
             "isHeard": self.is_heard or bool(station.player.board),
             "unread": len(station.unread),
             "matching": matching and matching.share,
-            "news": [item for item in list(self._news) if item[0] > after],
+            "news": [line for number, line in news if number > after],
+            "after": news[-1][0],
+            "controllers": self._keys.positions(),
             "spectrum": spectrum(station.player.heard),
         }
 
+    def _catalogue_revision(self) -> int:
+        state, files = self.station.state, self.files
+        sources = (state.banks, state.performances, state.file_performances, files.notes, files.sendable)
+        if sources != self._listed[1]:
+            self._listed = (self._listed[0] + 1, sources)
+        return self._listed[0]
+
     @action
     def view(self) -> dict[str, Any]:
-        station = self.station
-        raw = station.records | station.sound._asdict()
-        records = {part: within(part, raw[part]) for part in PARTS}
+        station, clipboard = self.station, self._arranging.clipboard
+        state, history = station.state, station.history
         return {
-            "values": {
-                part: {
-                    field.name: value for field, value in zip(fields, records[part], strict=True) if is_control(field)
-                }
-                for part, fields in PARTS.items()
-            },
-            "names": {part: name_of(part, raw[part]) for part in NAME_PLACES},
-            "frequencies": {operator: _frequency(records["voice"], operator) for operator in OPERATORS},
-            "hints": hints(records["voice"]),
-            "operators": station.operators,
-            "canUndo": bool(self._editing.history.done),
-            "canRedo": bool(self._editing.history.undone),
-            "isEdited": self._editing.original not in (None, self._editing.set_aside or station.sound),
-            "isComparing": bool(self._editing.set_aside),
-            "home": self._editing.home,
-            "libraryBank": station.library_bank,
-            "parents": {side: name_of("voice", voice) for side, voice in self.explorer.parents.items()},
+            **sound_view(station.shown),
+            **self.explorer.view(),
+            "revision": station.revision,
+            "catalogue": self._catalogue_revision(),
+            "offer": offer(state, station.unread),
+            "undo": history.done[-1].label if history.done else "",
+            "redo": history.undone[-1].label if history.undone else "",
+            "isEdited": state.sound[:2] != state.original[:2],
+            "isComparing": station.is_comparing,
+            "clipboard": voice_name(clipboard) if clipboard else None,
         }
+
+    @action
+    def catalogue(self) -> dict[str, Any]:
+        name, messages = self.files.sendable
+        return catalogue_view(self.station.state) | {
+            "revision": self._catalogue_revision(),
+            "notes": self.files.notes,
+            "sendable": name if messages else None,
+        }
+
+    @action
+    def look(self) -> None:
+        """The player has come back to the page, perhaps from the board's panel."""
+        if self.station.player.board:
+            self.station.doubt()

@@ -2,6 +2,7 @@
 
 import random
 from pathlib import Path
+from typing import Any
 
 from picoreed.memory.voice_format import NAME_LENGTH
 from picoreed_tools.errors import UserError
@@ -10,40 +11,62 @@ from picoreed_tools.match import QUICK
 
 from . import breeding
 from .actions import action
-from .document import named, within
-from .editing import Editing
 from .matching import Matching
+from .records import checked, name_of, named, within
 from .station import Station
 
 _SIDES = ("first", "second")
+_PERCENT = range(101)
 
 
 class Explorer:
-    def __init__(self, station: Station, editing: Editing) -> None:
-        self._station, self._editing = station, editing
-        self.parents: dict[str, bytes] = {}  # of a blend
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._parents: dict[str, bytes] = {}
+        self._blends: list[bytes] = []  # by the second's share
+        self._share = 0  # as last asked for
         self.matching: Matching | None = None
+        self._found: tuple[bytes, float] | None = None  # a voice, and its distance from the recording
+
+    def view(self) -> dict[str, Any]:
+        voice = within("voice", self._station.shown.sound.voice)
+        shares = (self._share, 0, _PERCENT[-1], *_PERCENT) if self._blends else ()
+        return {
+            "parents": {side: name_of("voice", parent) for side, parent in self._parents.items()},
+            "share": next((share for share in shares if self._blends[share] == voice), None),
+            "found": self._found and (name_of("voice", self._found[0]), round(self._found[1], 1)),
+        }
+
+    def _edit(self, label: str, voice: bytes, gesture: object = None) -> None:
+        state = self._station.state
+        self._station.change(label, state._replace(sound=state.sound._replace(voice=voice)), gesture)
 
     @action
-    def mutate(self, amount: float) -> None:
-        sound = self._editing.sound()
-        mutant = breeding.mutated(within("voice", sound.voice), min(max(amount, 0), 1), random.Random())
-        self._editing.edit(sound._replace(voice=mutant))
+    def mutate(self, amount: int) -> None:
+        voice, amount = within("voice", self._station.state.sound.voice), checked(amount, _PERCENT, "The amount")
+        self._edit("a mutation", breeding.mutated(voice, amount / 100, random.Random()))
 
     @action
     def take_parent(self, side: str) -> None:
-        self.parents[_SIDES[_SIDES.index(side)]] = within("voice", self._editing.sound().voice)
+        if side not in _SIDES:
+            raise UserError("A blend has a first voice and a second.")
+        self._parents[side], self._share = within("voice", self._station.state.sound.voice), 100 * _SIDES.index(side)
+        if len(self._parents) == len(_SIDES):
+            first, second = (self._parents[each] for each in _SIDES)
+            self._blends = [breeding.blended(first, second, share / 100) for share in _PERCENT]
+        self._station.revision += 1
 
     @action
-    def blend(self, share: float, gesture: object = None) -> None:
-        if len(self.parents) < 2:
+    def blend(self, share: int, gesture: object = None) -> None:
+        if not self._blends:
             raise UserError("First choose the two voices to blend.")
-        voice = breeding.blended(self.parents["first"], self.parents["second"], min(max(share, 0), 1))
-        self._editing.edit(self._editing.sound()._replace(voice=voice), gesture)
+        self._share = checked(share, _PERCENT, "The share")
+        self._edit("a blend", self._blends[share], gesture)
 
-    def match(self, name: str, data: bytes, key: int | None, is_quick: bool) -> None:
+    def match(self, name: str, data: bytes, key: str | None, is_quick: bool) -> None:
+        number = None if key is None else checked(int(key) if key.isdecimal() else -1, range(128), "The MIDI key")
         self.stop_matching()
-        self.matching = Matching(data, name, key, QUICK if is_quick else 1)
+        self.matching = Matching(data, name, number, QUICK if is_quick else 1)
 
     @action
     def stop_matching(self) -> None:
@@ -52,13 +75,21 @@ class Explorer:
             self.matching = None
 
     def finish_matching(self) -> None:
+        """The result waits to be taken, for the player may be busy with another sound."""
         try:
             if not (self.matching and (found := self.matching.result())):
                 return
             name = name_after(Path(self.matching.name).stem)[:NAME_LENGTH]
-            self._editing.edit(self._editing.sound()._replace(voice=named("voice", found[0], name)))
-            self._station.say(f"{name} is {found[1]:.1f} dB from the recording")
+            self._found = named("voice", found[0], name), found[1]
+            self._station.say(f"The match for {name} is ready under Explore")
             self._station.revision += 1
         except UserError as error:
             self._station.say(str(error))
         self.stop_matching()
+
+    @action
+    def take_match(self) -> None:
+        if not self._found:
+            raise UserError("First match a recording.")
+        state = self._station.state
+        self._station.change("taking the match", state.starting_from(state.unstored(self._found[0])))

@@ -1,12 +1,15 @@
-"""What a voice's controllers will do, in words."""
+"""What a voice's controllers and a performance's effect will do, in words."""
 
 import math
 
 from picoreed.dsp import chip
+from picoreed.memory.performance_format import Performance
 from picoreed.memory.voice_format import NO_BIAS, Patch
+from picoreed.synth.effects.scales import REVERB_TENTHS
 from picoreed_tools.match.space import OPERATORS, carriers, place
 
 CONTROLLERS = ("breath", "wheel", "foot", "pressure")
+_DELAYS, _GATES = (4, 5, 6, 8), (9, 10)  # of the effects; the rest are reverbs
 _TO_SILENCE = 60  # dB
 
 
@@ -41,6 +44,14 @@ def _effects(voice: bytes, controller: str) -> list[str]:
         semitones = chip.PITCH_BIAS[abs(bend)] / 4 * (bend != -NO_BIAS)  # the lowest plays as none
         effects += [f"bends {'up' if bend > 0 else 'down'} {semitones:g} semitones"] * bool(semitones)
     return effects
+
+
+def effect_time(performance: bytes) -> str:
+    """As docs/effects.md has it. `performance` is within its ranges."""
+    effect, time = performance[Performance.EFFECT], performance[Performance.EFFECT_TIME]
+    if effect in _DELAYS:
+        return f"{8 * time} ms"
+    return f"{50 + 7 * time} ms" if effect in _GATES else f"{REVERB_TENTHS[time] / 10:.1f} s"
 
 
 def hints(voice: bytes) -> dict[str, str]:

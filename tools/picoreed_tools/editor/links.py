@@ -3,14 +3,18 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from picoreed.dsp.layout import SAMPLE_RATE
+from picoreed.midi.codes import Status
+from picoreed_tools.client.base import Client
 from picoreed_tools.engine import Engine
+from picoreed_tools.errors import UserError
 from picoreed_tools.inputs.wire import Framer
 from picoreed_tools.live.devices import Direction, Unavailable, matches
 from picoreed_tools.live.player import Player
@@ -36,6 +40,9 @@ class Link(Protocol):
 
     def is_there(self) -> bool: ...
 
+    def client(self) -> AbstractContextManager[Client | None]:
+        """A better way than MIDI for long messages, if there is one."""
+
 
 class MonitoredPlayer(Player):
     """Keeps its latest sound and its replies. While a board plays, it goes on unheard, for the spectrum."""
@@ -47,6 +54,8 @@ class MonitoredPlayer(Player):
         self.board: Link | None = None
         self.answers: deque[bytes] = deque(maxlen=1000)
         self.has_answered = threading.Event()
+        self.controllers: dict[bytes, int] = {}  # the latest values, by status byte and any controller's number
+        self.changed_at: float | None = None  # when another sender last sent what may have changed the sound
         self.for_board: deque[bytes] = deque(maxlen=1000)  # from the computer's keyboards
 
     def send(self, data: bytes, sender: Hashable = None, delay: float = 0) -> None:
@@ -54,10 +63,18 @@ class MonitoredPlayer(Player):
             self.for_board.append(data)
         super().send(data, sender, delay)
 
+    def _act_on(self, message: bytes, sender: Hashable) -> None:
+        kind = message[0] & 0xF0
+        if kind in (Status.CONTROL, Status.PRESSURE, Status.BEND):
+            self.controllers[message[: 2 if kind == Status.CONTROL else 1]] = message[-1]
+        elif sender != _EDITOR and (kind == Status.PROGRAM or message[0] == Status.SYSEX):
+            self.changed_at = time.monotonic()
+        super()._act_on(message, sender)
+
     def render(self, frames: int, budget: float = np.inf) -> NDArray[np.int16]:
         samples = super().render(frames, budget)
         self.heard = np.concatenate([self.heard, samples.mean(axis=1, dtype=np.float32) / 32768])[-HEARD_FRAMES:]
-        self.frames += frames
+        self.frames += frames * self._is_synced  # the editor's patience does not run out on a slow disk
         if answers := super().replies():
             self.answers += answers
             self.has_answered.set()
@@ -89,6 +106,9 @@ class Computer:
     def is_there(self) -> bool:
         return True
 
+    def client(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
 
 class Board:
     name = "the board"
@@ -115,6 +135,18 @@ class Board:
     def is_there(self) -> bool:
         with self._lock:
             return all(name in self._midi.ports(direction) for direction, name in self._ports.items())
+
+    @contextmanager
+    def client(self) -> Iterator[Client | None]:
+        """By its serial port, unless that is busy or forbidden, or there are several boards to choose from."""
+        from picoreed_tools.client.board import connect_to_module  # slow to import
+
+        with ExitStack() as stack:
+            try:
+                client = stack.enter_context(connect_to_module(None))
+            except UserError:
+                client = None
+            yield client
 
 
 def board_finder(midi: SystemMidi, part: str = _BOARD_PORT) -> Callable[[], Link | None]:

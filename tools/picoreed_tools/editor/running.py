@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from picoreed_tools.live.session import Session
 from picoreed_tools.live.system_midi import SystemMidi
 
 from .editor import Editor
+from .files import read_file
 from .links import Link, MonitoredPlayer, board_finder
 from .server import Server
 
@@ -22,17 +24,15 @@ _ATTEND_SECONDS = 0.25
 _USB_BYTES_A_TICK = 1024
 
 
-def _repeating(stack: ExitStack, step: Callable[[], float]) -> None:
-    """In a thread, until the stack closes. Each step says how long to rest."""
+def _repeating(stack: ExitStack, thread: ThreadPoolExecutor, step: Callable[[], float]) -> None:
+    """Until the stack closes. Each step says how long to rest."""
     is_over = threading.Event()
 
     def repeat() -> None:
         while not is_over.wait(step()):
             pass
 
-    thread = threading.Thread(target=repeat, daemon=True)
-    thread.start()
-    stack.callback(thread.join)
+    stack.callback(thread.submit(repeat).result)
     stack.callback(is_over.set)
 
 
@@ -52,12 +52,15 @@ def running_editor(
 ) -> Iterator[Server]:
     """Raises UserError for a file that cannot be opened, before anything has started."""
     engine._host.wire_bytes_a_tick = _USB_BYTES_A_TICK
+    opened = file and read_file(file, file.stem)
     player = MonitoredPlayer(engine)
     with ExitStack() as stack:
+        # Core MIDI sees ports come and go only while the thread that opened it first lists them, as a session does.
+        ports, attending = (stack.enter_context(ThreadPoolExecutor(1)) for _ in range(2))
+        session = Session(player, lambda _: None, Wiring(), device, _BUFFER_MS, not device)
+        ports.submit(stack.enter_context, session).result()
         editor = Editor(player, find_board or _usb_boards(stack))
-        opened = editor.librarian.open(file) if file else None
         server = stack.enter_context(Server(editor, port))
-        session = stack.enter_context(Session(player, lambda _: None, Wiring(), device, _BUFFER_MS, not device))
 
         def sound() -> float:
             session.poll()
@@ -72,14 +75,14 @@ def running_editor(
             editor.attend()
             return 0 if editor.station.unread else _ATTEND_SECONDS
 
-        _repeating(stack, sound)
+        _repeating(stack, ports, sound)
         stack.callback(time.sleep, 4 * _BUFFER_MS / 1000)  # for the last messages to be played
         stack.callback(editor.close)
         while not editor.station.is_ready:
             editor.attend()
-        if opened and opened["shelves"]:
-            editor.librarian.choose_voice(opened["shelves"][0], 0)
-        _repeating(stack, attend)
+        if file and opened and (shelves := editor.files.shelve(file.name, opened)):
+            editor.actions["choose_voice"](shelves[0], 0)
+        _repeating(stack, attending, attend)
         threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
         stack.callback(server.shutdown)
         yield server

@@ -7,13 +7,14 @@ from typing import Any
 
 from picoreed.dsp import chip
 from picoreed.memory.fields import Field
-from picoreed.memory.library_format import BANK_NAME_SIZE
+from picoreed.memory.library_format import BANK_NAME_SIZE, LAST_BANK
 from picoreed.memory.performance_format import PERFORMANCE_FIELDS, SETUP_FIELDS, Setup
 from picoreed.memory.settings_format import SETTING_FIELDS
 from picoreed.memory.tx81z_format import EFFECT_FIELDS, EFFECT_NAMES, NO_NOTE, NO_SHIFT, NOTE_NAMES, PAN_SOURCE_NAMES
 from picoreed.memory.voice_format import NAME_LENGTH, VOICE_FIELDS
 from picoreed.panel.pages import ACRONYMS, look_of
 from picoreed.synth.wt11.scales import TABLE_NAMES
+from picoreed_tools.match.space import OPERATORS
 from picoreed_tools.presets.keys import Plain, column_name
 
 from .spectrum import FLOOR, HIGHEST_HERTZ, LOWEST_HERTZ
@@ -32,6 +33,12 @@ _TEXTS: dict[str, Sequence[str]] = {
     "micro_tuning_table": TABLE_NAMES,
     "micro_tuning_key": NOTE_NAMES,
     "midi_effect": [*EFFECT_NAMES, *(f"{name} {group}" for group in (2, 3, 4) for name in EFFECT_NAMES[1:])],
+    "effect": [
+        *("off", "hall", "room", "plate", "delay", "delay left and right", "stereo echo"),
+        *("distortion and hall", "distortion and delay", "gate reverb", "reverse gate"),
+    ],
+    "effect_balance": [f"{round(share / 0.99)} %" for share in range(100)],
+    "tune": [f"{(step - 64) * 100 / 64:+.1f} cents" if step != 64 else "0 cents" for step in range(128)],
     "pan_source": PAN_SOURCE_NAMES,
     "delay_time": [f"{(time + 1) / 100:.2f} s" for time in range(128)],
     "delay_shift": _SHIFTS,
@@ -65,6 +72,17 @@ def _label(name: str) -> str:
     return label[0].upper() + label[1:]
 
 
+def title_of(name: str) -> str:
+    """In full, as in "OP1 Level"."""
+    owner = re.match(r"(op|inst|chord)(\d+)_", name)
+    label = "Voice" if re.search("voice_(high|low)", name) else _label(name)
+    if not owner:
+        return label
+    number = int(owner[2])
+    owners = {"op": f"OP{number}", "inst": f"Instrument {number}", "chord": f"Chord on {NOTE_NAMES[number]}"}
+    return f"{owners[owner[1]]} {label}"
+
+
 def _control(part: str, field: Field) -> dict[str, Any]:
     texts = _texts(part, field)
     are_words = len(texts) <= 18 and not all(re.fullmatch(r"[+-]?\d+|w\d", text) for text in texts)
@@ -85,10 +103,13 @@ def schema() -> dict[str, Any]:
             part: {field.name: _control(part, field) for field in fields if is_control(field)}
             for part, fields in PARTS.items()
         },
+        "lastBank": LAST_BANK,
         "nameLength": NAME_LENGTH,
         "bankNameLength": BANK_NAME_SIZE,
         "spectrum": {"lowest": LOWEST_HERTZ, "highest": HIGHEST_HERTZ, "floor": FLOOR},
         "noteNames": NOTE_NAMES,
+        "operators": list(OPERATORS),
+        "feedbackOperator": max(OPERATORS),
         "algorithms": chip.ALGORITHMS,  # by operator, those that modulate it
         "waves": [
             [round(chip.waveform(wave, step, _WAVE_POINTS), 2) for step in range(_WAVE_POINTS)] for wave in range(8)

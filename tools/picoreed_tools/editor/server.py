@@ -26,6 +26,10 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+_WRONG_ADDRESS = (
+    "This is not the editor's address. It gets a new one each time that `picoreed edit` starts: "
+    "open the whole address that the command has printed."
+)
 _MALFORMED = (TypeError, ValueError, LookupError, AttributeError, OverflowError, RecursionError)
 
 
@@ -73,9 +77,9 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(body)
 
-    def _refuse(self, status: HTTPStatus, why: str = "") -> None:
+    def _refuse(self, status: HTTPStatus, why: str) -> None:
         self.close_connection = True  # its body may be unread
-        self._answer(json.dumps({"error": why or status.phrase}).encode(), "application/json", status)
+        self._answer(why.encode(), "text/plain; charset=utf-8", status)
 
     def _admitted(self) -> tuple[str, dict[str, str]] | None:
         """The name that is asked for, and the query."""
@@ -88,7 +92,7 @@ class _Handler(BaseHTTPRequestHandler):
         is_ours = self.headers.get_all("Host") == [self.server.host] and self.headers.get("Origin", origin) == origin
         if is_ours and slash and secrets.compare_digest(token.encode(), self.server.token.encode()):
             return name, dict(parse_qsl(address.query))
-        self._refuse(HTTPStatus.FORBIDDEN, "Open the whole address that `picoreed edit` has printed.")
+        self._refuse(HTTPStatus.FORBIDDEN, _WRONG_ADDRESS)
         return None
 
     def do_GET(self) -> None:
@@ -97,7 +101,7 @@ class _Handler(BaseHTTPRequestHandler):
         if file := self.server.files.get(admitted[0]):
             self._answer(file.read_bytes(), _TYPES[file.suffix])
         else:
-            self._refuse(HTTPStatus.NOT_FOUND)
+            self._refuse(HTTPStatus.NOT_FOUND, "The editor has no such page.")
 
     def do_POST(self) -> None:
         if not (admitted := self._admitted()):
@@ -111,8 +115,10 @@ class _Handler(BaseHTTPRequestHandler):
             result = self._act(*admitted, body)
         except UserError as error:
             self._refuse(HTTPStatus.CONFLICT, str(error))
+        except OSError as error:  # as when the disk is full
+            self._refuse(HTTPStatus.CONFLICT, f"That failed: {error.strerror}.")
         except _MALFORMED:
-            self._refuse(HTTPStatus.BAD_REQUEST)
+            self._refuse(HTTPStatus.BAD_REQUEST, "The editor did not understand the page. Reload it, and try again.")
         else:
             if isinstance(result, bytes):
                 self._answer(result, "application/octet-stream")
@@ -126,15 +132,12 @@ class _Handler(BaseHTTPRequestHandler):
         if name == "schema":
             return schema() | {"maxBytes": MAX_MEBIBYTES << 20}
         with editor.station.lock:
-            if not editor.station.is_ready:
-                raise UserError("The module has not answered yet.")
             if name == "open":
-                return editor.librarian.open_upload(query["name"], body)
+                return editor.files.open_upload(query["name"], body, query.get("gesture"))
             if name == "export":
-                return editor.librarian.export(**json.loads(body))
+                return editor.files.export(**json.loads(body))
             if name == "match":
-                key = range(128).index(int(query["key"])) if "key" in query else None
-                editor.explorer.match(query["name"], body, key, "quick" in query)
+                editor.explorer.match(query["name"], body, query.get("key"), "quick" in query)
                 return {}
             result = editor.actions[name](**json.loads(body))
-            return {} if name in ("key", "control") else result or editor.view()
+            return {} if name in ("key", "control", "look") else result or editor.view()

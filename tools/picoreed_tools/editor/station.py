@@ -1,220 +1,268 @@
-"""The module that the editor has in hand, and what is known of it. A board takes over whenever there is one."""
+"""The one State, and the module that has it. A board takes over whenever there is one."""
 
 import threading
+import time
 from collections.abc import Callable
-from typing import NamedTuple
+from contextlib import suppress
 
-from picoreed.dialects.four_op.wt11_format import OPERATOR_SWITCHES, Group
-from picoreed.dialects.native.own_format import Own
-from picoreed.memory.library_format import LAST_BANK
-from picoreed.memory.performance_format import BANK_PERFORMANCES, Setup
+from picoreed.memory.performance_format import DEVICE_ALL, Setup
+from picoreed_tools.client import history as module_history
 from picoreed_tools.errors import UserError
-from picoreed_tools.library.banks import Bank
 from picoreed_tools.library.remote import Entry, Library
-from picoreed_tools.presets.memories import MEMORY_OF, Dump
-from picoreed_tools.sysex import four_op, own
+from picoreed_tools.sysex import own
 
-from .document import Sound, within
+from .history import History, with_parts
 from .links import Computer, Link, MonitoredPlayer
-from .schema import PARTS
-from .shelves import BUILT_IN, FILE, MODULE, Shelves
-from .wire import EFFECTS, NoAnswer, Wire
+from .reading import banks_named_in, glance, home_of, located, read_module
+from .state import MODULE, MODULE_SHELVES, Sound, State, first_state
+from .wire import NoAnswer, Wire
+from .writing import changed_banks, check_unprotected, mirroring, selecting, write_state
 
-ALL_OPERATORS = 0b1111
-_PERFORMANCES = MEMORY_OF[four_op.PMEM]
 _TO_WT11_MODE = bytes.fromhex("F0 7E 7F 09 02 F7")  # General MIDI off
-
-
-class Contents(NamedTuple):
-    sound: Sound
-    records: dict[str, bytes]  # the other parts of the schema
-    performances: list[bytes]  # of bank I, packed
-    bank: Bank  # I
-
-
-def _read(wire: Wire) -> Contents:
-    setup = wire.find_device()[: len(PARTS["setup"])]
-    settings = own.data(wire.ask(own.message(Own.DUMP_REQUEST))[-1])[: len(PARTS["settings"])]
-    records = {"setup": setup, "settings": settings, "effects": wire.fetch(EFFECTS)[0]}
-    bank = Library(wire).need(0)
-    blocks = (four_op.PMEM2, four_op.PMEM)
-    dump = Dump(
-        _PERFORMANCES, 1, {block: block.message(data) for block, data in zip(blocks, wire.fetch(*blocks), strict=True)}
-    )
-    performance = b"".join(reversed(wire.fetch(four_op.PCED2, four_op.PCED)))
-    voice = b"".join(reversed(wire.fetch(four_op.ACED2, four_op.ACED, four_op.VCED)))
-    return Contents(Sound(voice, performance), records, dump.records(), bank)
+_GLANCE_SECONDS = 1  # of rest, between glances at a board
+_GLANCES_A_BANK = 4
+_QUIET_SECONDS = 0.5  # after another sender's message, in case more of its set is to come
+_ON_THE_MODULE = "a change made on the module"
 
 
 class Station:
-    """Hold `lock` to use it. `attend` does so itself."""
+    """Hold `lock` to use it. `attend` does so itself. Any thread may read `state` and `shown`."""
 
-    def __init__(
-        self, player: MonitoredPlayer, find_board: Callable[[], Link | None], say: Callable[[str], None]
-    ) -> None:
+    def __init__(self, player: MonitoredPlayer, find_board: Callable[[], Link | None], say: Callable[[str], None]):
         self.lock = threading.RLock()
-        self.shelves = Shelves()
-        self.player = player
-        self._computer = self.wire = Wire(Computer(player))
-        self._find_board, self.say = find_board, say
-        self._unfit: Link | None = None  # a board that does not answer
-        self.revision = 0  # counts the changes that the page has not asked for
-        self.sound, self.records = Sound(), {part: bytes(field.default for field in PARTS[part]) for part in PARTS}
-        self.performances: list[bytes] = []
-        self._left_on_board: Sound | None = None  # when it was unplugged
-        self.given_up: Sound | None = None  # for what a board had
-        self.operators = ALL_OPERATORS  # that are on; OP1 is the highest bit
-        self.library_bank = 0  # that stands in for bank I
+        self.player, self.say = player, say
+        self.state, self.history = first_state(), History()
+        self.is_comparing = False
+        self.revision = 0  # counts changes to anything that the page shows
         self.unread: list[int] = []  # banks of the library
-        self._entries: dict[int, Entry] = {}
+        self._computer = self.wire = Wire(Computer(player))
+        self._find_board = find_board
+        self._unfit: Link | None = None  # a board that does not answer
+        self._left_on_board: Sound | None = None  # when it was unplugged
+        self._entries: dict[int, Entry] = {}  # of the library, as last listed
+        self._is_doubted = False  # that the module still has `shown`
+        self._writes = self._glances = 0
+        self._busy_at = 0.0
 
     @property
     def is_ready(self) -> bool:
-        return bool(self.performances)
+        return bool(self.state.performances)
+
+    @property
+    def shown(self) -> State:
+        """And heard."""
+        state = self.state
+        return state._replace(sound=state.original) if self.is_comparing else state
+
+    def change(self, label: str, state: State, gesture: object = None) -> None:
+        """The only way to change anything. `label` completes "Undid ...". Raises UserError."""
+        before = self.state
+        self._show(state.settled())
+        self.history.note(label, before, self.state, gesture)
+
+    def compare(self) -> None:
+        self._show(self.state, not self.is_comparing)
+
+    def undo(self, is_redo: bool) -> None:
+        source, target = self.history.stacks(is_redo)
+        if not source:
+            return
+        step, entry = source[-1], 0
+        if step.entry:
+            wanted = with_parts(self.state, step.before)
+            entry = self._swap_entry(step.entry)
+            self._show(wanted._replace(banks=self.state.banks) if entry else wanted)
+        self._show(with_parts(self.state, step.before).settled())
+        target.append(source.pop().reversed(entry))
+        self.say(f"{'Redid' if is_redo else 'Undid'} {step.label}")
+
+    def _show(self, state: State, is_comparing: bool = False) -> None:
+        old, new = self.shown, state._replace(sound=state.original) if is_comparing else state
+        written = changed_banks(old, new)
+        if any(number in self.unread for number in written):
+            raise UserError("That bank is still being read. Try again in a moment.")
+        self._writes, self._busy_at = self._writes + 1, time.monotonic()
+        try:
+            write_state(self.wire, old, new)
+            listed = Library(self.wire).entries() if any(written) else {}
+        except UserError as error:
+            self._is_doubted = True  # a part of it may have been taken
+            if written and not old.setup[Setup.PROTECT]:
+                self.wire.send(selecting(self.wire, old))
+            if isinstance(error, NoAnswer):
+                raise UserError(f"It may not be stored: {self.wire.link.name} stopped answering.") from None
+            raise
+        if any(written):  # of the library
+            entries = {number: entry for number, entry in self._entries.items() if number not in written}
+            self._entries = entries | {number: entry for number, entry in listed.items() if number in written}
+        self.state, self.is_comparing = state, is_comparing
+        self._mirror(old)
+
+    def _mirror(self, old: State | None) -> None:
+        """Beside a board, the computer follows, for the spectrum."""
+        if self.wire is not self._computer:
+            self._computer.send(mirroring(self._computer, old, self.shown))
+        self.revision += 1
+
+    def play(self, messages: list[bytes]) -> None:
+        for wire in {self.wire, self._computer}:
+            wire.send(messages)
+
+    def through_module(self, label: str, act: Callable[[], object]) -> None:
+        """For a change whose result only the module knows. What `act` raises is raised after that has been read."""
+        check_unprotected(self.state)
+        self._show(self.state)
+        self._read_library()
+        before, earlier = self.state, self._latest_entry()
+        try:
+            act()
+        finally:
+            self.wire.send([_TO_WT11_MODE])
+            self._take_up(*self._look())
+            self._read_library()
+            latest = self._latest_entry()
+            self.history.note(label, before, self.state, entry=latest if latest != earlier else 0)
+
+    def _latest_entry(self) -> int:
+        return next((change.entry for change in module_history.changes(self.wire, 1)), 0)
+
+    def _swap_entry(self, entry: int) -> int:
+        """Returns the entry that would swap it back, or 0 if the module has let this one go."""
+        change = next((change for change in module_history.changes(self.wire) if change.entry == entry), None)
+        if not change:
+            return 0
+        self._show(self.state._replace(setup=self.state.setup[: Setup.PROTECT] + b"\0"))  # a file may have set it
+        module_history.undo(self.wire, change)
+        self._take_up(*self._look())
+        self._read_library()
+        return self._latest_entry()
+
+    def doubt(self) -> None:
+        """Have the module read again soon."""
+        self._is_doubted = True
 
     def attend(self) -> None:
-        """Call every half second or so, or at once while there are `unread` banks. It may take seconds."""
+        """Call a few times a second, or at once while there are `unread` banks. It may take seconds."""
         try:
+            if not self.is_ready:
+                self._take(self._computer)
             if not self.wire.link.is_there():
-                self._left_on_board = self.sound
+                self._left_on_board = self.shown.sound
                 self._take(self._computer)
                 self.say("The board has gone. This computer plays in its place, and has your edits.")
             elif self.wire is self._computer and not (self._unfit and self._unfit.is_there()):
-                if link := self._find_board():
-                    self._unfit = link
+                self._unfit = link = self._find_board()
+                if link:
                     self._take(Wire(link))
                     self._unfit = None
-                    self.say("Playing the board")
-                elif not self.is_ready:
-                    self._take(self._computer)
-            elif not self.is_ready:
-                self._take(self._computer)
             if self.unread:
                 self._read_bank()
+            else:
+                self.follow()
         except UserError as error:
-            self.unread = []
-            self.say(f"{error}. Its device number may be off, or it may need `picoreed flash`.")
+            if self._unfit and self._unfit.is_there():
+                self.say(f"{error} It may need `picoreed flash`.")
+
+    def follow(self) -> None:
+        """Take up what the module's panel, or another sender, has changed."""
+        writes, now = self._writes, time.monotonic()
+        if (sent_at := self.player.changed_at) is not None:
+            if now - sent_at < _QUIET_SECONDS:
+                return
+            self.player.changed_at, self._is_doubted = None, True
+        if not self._is_doubted:
+            if self.wire is not self._computer and now - self._busy_at >= _GLANCE_SECONDS:
+                self._is_doubted = self._seems_changed() and writes == self._writes
+                self._busy_at = time.monotonic()
+            return
+        if now - self._busy_at < _QUIET_SECONDS:
+            return
+        found = self._look()
+        with self.lock:
+            if writes == self._writes:  # or else what was found is out of date
+                before, self._is_doubted = self.state, False
+                self._take_up(*found)
+                is_only_sound = self.state.banks == before.banks and self.state.performances == before.performances
+                self.history.note(_ON_THE_MODULE, before, self.state, _ON_THE_MODULE if is_only_sound else None)
+
+    def _seems_changed(self) -> bool:
+        self._glances += 1
+        shown, with_banks = self.shown, not self._glances % _GLANCES_A_BANK
+        try:
+            is_same = glance(self.wire, shown, with_banks) == shown
+            return not is_same or (with_banks and Library(self.wire).entries() != self._entries)
+        except NoAnswer:  # its device number may be another now
+            return True
+
+    def _look(self, wire: Wire | None = None, state: State | None = None) -> tuple[State, dict[int, Entry]]:
+        """What the module has. Of its library, only the banks that have changed since they were read are read."""
+        wire, state, known = wire or self.wire, state or self.shown, {} if wire else self._entries
+        if not wire.find_device():
+            wire.tell([own.patch_message("setup", Setup.DEVICE, bytes([DEVICE_ALL]))])
+            self.say("The module's device number was off, so it could not hear the editor. It is now set to all.")
+        state, library = read_module(wire, state), Library(wire)
+        entries = library.entries()
+        needed = banks_named_in(state.sound, entries)
+        for number, shelf in enumerate(MODULE_SHELVES[1:], 1):
+            if number not in entries:
+                state = state.with_bank(shelf, None) if shelf in state.banks else state
+            elif entries[number] != known.get(number) if self.is_ready and known is self._entries else number in needed:
+                state = state.with_bank(shelf, library.bank_of(number, entries[number]))
+        return state, entries
+
+    def _take_up(self, found: State, entries: dict[int, Entry]) -> None:
+        old, sound = self.shown, found.sound
+        self._entries = entries
+        self.unread = [number for number in entries if MODULE_SHELVES[number] not in found.banks]
+        if (sound.voice, sound.performance) == (old.sound.voice, old.sound.performance):
+            self.state = found._replace(sound=self.state.sound).settled()
+        else:
+            sound = located(found, sound, [each for each in banks_named_in(sound, entries) if each not in self.unread])
+            is_edit = sound[2:] == old.sound[2:] and sound.voice != found.stored_voice(sound)
+            self.state = (found._replace(sound=sound) if is_edit else found.starting_from(sound)).settled()
+            self.is_comparing = False
+        self._mirror(old)
 
     def _take(self, wire: Wire) -> None:
-        wire.tell([_TO_WT11_MODE])
-        contents, entries = _read(wire), Library(wire).entries()
+        """A board's own edits must stay, so ours follow only to one that is just as we left it."""
+        wire.send([_TO_WT11_MODE])
+        found, entries = self._look(wire, first_state())
         with self.lock:
-            # A board's own edits must stay, so ours follow only to one that is just as we left it.
-            is_same = wire is self.wire
-            follows = not is_same and (wire is self._computer or contents.sound == self._left_on_board)
-            if self.is_ready and not (is_same or follows) and contents.sound != self.sound:
-                self.given_up = self.sound
+            ours, left, was_ready = self.state, self._left_on_board, self.is_ready
+            follows = was_ready and (wire is self._computer or (left is not None and found.sound[:2] == left[:2]))
             self.wire, self.player.board = wire, None if wire is self._computer else wire.link
-            self.records, self.performances, self.library_bank = contents.records, contents.performances, 0
-            for key in [key for key in self.shelves.banks if key.startswith(MODULE)]:
-                self.shelves.put(key, None)
-            self.shelves.put(f"{MODULE}0", contents.bank)
-            self._entries, self.unread = entries, list(entries)
+            self.history.leave_module()
+            banks = {shelf: bank for shelf, bank in ours.banks.items() if not shelf.startswith(MODULE)}
+            found = found._replace(banks={**found.banks, **banks}, file_performances=ours.file_performances)
+            self._entries, self._is_doubted, self.is_comparing = entries, False, False
+            self.unread = [number for number in entries if MODULE_SHELVES[number] not in found.banks]
+            sound = ours.sound.unmoored() if follows else found.sound
+            sound = located(found, sound, [each for each in banks_named_in(sound, entries) if each not in self.unread])
+            before = found._replace(sound=ours.sound.unmoored(), original=ours.original.unmoored())
+            self.state = before._replace(sound=sound) if follows else found.starting_from(sound)
             if follows:
-                self.show(self.sound, is_whole=True)
-            else:
-                self.sound = contents.sound
-                self._mirror(self._whole(self._computer))
-            self.revision += 1
+                wire.send(selecting(wire, self.state))
+            elif was_ready and sound[:2] != ours.sound[:2]:
+                self.history.note("taking up the board's sound", before, self.state)
+                self.say("This is the board's sound. Undo brings back the one that you had.")
+            self._writes += 1
+            self._mirror(None)
 
     def _read_bank(self) -> None:
-        number = self.unread[0]
-        bank = Library(self.wire).bank_of(number, self._entries[number])
+        number, wire = self.unread[0], self.wire
+        bank = Library(wire).bank_of(number, self._entries[number])
         with self.lock:
-            if number in self.unread:  # or else the module has been read afresh
+            if number in self.unread and wire is self.wire:
                 self.unread.remove(number)
-                self.shelves.put(f"{MODULE}{number}", bank if bank.voices else bank._replace(name="(damaged)"))
+                state = self.state.with_bank(
+                    MODULE_SHELVES[number], bank if bank.voices else bank._replace(name="(damaged)")
+                )
+                if state.sound == state.original and not self.history.done:  # its voice may be in this bank
+                    state = state.starting_from(state.sound._replace(home=home_of(state, state.sound)))
+                self.state = state
+                self.revision += 1
 
-    def _whole(self, wire: Wire) -> list[bytes]:
-        return wire.messages("performance", None, self.sound.performance) + wire.messages(
-            "voice", None, self.sound.voice
-        )
-
-    def _mirror(self, messages: list[bytes]) -> None:
-        if self.wire is not self._computer:
-            self._computer.tell(messages)
-
-    def play(self, make: Callable[[Wire], list[bytes]]) -> None:
-        """Send what is to be heard. Beside a board, the computer follows, for the spectrum."""
-        self.wire.tell(make(self.wire))
-        self._mirror(make(self._computer))
-
-    def switch_operators(self, operators: int) -> None:
-        self.operators = operators
-        self.play(lambda wire: [wire.change(Group.VOICE, OPERATOR_SWITCHES, operators)])
-
-    def show(self, sound: Sound, is_whole: bool = False) -> None:
-        """Make it the one that is heard."""
-        old, self.sound = self.sound, sound
-        if is_whole:
-            self.library_bank = 0
-            self.play(self._whole)
-        else:
-            old_voice = old.voice if old.lead == sound.lead else None
-            self.play(lambda wire: wire.messages("performance", old.performance, sound.performance))
-            self.play(lambda wire: wire.messages("voice", old_voice, sound.voice))
-        if self.operators != ALL_OPERATORS:  # a dump has switched them all on
-            self.switch_operators(self.operators)
-
-    def select(self, message: bytes, sound: Sound, library_bank: int = 0) -> None:
-        """`message` makes the module choose this sound from its own memories."""
-        self.sound, self.library_bank, self.operators = sound, library_bank, ALL_OPERATORS
-        self.wire.tell([message])
-        self._mirror(self._whole(self._computer))
-
-    def change(self, part: str, record: bytes) -> None:
-        if part == "effects":
-            self._check_unprotected()
-        self.wire.tell(self.wire.messages(part, self.records[part], record))
-        self.records[part] = record
-
-    def _check_unprotected(self) -> None:
-        if self.records["setup"][Setup.PROTECT]:
-            raise UserError("Memory protect is on. Switch it off under Settings.")
-
-    def shelve(self, shelf: str, bank: Bank | None) -> None:
-        if shelf.startswith(BUILT_IN):
-            raise UserError("The built-in banks cannot be changed.")
-        if shelf.startswith(FILE):
-            self.shelves.put(shelf, bank)
-        elif int(shelf.removeprefix(MODULE)) in range(bank is None, LAST_BANK + 1):
-            self._write_bank(int(shelf.removeprefix(MODULE)), bank)
-        else:
-            raise UserError("There is no such bank.")
-
-    def _write_bank(self, number: int, bank: Bank | None) -> None:
-        """With None, remove it. Raises UserError unless the module then has just that."""
-        self._check_unprotected()
-        if number in self.unread:
-            raise UserError("That bank is still being read. Try again in a moment.")
-        library = Library(self.wire)
-        if bank:
-            library.write(number, bank)
-        else:
-            library.remove(number)
-        found = library.read(number)
-        self.shelves.put(f"{MODULE}{number}", found)
-        if (found and found.voices) != (bank and bank.voices):
-            raise UserError(f"{self.wire.link.name.capitalize()} did not take it. Its flash may be full.")
-        self.wire.save()
-        # An edit buffer that has not been edited follows its bank.
-        self.play(lambda wire: wire.messages("voice", None, self.sound.voice))
-        self.switch_operators(self.operators)
-
-    def store_performance(self, slot: int) -> None:
-        self._check_unprotected()
-        if self.library_bank:
-            raise UserError("A performance cannot use the library. Store its voice in bank I, and choose it there.")
-        form, blocks = _PERFORMANCES.form, (four_op.PMEM2, four_op.PMEM)
-        records = list(self.performances)
-        records[slot % BANK_PERFORMANCES] = form.pack(within("performance", self.sound.performance))
-        wanted = [_PERFORMANCES.data(block, records) for block in blocks]
-        self.wire.tell([block.message(data, self.wire.device + 1) for block, data in zip(blocks, wanted, strict=True)])
-        if self.wire.fetch(*blocks) != wanted:
-            raise NoAnswer(f"{self.wire.link.name.capitalize()} did not take it.")
-        self.performances = records
-        self.wire.save()
-
-    def reread(self) -> None:
-        """After messages of any kind have been sent."""
-        self._take(self.wire)
+    def _read_library(self) -> None:
+        with suppress(IndexError):  # `attend` has just read the last
+            while self.unread:
+                self._read_bank()

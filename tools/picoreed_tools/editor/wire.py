@@ -1,21 +1,24 @@
-"""Talking to the module in SysEx, whichever it is."""
+"""Talking to a module in SysEx through a MIDI port, which is the quick way for what is to be heard."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from itertools import cycle
 
 from picoreed.dialects.four_op.tx81z_format import CHANGED_PARTS, EFFECTS_PART, FIRST_PARAMETER, PARTS
 from picoreed.dialects.four_op.wt11_format import PCED2_PARAMETER, SETUP_PARAMETER, Group
 from picoreed.dialects.native.own_format import Own
 from picoreed.memory.performance_format import DEVICE_ALL, PCED_SIZE, Setup
+from picoreed.memory.settings_format import SETTING_COUNT
 from picoreed.memory.voice_format import ACED_START
 from picoreed.midi.codes import Yamaha
 from picoreed_tools.errors import UserError
 from picoreed_tools.sysex import four_op, framing, own
-from picoreed_tools.sysex.four_op import Block
+from picoreed_tools.sysex.blocks import Block
 
 from .links import Link
 
 EFFECTS = Block("EFFECT", "", framing.TAGGED, PARTS[EFFECTS_PART][0], PARTS[EFFECTS_PART][2])
+PIECE_BYTES = 1024  # sent before an answer is awaited. Linux's sequencer drops what does not fit its 4,096
 _PATIENCE_SECONDS = 2  # since the last reply
 _LARGEST_CHANGE = 8  # values; more go as dumps
 
@@ -25,67 +28,73 @@ class NoAnswer(UserError):
 
 
 class Wire:
-    """Any thread may use it. It is a library's Line."""
+    """Any thread may use it. It is a client's Line."""
 
     def __init__(self, link: Link) -> None:
         self.link, self.is_slow = link, link.is_slow
         self.device = 0  # as in a message
-        self._asking = threading.Lock()
+        self._asking, self._sending = threading.Lock(), threading.Lock()
+        self._marks = cycle(range(SETTING_COUNT))
 
-    def _until(self, requests: Sequence[bytes], is_last: Callable[[bytes], bool]) -> list[bytes]:
+    def send(self, messages: Sequence[bytes]) -> None:
+        """At once, and together: a request between the dumps of one voice would part them."""
+        with self._sending:
+            for message in messages:
+                self.link.send(message)
+
+    def ask(self, *requests: bytes) -> list[bytes]:
+        """A module answers in turn, so its answer to one more request, for a setting, marks the end of the replies."""
         with self._asking:
-            for request in requests:
-                self.link.send(request)
+            mark = next(self._marks)
+            self.send([*requests, own.message(Own.VALUE_REQUEST, mark)])
             replies: list[bytes] = []
             heard_at = self.link.seconds()
             while self.link.seconds() - heard_at < _PATIENCE_SECONDS and self.link.is_there():
                 for reply in self.link.replies():
-                    if reply[0] == framing.START:
+                    if reply[0] == framing.START and reply[-1] == framing.END:
+                        if own.command(reply) == Own.CHANGE and own.data(reply)[0] == mark:
+                            return replies
                         replies.append(reply)
                         heard_at = self.link.seconds()
-                        if is_last(reply):
-                            return replies
-        raise NoAnswer(f"{self.link.name} does not answer")
-
-    def ask(self, request: bytes) -> list[bytes]:
-        """One of picoreed's own. A list ends with bank 0, and a bank with its dump or its being empty."""
-        asked, bank = own.command(request), own.data(request)[:1] or b"\0"
-        if asked == Own.DUMP_REQUEST:
-            return self._until([request], lambda reply: own.command(reply) == Own.DUMP)
-        last = (Own.ENTRY,) if asked == Own.LIST else (Own.ENTRY, Own.BANK)
-        return self._until([request], lambda reply: own.command(reply) in last and own.data(reply)[:1] == bank)
-
-    def save(self) -> None:
-        """Returns once all that the module has taken is in flash, or on disk. Raises UserError."""
-        reply = self._until([own.message(Own.SAVE)], lambda reply: own.command(reply) == Own.SAVED)[-1]
-        if own.data(reply) != b"\1":
-            raise UserError(f"It is not stored: {self.link.name} could not save it, and may be full.")
+        raise NoAnswer(f"{self.link.name.capitalize()} does not answer.")
 
     def tell(self, messages: Sequence[bytes]) -> None:
-        """MIDI has no way to refuse, so read back whatever matters."""
+        """In acknowledged pieces. Returns once all that was taken is stored; MIDI has no way to refuse the rest."""
+        piece: list[bytes] = []
         for message in messages:
-            self.link.send(message)
+            if piece and sum(map(len, piece)) + len(message) > PIECE_BYTES:
+                self.ask(*piece)
+                piece = []
+            piece.append(message)
+        replies = self.ask(*piece, own.message(Own.SAVE))
+        if own.message(Own.SAVED, 1) not in replies or own.message(Own.SAVED, 0) in replies:
+            raise UserError(f"It is not stored: {self.link.name} could not save it, and may be full.")
 
-    def _request(self, block: Block, device: int) -> bytes:
-        return framing.YAMAHA + bytes([Yamaha.DUMP_REQUEST | device, block.format, *block.tag, framing.END])
+    def request(self, block: Block) -> bytes:
+        return framing.YAMAHA + bytes([Yamaha.DUMP_REQUEST | self.device, block.format, *block.tag, framing.END])
 
-    def fetch(self, *blocks: Block) -> list[bytes]:
-        """The data of each, where a request for the first brings them all in this order."""
-        replies = self._until([self._request(blocks[0], self.device)], lambda reply: _is_dump_of(blocks[-1], reply))
+    def fetch(self, *blocks: Block, by: Block | None = None) -> list[bytes]:
+        """The data of each, where a request for the first, or else for `by`, brings them all."""
+        replies = self.ask(self.request(by or blocks[0]))
         found = {block: block.data(reply) for reply in replies for block in blocks if _is_dump_of(block, reply)}
         if len(found) < len(blocks):
-            raise NoAnswer(f"{self.link.name} sent only a part of its answer")
+            raise NoAnswer(f"{self.link.name.capitalize()} sent only a part of its answer.")
         return [found[block] for block in blocks]
 
-    def find_device(self) -> bytes:
-        """Returns the setup. The other numbers are asked only if the first is silent, for each counts as a fault."""
-        try:
-            return self.fetch(four_op.SETUP)[0]
-        except NoAnswer:
-            requests = [self._request(four_op.SETUP, device) for device in range(1, framing.DEVICES)]
-            reply = self._until(requests, lambda reply: _is_dump_of(four_op.SETUP, reply))[-1]
-        self.device = framing.device(reply) - 1
-        return four_op.SETUP.data(reply)
+    def find_device(self) -> bool:
+        """False if its device number is off."""
+        for self.device in (self.device, *range(framing.DEVICES)):  # noqa: B020
+            if self.ask(self.request(EFFECTS)):
+                return True
+        self.device = 0
+        return False
+
+    def addressed(self, message: bytes) -> bytes:
+        """One from a file, whatever device it was saved from."""
+        if not (four_op.is_four_operator(message) and message.startswith(framing.YAMAHA)):
+            return message
+        status = message[framing.STATUS] & 0xF0 | self.device
+        return framing.YAMAHA + bytes([status]) + message[framing.STATUS + 1 :]
 
     def change(self, *data: int) -> bytes:
         return framing.YAMAHA + bytes([Yamaha.CHANGE | self.device, *data, framing.END])
@@ -107,14 +116,17 @@ class Wire:
             self.device = value - 1
         return message
 
-    def messages(self, part: str, old: bytes | None, new: bytes) -> list[bytes]:
-        """That make the change. With no `old`, a voice or a performance goes whole."""
-        changed = [index for index in range(len(new)) if old is None or old[index] != new[index]]
+    def whole(self, part: str, record: bytes) -> list[bytes]:
+        """The dumps of a voice or a performance."""
+        if part == "voice":
+            return four_op.voice_messages(record, device=self.device + 1)
+        halves = ((four_op.PCED2, record[PCED_SIZE:]), (four_op.PCED, record[:PCED_SIZE]))
+        return [block.message(data, self.device + 1) for block, data in halves]
+
+    def changes(self, part: str, old: bytes, new: bytes) -> list[bytes]:
+        changed = [index for index in range(len(new)) if old[index] != new[index]]
         if len(changed) > _LARGEST_CHANGE and part == "voice":
-            return four_op.voice_messages(new, device=self.device + 1)
-        if old is None and part == "performance":
-            halves = ((four_op.PCED2, new[PCED_SIZE:]), (four_op.PCED, new[:PCED_SIZE]))
-            return [block.message(data, self.device + 1) for block, data in halves]
+            return self.whole(part, new)
         return [self._change_of(part, index, new[index]) for index in changed]
 
 

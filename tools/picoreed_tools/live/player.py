@@ -124,10 +124,14 @@ class Player:
             self._frame += count
             done += count
         self.sounding = self.engine.sounding
-        if not self._folder or self._folder.is_synced:  # a reply may say that something is stored
+        if self._is_synced:  # a reply may say that something is stored
             self._replies.extend(self._reply_framer.feed(self.engine.replies()))
         self._faults.extend(self.engine.faults())
         return samples
+
+    @property
+    def _is_synced(self) -> bool:
+        return not self._folder or self._folder.is_synced
 
     def _act_on(self, message: bytes, sender: Hashable) -> None:
         self.engine.send(message)

@@ -1,7 +1,7 @@
 // A control for each field of the schema. They are the browser's own inputs, so the keyboard works on all of them.
 
 import { html } from "./dom.js";
-import { ask, set, state, watch } from "./server.js";
+import { ask, gestureOf, set, state, tell, watch } from "./server.js";
 
 const placed = new Set();
 
@@ -10,25 +10,25 @@ export function control(part, name, { owner = "", label, spoken } = {}) {
   const field = state.schema.parts[part][name];
   if (!field) return html("span");
   placed.add(`${part} ${name}`);
-  let gesture = Math.random();
-  const change = (value) => set(part, { [name]: value }, gesture);
+  const change = (value) => set(part, { [name]: value }, field.kind === "range" ? gesture() : null);
   const input = INPUTS[field.kind](field, change);
+  const gesture = gestureOf(input);
   input.setAttribute("aria-label", `${owner} ${spoken ?? field.label}`.trim());
   input.dataset.field = `${part}.${name}`;
-  for (const event of ["pointerdown", "focus"]) input.addEventListener(event, () => (gesture = Math.random()));
   const output = html("b", { "aria-hidden": "true" });
   const text = html("span", { "aria-hidden": "true" }, label ?? field.label);
   const ondblclick = () => field.kind === "range" && change(field.default);
   const cell = html("label", { class: `cell ${field.kind}`, ondblclick }, input, text, output);
   const share = (value) => (value - field.low) / (field.high - field.low);
-  const zero = field.texts[0].startsWith("-") ? share(field.texts.findIndex((each) => Number(each) === 0) + field.low) : 0;
+  const zero = field.texts[0].startsWith("-") ? share(field.texts.findIndex((each) => parseFloat(each) === 0) + field.low) : 0;
   let shown;
   input.addEventListener("input", () => (shown = null));
   watch("view", (view) => {
     const value = view.values[part][name];
-    if (value === shown) return;
-    shown = input[field.kind === "switch" ? "checked" : "value"] = value;
-    output.textContent = field.texts[value - field.low].replaceAll("_", " ");
+    const words = view.texts[input.dataset.field] ?? field.texts[value - field.low];
+    if (shown === (shown = `${value} ${words}`)) return;
+    input[field.kind === "switch" ? "checked" : "value"] = value;
+    output.textContent = words.replaceAll("_", " ");
     if (field.kind === "range") input.setAttribute("aria-valuetext", output.textContent);
     cell.style.setProperty("--from", Math.min(zero, share(value)));
     cell.style.setProperty("--to", Math.max(zero, share(value)));
@@ -64,19 +64,24 @@ export const unplaced = (part, pattern = /./) => fieldNames(part, pattern).filte
 export const markPlaced = (part, ...names) => names.forEach((name) => placed.add(`${part} ${name}`));
 
 export function nameInput(part, label) {
-  let gesture;
   const input = html("input", {
     class: "name",
     "aria-label": label,
     maxlength: state.schema.nameLength,
     spellcheck: "false",
-    onfocus: () => (gesture = Math.random()),
-    oninput: () => {
-      input.value = input.value.replace(/[^ -~]/g, "");
+    oninput: (event) => {
+      if (event.isComposing) return; // an accent is waiting for its letter
+      const plain = input.value.normalize("NFKD").replace(/[^ -~]/g, "").slice(0, state.schema.nameLength);
+      if (plain !== input.value) {
+        tell("The module's names have only plain letters, digits and signs, so accents and the like are left out.");
+        input.value = plain;
+      }
       state.view.names[part] = input.value;
-      ask("rename", { part, name: input.value, gesture });
+      ask("rename", { part, name: input.value, gesture: gesture() });
     },
+    oncompositionend: () => input.dispatchEvent(new Event("input")),
   });
+  const gesture = gestureOf(input);
   watch("view", (view) => {
     if (input.value.trimEnd() !== view.names[part].trimEnd()) input.value = view.names[part];
   });
@@ -97,5 +102,12 @@ export function slider(label, { low = 0, high = 127, value = 0, text = String, c
     change(+input.value);
   });
   show();
-  return { cell, input };
+  // Without calling `change`. With null it has no value.
+  const put = (value) => {
+    if (input.matches(":active")) return;
+    input.value = value ?? low;
+    show();
+    if (value == null) output.textContent = "–";
+  };
+  return { cell, input, put };
 }

@@ -19,6 +19,10 @@ export const button = (label, onclick, attributes = {}) => html("button", { type
 export const card = (title, kind, ...children) =>
   html("section", { class: `card ${kind}`, "aria-label": title }, html("h2", {}, title), ...children);
 
+export function dialog(label, ...children) {
+  return document.body.appendChild(html("dialog", { class: "card", "aria-label": label }, ...children));
+}
+
 export const range = (count, first = 0) => Array.from({ length: count }, (_, index) => first + index);
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -40,17 +44,35 @@ export function draggable(handle, picture, move) {
   });
 }
 
+const called = (file, name = file.name) => ({ file, name });
+
+async function filesIn(entry) {
+  const ask = (method, owner) => new Promise((resolve, reject) => owner[method](resolve, reject));
+  if (entry.isFile) return [called(await ask("file", entry), entry.fullPath.slice(1))];
+  const [reader, entries] = [entry.createReader(), []];
+  for (let more; (more = await ask("readEntries", reader)).length; ) entries.push(...more);
+  const shown = entries.filter(({ name }) => !/^(\.|__MACOSX$)/.test(name)).sort((one, other) => one.name.localeCompare(other.name));
+  return (await Promise.all(shown.map(filesIn))).flat();
+}
+
+// Each with its name, which begins with the folders that it lies in.
+export async function droppedFiles(event) {
+  const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+  const found = items.map((item) => (item.webkitGetAsEntry()?.isDirectory ? filesIn(item.webkitGetAsEntry()) : called(item.getAsFile())));
+  return (await Promise.all(found)).flat();
+}
+
 // A place to drop files, which is also a button that asks for them.
 export function fileTarget(label, take, attributes = {}) {
   const onchange = () => {
-    take([...input.files]);
+    take([...input.files].map((file) => called(file)));
     input.value = "";
   };
   const input = html("input", { type: "file", onchange, ...attributes });
   const ondrop = (event) => {
     event.preventDefault();
     event.stopPropagation();
-    take([...event.dataTransfer.files]);
+    if (event.dataTransfer.types.includes("Files")) droppedFiles(event).then(take);
   };
   return html("label", { class: "drop", ondrop }, input, label);
 }

@@ -2,40 +2,51 @@
 
 import { slider } from "./controls.js";
 import { button, card, fileTarget, html } from "./dom.js";
+import { audition } from "./keyboard.js";
 import { algorithm, spectrum } from "./pictures.js";
-import { ask, upload, watch } from "./server.js";
+import { ask, gestureOf, upload, watch } from "./server.js";
 
 const percent = (value) => `${value} %`;
 const about = (text) => html("p", { class: "hint" }, text);
 
 function mutating() {
   const amount = slider("Amount", { low: 1, high: 100, value: 30, text: percent });
-  const mutate = button("Mutate", () => ask("mutate", { amount: amount.input.value / 100 }), { class: "main" });
+  const mutate = button("Mutate", () => ask("mutate", { amount: +amount.input.value }), { class: "main" });
   const afresh = button("Start from a sine", () => ask("start_afresh"));
   const text = "A little turns levels and envelopes. More changes ratios, waves and wiring too. Undo goes back to the parent.";
   return card("Mutate", "", about(text), amount.cell, html("div", { class: "bar" }, mutate, afresh));
 }
 
 function blending() {
-  const share = slider("Share of the second", { high: 100, value: 50, text: percent, change: (value) => ask("blend", { share: value / 100, gesture: "blend" }) });
+  const share = slider("Share of the second", { high: 100, text: percent, change: (value) => ask("blend", { share: value, gesture: gesture() }) });
+  const gesture = gestureOf(share.input);
   const parents = ["first", "second"].map((side) => {
     const name = html("b");
     watch("view", (view) => (name.textContent = view.parents[side] ?? "none yet"));
     return html("div", { class: "bar" }, button(`Take as the ${side}`, () => ask("take_parent", { side })), name);
   });
-  watch("view", (view) => (share.input.disabled = Object.keys(view.parents).length < 2));
+  watch("view", (view) => {
+    share.input.disabled = Object.keys(view.parents).length < 2;
+    share.put(view.share);
+  });
   return card("Blend", "", about("Choose a voice and take it, then another. The slider moves between them."), parents, share.cell);
 }
 
 function matching() {
   const key = html("input", { type: "number", min: 0, max: 127, placeholder: "found" });
   const quick = html("input", { type: "checkbox" });
-  const start = ([file]) => file && upload("match", file, { ...(key.value && { key: key.value }), ...(quick.checked && { quick: 1 }) });
+  const start = ([first]) => first && upload("match", first.file, { ...(key.value && { key: key.value }), ...(quick.checked && { quick: 1 }) });
   const progress = html("progress", { "aria-label": "Matching" });
   const busy = html("div", { class: "bar" }, progress, button("Stop", () => ask("stop_matching")));
   watch("pulse", (pulse) => {
     busy.hidden = pulse.matching == null;
     progress.value = pulse.matching ?? 0;
+  });
+  const distance = html("span", { class: "gap" });
+  const result = html("div", { class: "bar found" }, distance, button("Play and edit it", () => ask("take_match").then(() => audition()), { class: "main" }));
+  watch("view", ({ found }) => {
+    result.hidden = !found;
+    if (found) distance.textContent = `${found[0]} is ${found[1]} dB from the recording.`;
   });
   return card(
     "Match a recording",
@@ -44,6 +55,7 @@ function matching() {
     fileTarget("Drop a WAV or FLAC file here, or choose one", start, { accept: ".wav,.flac" }),
     html("div", { class: "bar" }, html("label", {}, "Its MIDI key ", key), html("label", {}, quick, " Quick and rough")),
     busy,
+    result,
   );
 }
 

@@ -2,11 +2,13 @@
 
 import { slider } from "./controls.js";
 import { button, clamp, html, range, svg } from "./dom.js";
-import { play, state } from "./server.js";
+import { play, state, watch } from "./server.js";
 
 const TYPED = "KeyA KeyW KeyS KeyE KeyD KeyF KeyT KeyG KeyY KeyH KeyU KeyJ KeyK KeyO KeyL KeyP".split(" ");
 const [LOWEST, HIGHEST] = [24, 108];
 const BEND_CENTRE = 64;
+const [AUDITION_KEY, AUDITION_MS] = [60, 600];
+const TYPING = "input:not([type]), [type=search], [type=number], select, dialog *";
 const isBlack = (key) => state.schema.noteNames[key % 12].includes("#");
 
 // Every key has the same width at the top, so that the picture can serve as a scale.
@@ -20,11 +22,14 @@ export function keyShapes(lowest, highest, width, height) {
   return [...whites, ...keys.filter(isBlack).map((key) => shape(key, 0, 1, 0.6 * height)), ...names];
 }
 
+// Plays a short note, so that a sound which has just been chosen is heard.
+export let audition = () => {};
+
 export function keyboardDock() {
   const picture = svg("svg", { viewBox: "0 0 856 56", role: "img", "aria-label": "Keyboard. The letters A to P play it." }, keyShapes(LOWEST, HIGHEST, 850, 56));
   const held = new Map(); // by finger or by typed key
   const velocity = slider("Velocity", { low: 1, value: 100 });
-  const octave = slider("Type A to P from", { low: 2, high: 8, value: 5, text: (value) => `C${value - 1}` });
+  const octave = slider("Letter A", { low: 2, high: 8, value: 5, text: (value) => `C${value - 1}` });
   const sound = (key, isDown) => {
     picture.querySelector(`[data-key="${key}"]`)?.classList.toggle("down", isDown);
     play("key", { key, velocity: isDown ? +velocity.input.value : 0 });
@@ -33,10 +38,19 @@ export function keyboardDock() {
   const hold = (holder, key) => {
     const before = held.get(holder);
     if (before === key) return;
+    if (key != null && holder !== "audition") hold("audition");
     if (key == null) held.delete(holder);
     else held.set(holder, key);
     if (key != null) sound(key, true);
     if (before != null) sound(before, false);
+  };
+
+  let ending;
+  audition = () => {
+    clearTimeout(ending);
+    hold("audition");
+    if (!held.size) hold("audition", AUDITION_KEY);
+    ending = setTimeout(() => hold("audition"), AUDITION_MS);
   };
 
   const keyUnder = (event) => Number(document.elementFromPoint(event.clientX, event.clientY)?.dataset.key) || undefined;
@@ -48,10 +62,10 @@ export function keyboardDock() {
   picture.addEventListener("lostpointercapture", (event) => hold(event.pointerId));
 
   addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input:not([type]), [type=search], [type=number]")) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches(TYPING)) return;
     const shift = { KeyZ: -1, KeyX: 1 }[event.code];
     if (!shift && !TYPED.includes(event.code)) return;
-    event.preventDefault(); // or a letter would choose from a list that has the focus
+    event.preventDefault();
     if (event.repeat) return;
     if (shift) move(octave.input, +octave.input.value + shift);
     else hold(event.code, clamp(12 * octave.input.value + TYPED.indexOf(event.code), 0, 127));
@@ -59,11 +73,17 @@ export function keyboardDock() {
   addEventListener("keyup", (event) => hold(event.code));
   addEventListener("blur", () => [...held.keys()].forEach((holder) => hold(holder)));
 
-  const controller = (label, options) => slider(label, { ...options, change: (value) => play("control", { name: label.toLowerCase(), value }) });
+  const controller = (label, options) => {
+    const name = label.toLowerCase();
+    const { cell, input, put } = slider(label, { ...options, change: (value) => play("control", { name, value }) });
+    let shown;
+    watch("pulse", ({ controllers }) => shown !== (shown = controllers[name]) && put(shown));
+    return { cell, input };
+  };
   const bend = controller("Bend", { value: BEND_CENTRE, text: (value) => value - BEND_CENTRE });
   for (const event of ["pointerup", "blur"]) bend.input.addEventListener(event, () => move(bend.input, BEND_CENTRE));
-  const cells = [controller("Breath", { value: 127 }), controller("Wheel"), bend, velocity, controller("Pressure"), octave].map((each) => each.cell);
-  return [html("div", { class: "cells three" }, cells), picture, button("Silence", () => play("hush", {}))];
+  const cells = [controller("Breath"), controller("Wheel"), bend, velocity, controller("Pressure"), octave].map((each) => each.cell);
+  return [html("div", { class: "cells three" }, cells), picture, html("div", { class: "status" }, html("p", { id: "playing", role: "status" }), button("Silence", () => play("hush", {})))];
 }
 
 function move(input, value) {

@@ -1,158 +1,139 @@
-// The librarian: two banks side by side, a search of them all, and storing.
+// The librarian: two banks side by side, a search of them all, and opening files.
 
-import { button, card, fileTarget, html, range } from "./dom.js";
-import { ask, exportAs, refreshCatalogue, state, upload, watch } from "./server.js";
+import { button, card, fileTarget, html } from "./dom.js";
+import { ask, exportAs, state, tell, upload, watch } from "./server.js";
+import { BANK_I, KINDS, SLOTS, bankName, bankTitle, chooseVoice, shelfChooser, voiceName } from "./shelves.js";
+import { replacedDialog } from "./storing.js";
 
 const VOICE_TYPE = "application/x-picoreed-voice";
-const KINDS = { module: "On the module", preset: "Built in", file: "Opened files" };
-const SLOTS = range(32);
+const EDGE = 0.3; // of a slot's height: a voice that is dropped there goes in before it
 const panes = [];
-let offerToSend;
 
-const shelfOf = (key) => state.catalogue.shelves[key] ?? ["(empty)", ...SLOTS.map(() => "")];
+const isShortcut = (event, letter) => (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === letter;
 
-function title(key) {
-  const [kind, number] = key.split(":");
-  return kind === "module" && +number ? `${number.padStart(3, "0")} ${shelfOf(key)[0]}` : shelfOf(key)[0];
-}
-
-function shelfChooser(label, kinds, oninput) {
-  const select = html("select", { "aria-label": label, oninput });
-  watch("catalogue", ({ shelves, lastBank }) => {
-    const value = select.value;
-    const keys = (kind) => (kind === "module" ? range(lastBank + 1).map((bank) => `module:${bank}`) : Object.keys(shelves).filter((key) => key.startsWith(kind)));
-    const groups = kinds.filter((kind) => keys(kind).length).map((kind) => html("optgroup", { label: KINDS[kind] }, keys(kind).map((key) => html("option", { value: key }, title(key)))));
-    select.replaceChildren(...groups);
-    select.value = value;
-    if (!select.value) select.value = "module:0";
-  });
-  return select;
-}
-
-// A click plays it. It can be dragged to a slot, or copied there with Ctrl-C and Ctrl-V.
-let copied;
+// A click plays it. It can be dragged or copied to a slot.
 function voiceButton(place, ...content) {
-  const choose = () => ask("choose_voice", { shelf: place()[0], slot: place()[1] });
-  return button(content, choose, {
+  return button(content, () => chooseVoice(place().shelf, place().slot), {
     class: "voice",
     draggable: "true",
     ondragstart: (event) => event.dataTransfer.setData(VOICE_TYPE, JSON.stringify(place())),
-    onkeydown: (event) => {
-      if ((event.ctrlKey || event.metaKey) && event.key === "c") copied = place();
-    },
+    onkeydown: (event) => isShortcut(event, "c") && ask("copy_voice", place()),
   });
 }
 
 function slotButton(chooser, slot) {
   const name = html("span");
-  const put = ([source, sourceSlot]) => ask("copy_voice", { source, source_slot: sourceSlot, shelf: chooser.value, slot });
-  const element = voiceButton(() => [chooser.value, slot], html("small", {}, slot + 1), name);
-  element.addEventListener("dragover", () => element.classList.add("target"));
-  element.addEventListener("dragleave", () => element.classList.remove("target"));
+  const place = () => ({ shelf: chooser.value, slot });
+  const element = voiceButton(place, html("small", {}, slot + 1), name);
+  const isBetween = (event) => event.clientY - element.getBoundingClientRect().top < EDGE * element.offsetHeight;
+  element.addEventListener("dragover", (event) => (element.dataset.drop = isBetween(event) ? "before" : "on"));
+  element.addEventListener("dragleave", () => delete element.dataset.drop);
   element.addEventListener("drop", (event) => {
-    element.classList.remove("target");
-    if (event.dataTransfer.types.includes(VOICE_TYPE)) put(JSON.parse(event.dataTransfer.getData(VOICE_TYPE)));
+    delete element.dataset.drop;
+    if (!event.dataTransfer.types.includes(VOICE_TYPE)) return;
+    const source = JSON.parse(event.dataTransfer.getData(VOICE_TYPE));
+    ask("drop_voice", { source: source.shelf, source_slot: source.slot, ...place(), is_between: isBetween(event) });
   });
   element.addEventListener("keydown", (event) => {
-    if ((event.ctrlKey || event.metaKey) && event.key === "v" && copied) put(copied);
+    if (isShortcut(event, "v")) ask("paste_voice", place());
+    if (["Delete", "Backspace"].includes(event.key)) ask("delete_voice", place());
     const step = { ArrowUp: -1, ArrowDown: 1, ArrowLeft: -16, ArrowRight: 16 }[event.key];
-    if (step) element.parentNode.children[slot + step]?.focus();
+    const next = step && element.parentNode.children[slot + step];
+    if (!next) return;
+    event.preventDefault();
+    if (event.altKey) ask("drop_voice", { source: chooser.value, source_slot: slot, shelf: chooser.value, slot: slot + step });
+    next.focus();
   });
   return { element, name };
 }
 
 function pane(side, first) {
+  let marked = 0; // the slot that the buttons are for
   const chooser = shelfChooser(`${side} bank`, Object.keys(KINDS), () => show());
   const slots = SLOTS.map((slot) => slotButton(chooser, slot));
-  const name = html("input", { "aria-label": `Name of the ${side.toLowerCase()} bank`, maxlength: state.schema.bankNameLength, onchange: () => ask("rename_bank", { shelf: chooser.value, name: name.value }) });
+  slots.forEach(({ element }, slot) => ["focus", "click"].forEach((event) => element.addEventListener(event, () => ((marked = slot), show()))));
+  const name = html("input", {
+    "aria-label": `Name of the ${side.toLowerCase()} bank`,
+    maxlength: state.schema.bankNameLength,
+    onchange: () => ask("rename_bank", { shelf: chooser.value, name: name.value }).then(show),
+  });
   const other = () => panes.find((each) => each.chooser !== chooser).chooser.value;
-  const remove = button("Remove", () => ask("remove_bank", { shelf: chooser.value }));
-  const copy = button(side === "Left" ? "Copy all to the right" : "Copy all to the left", () => ask("copy_bank", { source: chooser.value, shelf: other() }));
-  const saves = [false, true].map((isText) => button(isText ? "Export text" : "Export SysEx", () => exportAs(chooser.value, shelfOf(chooser.value)[0], isText)));
+  const remove = button("Remove", () => ask("remove_bank", { shelf: chooser.value }), { title: "Remove the whole bank" });
+  const copyAll = button(side === "Left" ? "Copy all →" : "← Copy all", () => ask("copy_bank", { source: chooser.value, shelf: other() }));
+  const saves = [false, true].map((isText) => button(isText ? "Export text" : "Export SysEx", () => exportAs(chooser.value, bankName(chooser.value), isText)));
+  const [copy, paste, erase] = ["Copy", "Paste", "Delete"].map((label) => button(label, () => ask(`${label.toLowerCase()}_voice`, { shelf: chooser.value, slot: marked })));
+  const which = html("span", { class: "gap hint" });
   const show = () => {
-    const [bankName, ...names] = shelfOf(chooser.value);
-    const isThere = chooser.value in state.catalogue.shelves;
-    if (document.activeElement !== name) name.value = bankName;
-    name.disabled = remove.disabled = !isThere || /^preset|^module:0$/.test(chooser.value);
-    for (const each of [copy, ...saves]) each.disabled = !isThere;
+    const shelf = chooser.value;
+    const [isThere, isFixed] = [shelf in state.catalogue.shelves, shelf.startsWith("preset")];
+    if (document.activeElement !== name) name.value = bankName(shelf);
+    name.disabled = remove.disabled = !isThere || isFixed || shelf === BANK_I;
+    for (const each of [copyAll, ...saves]) each.disabled = !isThere;
+    copy.disabled = !voiceName(shelf, marked);
+    erase.disabled = copy.disabled || isFixed;
+    paste.disabled = state.view.clipboard == null || isFixed;
+    paste.title = state.view.clipboard ?? "";
+    which.textContent = `${marked + 1} ${voiceName(shelf, marked) || "(empty)"}`;
     slots.forEach((each, slot) => {
-      each.name.textContent = names[slot];
-      each.element.setAttribute("aria-current", state.view.home[0] === chooser.value && state.view.home[1] === slot);
+      each.name.textContent = voiceName(shelf, slot);
+      each.element.classList.toggle("marked", slot === marked);
+      each.element.setAttribute("aria-current", state.view.home?.[0] === shelf && state.view.home[1] === slot);
     });
   };
   chooser.value = first;
   watch("catalogue", show);
-  let home;
-  watch("view", (view) => home !== (home = view.home.join()) && show());
+  let seen;
+  watch("view", (view) => seen !== (seen = `${view.home} ${view.clipboard}`) && show());
   panes.push({ chooser, show });
   return html(
     "section",
     { class: "card pane", "aria-label": `${side} bank's voices` },
     html("div", { class: "bar" }, chooser, name, remove),
     html("div", { class: "slots" }, slots.map((each) => each.element)),
-    html("div", { class: "bar" }, copy, html("span", { class: "gap" }), saves),
+    html("div", { class: "bar" }, which, copy, paste, erase),
+    html("div", { class: "bar" }, copyAll, html("span", { class: "gap" }), saves),
   );
 }
 
 function finder() {
   const [results, count] = [html("div", { class: "results" }), html("p", { class: "hint", role: "status" })];
+  const advice = "Click a voice to play it. Drop it on a slot of its own bank to swap them, or of another to copy it. Drop it on a slot's top edge to put it in between.";
   const search = async () => {
     const answer = input.value.trim() && (await ask("search", { text: input.value }));
     const found = answer?.found ?? [];
-    results.replaceChildren(...found.map(([key, slot]) => voiceButton(() => [key, slot], html("span", {}, shelfOf(key)[slot + 1]), html("small", {}, `${title(key)} · ${slot + 1}`))));
-    count.textContent = answer ? `${answer.count} found${answer.count > found.length ? `; the first ${found.length} are shown` : ""}` : "Click a voice to play it. Drag it to a slot, or use Ctrl-C and Ctrl-V.";
+    results.replaceChildren(...found.map(([shelf, slot]) => voiceButton(() => ({ shelf, slot }), html("span", {}, voiceName(shelf, slot)), html("small", {}, `${bankTitle(shelf)} · ${slot + 1}`))));
+    count.textContent = answer ? `${answer.count} found${answer.count > found.length ? `; the first ${found.length} are shown` : ""}` : advice;
   };
   const input = html("input", { type: "search", placeholder: "Search all voices", "aria-label": "Search all voices", oninput: search });
-  watch("catalogue", search);
-  const send = button("", () => ask("send_file").then(() => (send.hidden = true)), { hidden: true });
-  offerToSend = (name, messages) => {
-    send.hidden = !messages;
-    send.textContent = `Send all of ${name} to the module`;
-  };
-  return card("Find", "finder", input, count, results, fileTarget("Drop files anywhere, or open them here", openFiles, { multiple: true }), send);
+  const send = button("", () => ask("send_file"));
+  const notes = html("ul", { class: "notes", "aria-label": "About the opened files", "aria-live": "polite", tabindex: 0 });
+  watch("catalogue", (catalogue) => {
+    search();
+    send.hidden = catalogue.sendable == null;
+    send.textContent = `Send all of ${catalogue.sendable} to the module`;
+    notes.hidden = !catalogue.notes.length;
+    notes.replaceChildren(...catalogue.notes.map((note) => html("li", {}, note)));
+  });
+  const opener = fileTarget("Drop files or folders anywhere, or open files here", openFiles, { multiple: true });
+  return card("Find", "finder", input, count, results, notes, opener, send, button("Replaced sounds…", replacedDialog()));
 }
 
+// `files` are as `droppedFiles` gives them.
 export async function openFiles(files) {
-  for (const file of files) {
-    const opened = await upload("open", file);
-    if (!opened) continue;
-    await refreshCatalogue();
-    offerToSend(file.name, opened.messages);
-    if (opened.shelves.length) {
-      panes[0].chooser.value = opened.shelves[0];
-      panes[0].show();
-    }
+  const gesture = Math.random();
+  let first;
+  if (!files.length) tell("That folder holds no files.", "trouble");
+  for (const { file, name } of files) {
+    const opened = await upload("open", file, { name, gesture });
+    first ??= opened?.shelves[0];
   }
-}
-
-export function storeDialog() {
-  const slot = html("select", { "aria-label": "Slot" });
-  const showSlots = (chosen) => {
-    slot.replaceChildren(...SLOTS.map((each) => html("option", { value: each }, `${each + 1} ${shelfOf(shelf.value)[each + 1]}`)));
-    slot.value = chosen;
-  };
-  const shelf = shelfChooser("Bank", ["module", "file"], () => showSlots(slot.value));
-  const store = () => {
-    ask("store_voice", { shelf: shelf.value, slot: +slot.value });
-    dialog.close();
-  };
-  const dialog = html(
-    "dialog",
-    { class: "card", "aria-label": "Store the voice" },
-    html("h2", {}, "Store the voice"),
-    html("div", { class: "bar" }, shelf, slot),
-    html("p", { class: "hint" }, "It takes the place of the one that is there. Undo brings that back."),
-    html("div", { class: "bar" }, [false, true].map((isText) => button(isText ? "Export text" : "Export SysEx", () => exportAs("voice", state.view.names.voice, isText))), html("span", { class: "gap" }), button("Cancel", () => dialog.close()), button("Store here", store, { class: "main" })),
-  );
-  document.body.append(dialog);
-  return () => {
-    shelf.value = state.view.home[0].startsWith("preset") ? "module:0" : state.view.home[0];
-    showSlots(state.view.home[1]);
-    dialog.showModal();
-  };
+  await ask("view");
+  if (!first) return;
+  panes[0].chooser.value = first;
+  panes[0].show();
 }
 
 export function libraryPage() {
-  const first = state.view.home[0].startsWith("file") ? state.view.home[0] : "preset:1";
-  return [html("div", { class: "library" }, finder(), pane("Left", first), pane("Right", "module:0"))];
+  const first = state.view.home?.[0].startsWith("file") ? state.view.home[0] : "preset:1";
+  return [html("div", { class: "library" }, finder(), pane("Left", first), pane("Right", BANK_I))];
 }

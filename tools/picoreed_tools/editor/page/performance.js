@@ -1,20 +1,15 @@
 // The eight instruments, the effects and the tuning.
 
-import { control, controls, fieldNames, markPlaced, nameInput, unplaced } from "./controls.js";
-import { button, card, clamp, draggable, html, range, svg } from "./dom.js";
+import { control, controls, fieldNames, markPlaced, unplaced } from "./controls.js";
+import { card, clamp, draggable, html, range, svg } from "./dom.js";
 import { keyShapes } from "./keyboard.js";
-import { ask, exportAs, set, state, watch } from "./server.js";
+import { set, state, watch } from "./server.js";
+import { SLOTS, choosePerformance, showOptions, voiceName } from "./shelves.js";
 
 const INSTRUMENTS = range(8, 1);
 const COLUMNS = ["notes", "channel", "volume", "output", "note_shift", "detune", "low_key", "high_key", "lfo", "micro_tuning", "effect_on"];
 const KEY_WIDTH = 10;
 const BAR = 11;
-
-export function fillOptions(select, texts) {
-  const value = select.value;
-  select.replaceChildren(...texts.map((text, index) => html("option", { value: index }, text)));
-  select.value = value;
-}
 
 function voiceChooser(number) {
   const [high, low] = [`inst${number}_voice_high`, `inst${number}_voice_low`];
@@ -24,19 +19,15 @@ function voiceChooser(number) {
     "data-field": `performance.${high} performance.${low}`,
     oninput: () => set("performance", { [high]: select.value >> 7, [low]: select.value & 127 }),
   });
-  let shown;
-  const show = () => {
-    const { shelves } = state.catalogue;
-    const first = shelves[`module:${state.view.libraryBank}`];
-    if (first !== shown) {
-      const banks = [first ?? shelves["module:0"], ...range(4, 1).map((bank) => shelves[`preset:${bank}`])];
-      fillOptions(select, banks.flatMap(([, ...names], bank) => names.map((name, slot) => `${"IABCD"[bank]}${String(slot + 1).padStart(2, "0")} ${name}`)));
-    }
-    shown = first;
-    select.value = ((state.view.values.performance[high] << 7) | state.view.values.performance[low]) % select.length;
-  };
-  watch("view", show);
-  watch("catalogue", show);
+  watch("view", (view) => {
+    const banks = [`module:${view.libraryBank}`, ...range(4, 1).map((bank) => `preset:${bank}`)];
+    const title = (shelf, bank, slot) => {
+      const name = SLOTS.length * bank + slot === view.offer.lead ? view.names.voice : voiceName(shelf, slot);
+      return `${bank || !view.libraryBank ? "IABCD"[bank] : ""}${String(slot + 1).padStart(2, "0")} ${name}`;
+    };
+    const titles = banks.flatMap((shelf, bank) => SLOTS.map((slot) => title(shelf, bank, slot)));
+    showOptions(select, titles, ((view.values.performance[high] << 7) | view.values.performance[low]) % titles.length);
+  });
   return select;
 }
 
@@ -76,25 +67,14 @@ function keyRanges() {
 }
 
 function chooser() {
-  const choice = html("select", { "aria-label": "Choose a performance", oninput: () => ask("choose_performance", { number: +choice.value }) });
-  const slot = html("select", { "aria-label": "Slot for the performance" });
-  watch("catalogue", ({ performances }) => {
-    fillOptions(choice, performances);
-    fillOptions(slot, performances.slice(0, 32));
-    slot.selectedIndex = Math.max(slot.selectedIndex, 0);
+  const choice = html("select", { "aria-label": "Choose a performance", oninput: () => choosePerformance(+choice.value) });
+  const warning = html("span", { class: "gap warning", role: "status" });
+  watch("view", (view) => {
+    showOptions(choice, state.catalogue.performances, view.selected, view.offer.isAlone ? "One voice, alone" : "Not stored");
+    const number = view.whySilent.findIndex(Boolean);
+    warning.textContent = number < 0 ? "" : `Instrument ${number + 1} ${view.whySilent[number]}.`;
   });
-  const saveAs = (isText) => exportAs("performance", state.view.names.performance, isText);
-  return html(
-    "div",
-    { class: "bar" },
-    nameInput("performance", "Name of the performance"),
-    html("label", {}, "Choose ", choice),
-    html("span", { class: "gap" }),
-    slot,
-    button("Store performance", () => ask("store_performance", { slot: +slot.value })),
-    button("Export SysEx", () => saveAs(false)),
-    button("Export text", () => saveAs(true)),
-  );
+  return html("div", { class: "bar" }, html("label", {}, "Choose ", choice), warning);
 }
 
 function chords() {

@@ -1,6 +1,6 @@
 // The voice page's drawings: envelopes, waves, the algorithm and the spectrum.
 
-import { clamp, draggable, path, range, svg } from "./dom.js";
+import { clamp, draggable, path, svg } from "./dom.js";
 import { set, state, watch } from "./server.js";
 
 const WIDTH = 290;
@@ -28,6 +28,12 @@ export function envelope(operator) {
     const release = [KEY_OFF, knee[1] + (BOTTOM - knee[1]) * share("decay2")];
     return [[TOP, BOTTOM], [peak, TOP], knee, release, [release[0] + width("release"), BOTTOM]];
   };
+  // A stage whose rate is 0 never ends. The handles stay where they are, joined by a faint line.
+  const heard = (points) => {
+    if (!share("attack")) return [points[0], points.at(-1)];
+    const isStuck = !share("decay1") && share("decay1_level") < 1;
+    return isStuck ? [...points.slice(0, 2), [KEY_OFF, TOP], points.at(-1)] : points;
+  };
   const drags = {
     attack: (x, _, [start]) => rate("attack", x - start[0]),
     decay1: (x, y, [, peak]) => ({ ...rate("decay1", x - peak[0]), ...setting("decay1_level", (BOTTOM - y) / (BOTTOM - TOP)) }),
@@ -35,15 +41,17 @@ export function envelope(operator) {
     release: (x, _, [, , , release]) => rate("release", x - release[0]),
   };
   const line = svg("path", { class: "curve" });
+  const ghost = svg("path", { class: "guide" });
   const keyOff = svg("line", { class: "guide", y1: TOP, y2: BOTTOM });
   const handles = Object.keys(drags).map((name) => svg("circle", { class: "handle", r: 4.5, "data-handle": `op${operator}_${name}` }));
-  const whole = picture(WIDTH, BOTTOM + TOP, `Envelope of operator ${operator}`, keyOff, line, handles);
+  const whole = picture(WIDTH, BOTTOM + TOP, `Envelope of operator ${operator}`, keyOff, ghost, line, handles);
   Object.values(drags).forEach((drag, index) =>
     draggable(handles[index], whole, (x, y, gesture) => set("voice", drag(x, y, corners()), gesture)),
   );
   watch("view", () => {
     const points = corners();
-    line.setAttribute("d", path(points));
+    line.setAttribute("d", path(heard(points)));
+    ghost.setAttribute("d", path(points));
     for (const end of ["x1", "x2"]) keyOff.setAttribute(end, points[3][0]);
     handles.forEach((handle, index) => ["cx", "cy"].forEach((axis, at) => handle.setAttribute(axis, points[index + 1][at])));
   });
@@ -59,9 +67,12 @@ export function wave(operator) {
   return picture(40, 20, `Wave of operator ${operator}`, line);
 }
 
+// An operator's bit in the view's `operators`.
+export const switchOf = (operator) => 1 << (state.schema.operators.length - operator);
+
 export const wiring = (view) => state.schema.algorithms[view.values.voice.algorithm];
 
-export const carriers = (view) => range(4, 1).filter((each) => !Object.values(wiring(view)).flat().includes(each));
+export const carriers = (view) => state.schema.operators.filter((each) => !Object.values(wiring(view)).flat().includes(each));
 
 // Each operator's column and row, with the carriers in row 0 and each modulator above the middle of what it feeds.
 function arrange(view) {
@@ -74,8 +85,10 @@ function arrange(view) {
     return places[operator][0];
   };
   for (const carrier of carriers(view)) visit(carrier, 0);
-  const fed = Object.keys(wiring(view)).filter((each) => wiring(view)[each].includes(4));
-  if (fed.length > 1) places[4][0] = (places[fed[0]][0] + places[fed.at(-1)][0]) / 2;
+  for (const operator of state.schema.operators) {
+    const fed = Object.keys(wiring(view)).filter((each) => wiring(view)[each].includes(operator));
+    if (fed.length > 1) places[operator][0] = (places[fed[0]][0] + places[fed.at(-1)][0]) / 2;
+  }
   return [places, columns];
 }
 
@@ -87,10 +100,10 @@ export function algorithm() {
     const at = (operator) => [70 + 33 * (places[operator][0] - (columns - 1) / 2), floor - 33 * places[operator][1]];
     const links = Object.entries(wiring(view)).flatMap(([target, sources]) => sources.map((each) => path([at(each), at(target)])));
     const outputs = carriers(view).map((each) => `M${at(each)}V${floor + 19}H70v7`);
-    const loop = view.values.voice.feedback ? `M${at(4)}h15v-16h-15z` : "";
-    const boxes = range(4, 1).map((operator) => {
+    const loop = view.values.voice.feedback ? `M${at(state.schema.feedbackOperator)}h15v-16h-15z` : "";
+    const boxes = state.schema.operators.map((operator) => {
       const [x, y] = at(operator);
-      const kind = `${carriers(view).includes(operator) ? "carrier" : "modulator"} ${view.operators >> (4 - operator) & 1 ? "" : "muted"}`;
+      const kind = `${carriers(view).includes(operator) ? "carrier" : "modulator"} ${view.operators & switchOf(operator) ? "" : "muted"}`;
       return svg("g", { class: kind }, svg("rect", { x: x - 11, y: y - 11, width: 22, height: 22, rx: 5 }), svg("text", { x, y: y + 4 }, operator));
     });
     whole.replaceChildren(svg("path", { class: "wire", d: [...links, ...outputs, loop].join("") }), ...boxes);

@@ -1,16 +1,20 @@
-// The conversation with `picoreed edit`. Requests go one at a time and in order, and wait while it cannot be reached.
+// The conversation with `picoreed edit`, which holds the one state that every tab draws.
+// Requests go one at a time and in order, and wait while it cannot be reached.
 
 import { html, save } from "./dom.js";
 
 const RETRY_MS = 500;
 const NEWS_MS = 6000;
 const PULSE_MS = 50;
+const GESTURE_MS = 500; // between the clicks of a double click, at most
 
 export const state = { schema: null, view: null, catalogue: null, pulse: null, isLost: false };
 
 const listeners = { view: [], catalogue: [], pulse: [], isLost: [] };
 const queue = [];
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export const hasUnsentEdits = () => queue.some((request) => ["set", "rename"].includes(request.name));
 
 // The listener is called now, and whenever that part of the state changes.
 export function watch(part, listener) {
@@ -23,10 +27,10 @@ function update(part, value) {
   for (const listener of listeners[part]) listener(value);
 }
 
-export function tell(text) {
+export function tell(text, kind = "") {
   const news = document.getElementById("news");
-  const line = html("p", {}, text);
-  news.replaceChildren(...[...news.children].slice(-3), line);
+  const line = html("p", { class: kind }, text);
+  news.replaceChildren(...[...news.children].slice(-2), line);
   setTimeout(() => line.remove(), NEWS_MS);
 }
 
@@ -37,10 +41,10 @@ async function post(name, body) {
       const response = await fetch(name, { method: "POST", body });
       if (response.status === 403) throw new Error("another server has this port now");
       const isJson = response.headers.get("Content-Type") === "application/json";
-      const result = await (isJson ? response.json() : response.blob());
+      const result = await (isJson ? response.json() : response.ok ? response.blob() : response.text());
       if (state.isLost) update("isLost", false);
       if (response.ok) return result;
-      tell(result.error);
+      tell(result, "trouble");
       return null;
     } catch {
       if (!state.isLost) update("isLost", true);
@@ -53,10 +57,13 @@ async function work() {
   while (queue.length) {
     const { name, values, done } = queue[0];
     const result = await post(name, values instanceof Blob ? values : JSON.stringify(values));
+    const view = result?.values && result;
+    const catalogue = view && view.catalogue !== state.catalogue?.revision && (await post("catalogue", "{}"));
     queue.shift();
     if (!result && name !== "view") queue.push({ name: "view", values: {} });
-    // An answer is out of date while later edits are on their way.
-    if (result?.values && !queue.some((request) => ["set", "rename"].includes(request.name))) update("view", result);
+    if (catalogue) state.catalogue = catalogue;
+    if (view && !hasUnsentEdits()) update("view", view); // or else it is out of date already
+    if (catalogue) update("catalogue", catalogue);
     done?.(result);
   }
 }
@@ -73,9 +80,20 @@ export function ask(name, values = {}) {
   });
 }
 
+// Returns a function that names what the hand is doing to this input. Each gesture is one step to undo.
+export function gestureOf(input) {
+  let [gesture, pressedAt] = [Math.random(), -Infinity];
+  const begin = (event) => {
+    if (event.timeStamp - pressedAt > GESTURE_MS) gesture = Math.random();
+    if (event.type === "pointerdown") pressedAt = event.timeStamp;
+  };
+  for (const event of ["pointerdown", "focus"]) input.addEventListener(event, begin);
+  return () => gesture;
+}
+
 // Notes are not kept for later.
 export function play(name, values) {
-  if (!state.isLost) ask(name, values);
+  if (!state.isLost) return ask(name, values);
 }
 
 export function set(part, values, gesture) {
@@ -84,12 +102,13 @@ export function set(part, values, gesture) {
   requestAnimationFrame(() => update("view", state.view)); // so that drawing does not hold the request back
 }
 
-export async function upload(name, file, options = {}) {
-  if (file.size > state.schema.maxBytes) return tell(`${file.name} is too large`);
+export async function upload(action, file, options = {}) {
+  const name = options.name ?? file.name;
+  if (file.size > state.schema.maxBytes) return tell(`${name}: is too large; the limit is ${state.schema.maxBytes >> 20} MiB`, "trouble");
   try {
-    return await ask(`${name}?${new URLSearchParams({ name: file.name, ...options })}`, new Blob([await file.arrayBuffer()]));
+    return await ask(`${action}?${new URLSearchParams({ ...options, name })}`, new Blob([await file.arrayBuffer()]));
   } catch {
-    return tell(`${file.name} cannot be read. For a folder, drop its files or a zip archive of it.`);
+    return tell(`${name}: cannot be read`, "trouble");
   }
 }
 
@@ -98,28 +117,19 @@ export async function exportAs(shelf, name, isText) {
   if (blob) save(`${name.trim() || shelf}.${isText ? "txt" : "syx"}`, blob);
 }
 
-export async function refreshCatalogue() {
-  update("catalogue", await ask("catalogue"));
-}
-
 export async function connect() {
   state.schema = await post("schema", "{}");
   await ask("view");
-  await refreshCatalogue();
 }
 
 export async function followPulse() {
-  let after = 0;
   for (;;) {
-    const before = state.pulse;
-    const pulse = await post("pulse", JSON.stringify({ after }));
-    for (const [number, text] of pulse.news) {
-      after = number;
-      tell(text);
+    const pulse = await post("pulse", JSON.stringify({ after: state.pulse?.after }));
+    if (pulse) {
+      for (const line of pulse.news) tell(line);
+      if (pulse.revision > state.view.revision && !queue.length) await ask("view");
+      update("pulse", pulse);
     }
-    if (pulse.revision !== before?.revision) await ask("view");
-    if (pulse.shelves !== before?.shelves) await refreshCatalogue();
-    update("pulse", pulse);
     await pause(PULSE_MS);
   }
 }

@@ -8,7 +8,7 @@ const group = (title, hint, part, names) =>
 
 export function settingsPage() {
   const groups = [
-    group("Setup", "Tune is in 64ths of a semitone. Protect guards all that is stored.", "setup", fieldNames("setup", /./)),
+    group("Setup", "Transpose is in semitones. Protect guards all that is stored.", "setup", fieldNames("setup", /./)),
     group("Breath", "An easy curve needs less breath. With follow on, every voice answers it.", "settings", fieldNames("settings", /^breath/)),
     group("MIDI routing", "What a board passes on between its DIN jacks and USB.", "settings", fieldNames("settings", /thru|usb|transmit/)),
     group("Desks", "The channels on which it stands in for these units' memories.", "settings", fieldNames("settings", /01v|fx770/)),

@@ -1,27 +1,28 @@
 // The voice, all on one screen.
 
 import { control, controls, fieldNames, unplaced } from "./controls.js";
-import { button, card, html, range } from "./dom.js";
-import { algorithm, carriers, envelope, spectrum, wave } from "./pictures.js";
+import { button, card, html } from "./dom.js";
+import { algorithm, carriers, envelope, spectrum, switchOf, wave } from "./pictures.js";
 import { ask, state, watch } from "./server.js";
+import { KINDS, SLOTS, chooseVoice, shelfChooser, showOptions, slotTitles } from "./shelves.js";
 
-const ALL_OPERATORS = 0b1111;
 const OPERATOR_ORDER = `
   level coarse fine  attack decay1 decay1_level  decay2 release eg_shift  wave detune velocity
   eg_bias level_scaling rate_scaling  tremolo fixed fixed_range`;
 const CONTROLLERS = ["breath", "wheel", "foot", "pressure"];
 
-const shortLabel = (name) => state.schema.parts.voice[name]?.label.replace("scaling", "scale").replace(/^Decay 1 l/, "D1 l");
+const allOperators = () => (1 << state.schema.operators.length) - 1;
+const shortLabel = (name) => state.schema.parts.voice[name]?.label.replace(/(\w+) scaling/, (_, what) => `Key ${what.toLowerCase()}`).replace(/^Decay 1 l/, "D1 l").replace("Fixed r", "R");
 
 function operatorCard(operator) {
   const owner = `Operator ${operator}`;
-  const bit = 1 << (4 - operator);
+  const bit = switchOf(operator);
   const switchTo = (operators) => ask("switch_operators", { operators });
   const mute = button("Mute", () => switchTo(state.view.operators ^ bit), { "aria-label": `Mute operator ${operator}` });
-  const solo = button("Solo", () => switchTo(isSolo() ? ALL_OPERATORS : chain()), { "aria-label": `Solo operator ${operator}` });
+  const solo = button("Solo", () => switchTo(isSolo() ? allOperators() : chain()), { "aria-label": `Solo operator ${operator}` });
   // A modulator is heard only through what it feeds.
-  const chain = () => related(operator).reduce((bits, each) => bits | (1 << (4 - each)), 0);
-  const isSolo = () => state.view.operators === chain() && chain() !== ALL_OPERATORS;
+  const chain = () => related(operator).reduce((bits, each) => bits | switchOf(each), 0);
+  const isSolo = () => state.view.operators === chain() && chain() !== allOperators();
   const [role, frequency] = [html("small"), html("output", { "aria-label": `${owner} frequency`, "aria-live": "off" })];
   const names = OPERATOR_ORDER.trim().split(/\s+/).map((name) => `op${operator}_${name}`);
   const cells = names.map((name) => control("voice", name, { owner, label: shortLabel(name) }));
@@ -53,14 +54,30 @@ function controllerRows(name) {
   return html("div", { class: "controller" }, html("p", {}, html("b", {}, title), hint), html("div", { class: "cells four" }, cells));
 }
 
+function chooser() {
+  const choose = (slot) => chooseVoice(shelf.value, (slot + SLOTS.length) % SLOTS.length);
+  const slot = html("select", { "aria-label": "Choose a voice", oninput: () => choose(+slot.value) });
+  const show = () => showOptions(slot, slotTitles(shelf.value), state.view.home?.[0] === shelf.value ? state.view.home[1] : null, "Choose a voice…");
+  const shelf = shelfChooser("Choose a bank", Object.keys(KINDS), show, false);
+  const steps = [[-1, "◀", "Previous voice"], [1, "▶", "Next voice"]].map(([step, sign, label]) => button(sign, () => choose(slot.value ? +slot.value + step : 0), { "aria-label": label }));
+  const context = html("span", { class: "hint" });
+  let home;
+  watch("view", (view) => {
+    if (home !== (home = String(view.home)) && view.home) shelf.value = view.home[0];
+    context.textContent = view.offer.isAlone ? "" : `This is the first voice of the performance ${view.titles.performance} ${view.names.performance}.`;
+    show();
+  });
+  return html("div", { class: "bar choosing" }, shelf, slot, steps, context);
+}
+
 const column = (title, names, unsaid) => card(title, "", html("div", { class: "cells" }, controls("voice", names, unsaid)));
 
 export function voicePage() {
-  const operators = range(4, 1).map(operatorCard);
+  const operators = state.schema.operators.map(operatorCard);
   const wiring = card("Algorithm", "algorithm", algorithm(), html("div", { class: "cells" }, controls("voice", ["algorithm", "feedback"])));
   const lfo = column("LFO", fieldNames("voice", /^lfo_/).concat(fieldNames("voice", /^vibrato_/), fieldNames("voice", /^tremolo_/)), "LFO");
   const pitch = column("Pitch", ["transpose", "bend_range", ...fieldNames("voice", /^pitch_/)], "Pitch");
   const controllers = card("Controllers", "", CONTROLLERS.map(controllerRows));
   const lower = [wiring, lfo, pitch, column("Playing", unplaced("voice")), controllers, card("Spectrum", "spectrum", spectrum())];
-  return [html("div", { class: "operators" }, operators), html("div", { class: "common" }, lower)];
+  return [chooser(), html("div", { class: "operators" }, operators), html("div", { class: "common" }, lower)];
 }

@@ -1,0 +1,104 @@
+"""After any run of actions the page equals the module, and undoing them all restores the start."""
+
+from contextlib import ExitStack, suppress
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+
+from picoreed_tools.editor.schema import schema
+from picoreed_tools.errors import UserError
+from support.editing import StandInBoard, desk
+from support.library import STORE, own, vmem
+from support.long import LONG
+
+SHELVES = st.sampled_from(["module:0", "module:0", "module:1", "module:2", "preset:1", "preset:4", "file:0"])
+SLOTS = st.sampled_from([0, 1, 2, 31])
+OFTEN = {"performance": ["inst1_notes", "inst1_voice_low", "inst2_voice_low", "inst2_notes"], "setup": ["protect"]}
+FROM_OUTSIDE = [b"\xc0\x02", vmem("Cable"), own(STORE, 2, 1), own(1, 1, 1)]
+
+
+@st.composite
+def edits(draw):
+    part = draw(st.sampled_from(["voice", "voice", "performance", "performance", "effects", "setup", "settings"]))
+    controls = schema()["parts"][part]
+    name = draw(st.sampled_from(sorted(controls)) | st.sampled_from(OFTEN.get(part, sorted(controls))))
+    value = draw(st.integers(controls[name]["low"], controls[name]["high"]))
+    return "set", part, {name: value}, draw(st.sampled_from([None, "drag"]))
+
+
+def calls(name, *arguments):
+    return st.tuples(st.just(name), *arguments)
+
+
+class Editing(RuleBasedStateMachine):
+    @initialize(has_board=st.booleans())
+    def start(self, has_board):
+        self.stack = ExitStack()
+        board = has_board and self.stack.enter_context(StandInBoard())
+        if board:
+            board.is_plugged = True
+        self.desk = self.stack.enter_context(desk(board=board))
+        self.first = self.desk.held(), self.desk.station.state
+        self.desk.open("file.syx", vmem("File"))
+
+    def act(self, name, *arguments):
+        with suppress(UserError):
+            getattr(self.desk, name)(*arguments)
+
+    @rule(call=edits())
+    def edit(self, call):
+        self.act(*call)
+
+    @rule(
+        call=calls("choose_voice", SHELVES, SLOTS)
+        | calls("choose_performance", st.sampled_from([0, 1, 31, 40, 127]))
+        | calls("rename", st.sampled_from(["voice", "performance"]), st.sampled_from(["", "Mine"]))
+        | calls("switch_operators", st.integers(0, 15))
+        | st.sampled_from([("start_afresh",), ("compare",)])
+    )
+    def choose(self, call):
+        self.act(*call)
+
+    @rule(call=calls("store_voice", SHELVES, SLOTS, st.none() | SLOTS) | calls("store_performance", SLOTS, st.none() | SLOTS))
+    def store(self, call):
+        self.act(*call)
+
+    @rule(
+        call=calls("drop_voice", SHELVES, SLOTS, SHELVES, SLOTS, st.booleans())
+        | st.tuples(st.sampled_from(["copy_voice", "paste_voice", "delete_voice"]), SHELVES, SLOTS)
+        | calls("copy_bank", SHELVES, SHELVES)
+        | calls("rename_bank", SHELVES, st.just("Other"))
+        | calls("remove_bank", SHELVES)
+        | calls("send_file")
+    )
+    def arrange(self, call):
+        self.act(*call)
+
+    @rule(is_redo=st.booleans())
+    def undo(self, is_redo):
+        self.desk.undo(is_redo)
+
+    @rule(message=st.sampled_from(FROM_OUTSIDE))
+    def change_from_outside(self, message):
+        if self.desk.board:
+            self.desk.board.send(message)
+            self.desk.look()
+        else:
+            self.desk.player.send(message, "a keyboard")
+        self.desk.attend()
+
+    @invariant()
+    def the_page_equals_the_module(self):
+        assert self.desk.shown() == self.desk.held()
+
+    def teardown(self):
+        if hasattr(self, "first"):
+            with self.stack:
+                while self.desk.view()["undo"]:
+                    self.desk.undo()
+                assert (self.desk.held(), self.desk.station.state) == self.first
+
+
+TestEditing = Editing.TestCase
+TestEditing.settings = settings(max_examples=400 if LONG else 25, stateful_step_count=25)

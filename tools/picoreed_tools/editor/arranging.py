@@ -1,0 +1,131 @@
+"""Moving voices and banks about."""
+
+from collections.abc import Mapping
+
+from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE
+from picoreed_tools.errors import UserError
+from picoreed_tools.library.banks import spelt, voice_name
+
+from .actions import action
+from .instruments import renumbered
+from .records import PERFORMANCE
+from .state import BANK_I, BUILT_IN, MODULE, Place, Sound, State
+from .station import Station
+
+
+def _reordered(state: State, shelf: str, order: list[int]) -> State:
+    """`order` has the old slot of each new one. Whatever played a voice follows it."""
+    bank, moves = state.bank(shelf), {old: new for new, old in enumerate(order) if old != new}
+
+    def follow(sound: Sound) -> Sound:
+        if sound.home and sound.home.shelf == shelf:
+            sound = sound._replace(home=Place(shelf, order.index(sound.home.slot)))
+        if shelf == f"{MODULE}{sound.library_bank}":
+            sound = sound._replace(performance=renumbered(sound.performance, moves))
+        return sound
+
+    state = state._replace(
+        sound=follow(state.sound), original=follow(state.original), drafts=tuple(map(follow, state.drafts))
+    )
+    if shelf == BANK_I:
+        pairs = ((packed, PERFORMANCE.unpack(packed)) for packed in state.performances)
+        performances = (PERFORMANCE.pack(renumbered(record, moves), packed) for packed, record in pairs)
+        state = state._replace(performances=tuple(performances))
+    return state.with_bank(shelf, bank._replace(voices=tuple(bank.voices[old] for old in order)))
+
+
+def _moved(source: int, target: int) -> list[int]:
+    order = list(range(BANK_VOICES))
+    order.insert(target, order.pop(source))
+    return order
+
+
+class Arranging:
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self.clipboard = b""  # a packed voice
+
+    def _change(self, label: str, state: State, *shelves: str) -> None:
+        if any(shelf.startswith(BUILT_IN) for shelf in shelves):
+            raise UserError("The built-in banks cannot be changed.")
+        sound = state.sound
+        if sound.home and sound.home.shelf in shelves and state.packed(sound.home) != self._at_home():
+            state = state._replace(sound=sound._replace(home=None))  # that slot is another voice's now
+        self._station.change(label, state)
+
+    def _at_home(self) -> bytes:
+        state = self._station.state
+        return state.packed(state.sound.home) if state.sound.home else b""
+
+    def _put(self, place: Place, packed: bytes, state: State) -> None:
+        name, title = voice_name(packed), state.title(place)
+        self._change(f"putting {name} in as {title}", state.with_voice(place, packed), place.shelf)
+        self._station.say(f"{name} is now {title}")
+
+    @action
+    def copy_voice(self, shelf: str, slot: int) -> None:
+        self.clipboard = self._station.state.packed(self._station.state.place(shelf, slot))
+        self._station.revision += 1
+        self._station.say(f"Copied {voice_name(self.clipboard)}")
+
+    @action
+    def paste_voice(self, shelf: str, slot: int) -> None:
+        if not self.clipboard:
+            raise UserError("First copy a voice.")
+        self._put(self._station.state.place(shelf, slot), self.clipboard, self._station.state)
+
+    @action
+    def delete_voice(self, shelf: str, slot: int) -> None:
+        state = self._station.state
+        place = state.place(shelf, slot)
+        if (packed := state.packed(place)) != INIT_PACKED_VOICE:
+            self._change(f"deleting {voice_name(packed)}", state.with_voice(place, INIT_PACKED_VOICE), shelf)
+            self._station.say(f"Deleted {voice_name(packed)}")
+
+    @action
+    def drop_voice(self, source: str, source_slot: int, shelf: str, slot: int, is_between: bool = False) -> None:
+        """On a slot, or before it. In its own bank it swaps or moves, and in another it is a copy."""
+        state = self._station.state
+        packed, place = state.packed(state.place(source, source_slot)), state.place(shelf, slot)
+        if source != shelf:
+            self._put(place, packed, self._with_room(place) if is_between else state)
+        elif shelf in state.banks:
+            swaps = {source_slot: slot, slot: source_slot}
+            order = [swaps.get(each, each) for each in range(BANK_VOICES)]
+            order = _moved(source_slot, slot - (source_slot < slot)) if is_between else order
+            self._change(f"moving {voice_name(packed)}", _reordered(state, shelf, order), shelf)
+
+    def _with_room(self, place: Place) -> State:
+        """The voices from there on move down, as far as the next empty slot."""
+        state = self._station.state
+        voices = state.bank(place.shelf).voices
+        if INIT_PACKED_VOICE not in voices[place.slot :]:
+            raise UserError("There is no empty slot after that one. Delete a voice, or drop this one on a voice.")
+        return _reordered(state, place.shelf, _moved(voices.index(INIT_PACKED_VOICE, place.slot), place.slot))
+
+    @action
+    def copy_bank(self, source: str, shelf: str) -> None:
+        state = self._station.state
+        bank, replaced = state.bank(source), state.bank(shelf)
+        copy = bank._replace(name=replaced.name) if shelf == BANK_I else bank
+        self._change(f"copying {bank.name} to {replaced.name}", state.with_bank(shelf, copy), shelf)
+        self._station.say(f"{bank.name} is copied")
+
+    @action
+    def rename_bank(self, shelf: str, name: str) -> None:
+        state = self._station.state
+        if shelf == BANK_I or not spelt(name).strip():
+            raise UserError("Bank I cannot be renamed." if shelf == BANK_I else "A bank needs a name.")
+        bank = state.bank(shelf)
+        self._change(f"renaming {bank.name}", state.with_bank(shelf, bank._replace(name=name.rstrip())), shelf)
+
+    @action
+    def remove_bank(self, shelf: str) -> None:
+        state = self._station.state
+        if shelf == BANK_I or shelf.startswith(BUILT_IN):
+            raise UserError("Only a bank of the library, or of a file, can be removed.")
+        name = state.bank(shelf).name
+        if state.sound.home and state.sound.home.shelf == shelf:
+            state = state._replace(sound=state.sound._replace(home=None))
+        self._station.change(f"removing {name}", state.with_bank(shelf, None))
+        self._station.say(f"Removed {name}")

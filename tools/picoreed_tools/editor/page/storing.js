@@ -1,0 +1,80 @@
+// The dialogs for storing a voice or a performance, and for bringing back what was replaced.
+
+import { button, dialog, html } from "./dom.js";
+import { ask, exportAs, state, watch } from "./server.js";
+import { BANK_I, shelfChooser, showOptions, slotTitles } from "./shelves.js";
+
+const CHOOSE = "Choose a slot…";
+const chosen = (select) => (select.value === "" ? null : +select.value);
+const performanceTitles = () => state.catalogue.performances.slice(0, 32);
+
+// `lay` fills its lists from what the editor offers, and `check` says whether all has been chosen.
+function storeDialog(part, rows, lay, check, store) {
+  const heading = html("h2");
+  const confirm = button("Store here", () => (store(), box.close()), { class: "main" });
+  const saves = [false, true].map((isText) => button(isText ? "Export text" : "Export SysEx", () => exportAs(part, state.view.names[part], isText)));
+  const hint = html("p", { class: "hint" }, "It takes the place of what is there. Undo brings that back.");
+  const box = dialog(`Store the ${part}`, heading, rows, hint, html("div", { class: "bar" }, saves, html("span", { class: "gap" }), button("Cancel", () => box.close()), confirm));
+  const refresh = () => (confirm.disabled = !check());
+  box.addEventListener("input", refresh);
+  let laid;
+  const follow = () => {
+    heading.textContent = `Store the ${part} ${state.view.names[part]}`;
+    if (laid !== (laid = JSON.stringify([state.view.offer, state.view.catalogue]))) lay(state.view.offer);
+    refresh();
+  };
+  watch("view", () => box.open && follow()); // another tab may choose another sound
+  return async () => {
+    await ask(state.view.isComparing ? "compare" : "view"); // it is the edited sound that is stored
+    laid = null;
+    follow();
+    box.showModal();
+  };
+}
+
+export function voiceDialog() {
+  const [slot, performance] = ["Slot", "Slot for its performance"].map((label) => html("select", { "aria-label": label }));
+  const shelf = shelfChooser("Bank", ["module"], () => showOptions(slot, slotTitles(shelf.value), chosen(slot), CHOOSE));
+  const withIt = html("label", { class: "bar" }, "Store its performance too, as", performance);
+  const copy = html("p", { class: "hint" }, "This stores the voice alone. A performance can play only bank I and the built-in voices.");
+  const lay = (offer) => {
+    shelf.value = offer.voice?.[0] ?? BANK_I;
+    showOptions(slot, slotTitles(shelf.value), offer.voice?.[1], CHOOSE);
+    showOptions(performance, performanceTitles(), offer.performance, "Leave it unstored");
+    Object.assign(performance.lastChild, { disabled: false, hidden: false });
+  };
+  const check = () => {
+    const { isAlone, lead } = state.view.offer;
+    withIt.hidden = isAlone || shelf.value !== BANK_I || chosen(slot) === lead;
+    copy.hidden = isAlone || shelf.value === BANK_I;
+    return chosen(slot) != null;
+  };
+  const store = () => ask("store_voice", { shelf: shelf.value, slot: chosen(slot), performance_slot: withIt.hidden ? null : chosen(performance) });
+  return storeDialog("voice", [html("div", { class: "bar" }, shelf, slot), withIt, copy], lay, check, store);
+}
+
+export function performanceDialog() {
+  const [slot, voice] = ["Slot for the performance", "Slot for its voice"].map((label) => html("select", { "aria-label": label }));
+  const withIt = html("label", { class: "bar" }, "Its edited voice goes to bank I", voice);
+  const lay = (offer) => {
+    showOptions(slot, performanceTitles(), offer.performance, CHOOSE);
+    showOptions(voice, slotTitles(BANK_I), offer.voiceInBankI, CHOOSE);
+    withIt.hidden = !offer.lacksVoice;
+  };
+  const check = () => chosen(slot) != null && (withIt.hidden || chosen(voice) != null);
+  const store = () => ask("store_performance", { slot: chosen(slot), voice_slot: chosen(voice) });
+  return storeDialog("performance", [html("div", { class: "bar" }, slot), withIt], lay, check, store);
+}
+
+export function replacedDialog() {
+  const list = html("ol", { class: "replaced" });
+  const about = html("p", { class: "hint" }, "What stores, loads and dumps have pushed aside on the module, latest first. It lasts through a restart.");
+  const box = dialog("Replaced sounds", html("h2", {}, "Replaced sounds"), about, list, html("div", { class: "bar" }, html("span", { class: "gap" }), button("Close", () => box.close())));
+  const row = ([entry, text]) => html("li", { class: "bar" }, html("span", { class: "gap" }, text), button("Bring back", () => (ask("bring_back", { entry }), box.close())));
+  return async () => {
+    const answer = await ask("replaced");
+    if (!answer) return;
+    list.replaceChildren(...(answer.changes.length ? answer.changes.map(row) : [html("li", {}, "Nothing has been replaced.")]));
+    box.showModal();
+  };
+}
