@@ -12,6 +12,7 @@ from picoreed.memory.library import Library
 from picoreed.memory.voice_format import PATCH_SIZE
 from picoreed.memory.voices import make_playable
 from picoreed_tools.bench.browser import chromium
+from picoreed_tools.client.folder import FolderClient
 from picoreed_tools.editor.editor import Editor
 from picoreed_tools.editor.links import Computer, MonitoredPlayer
 from picoreed_tools.editor.state import MODULE
@@ -30,7 +31,8 @@ def browser():
 class StandInBoard(Engine):
     """An editor's Link to the same firmware as a board has, but much quicker than the emulated one."""
 
-    name, is_slow, is_plugged, longest = "the board", True, False, 0
+    name, is_slow, is_plugged, has_serial_port = "the board", True, False, False
+    longest = 0  # of the messages that it was sent
 
     def __init__(self):
         super().__init__("wt11")
@@ -51,7 +53,7 @@ class StandInBoard(Engine):
         return self if self.is_plugged else None
 
     def client(self):
-        return nullcontext()
+        return nullcontext(FolderClient("serial", self._host) if self.has_serial_port else None)
 
     def send(self, message):
         self.longest = max(self.longest, len(message))
@@ -180,7 +182,7 @@ def store(page, bank, slot):
     page.get_by_label("Bank", exact=True).select_option(f"module:{bank}")
     page.get_by_label("Slot", exact=True).select_option(index=slot)
     press(page, "Store here")
-    page.get_by_text("Stored. ").wait_for(timeout=90_000)
+    page.get_by_role("log").get_by_text("Stored. ").wait_for(timeout=90_000)
 
 
 def find_and_choose(page, name):

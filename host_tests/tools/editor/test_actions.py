@@ -167,6 +167,17 @@ def test_the_clipboard_holds_a_voice_and_not_its_slot(at):
     assert at.names("module:1")[3] == "V 1"
 
 
+def test_changes_to_an_opened_bank_outlast_the_command(tmp_path):
+    with desk(tmp_path) as at:
+        (shelf,) = at.open("a.syx", vmem("V"))
+        for slot in (1, 2):
+            at.drop_voice(shelf, 0, shelf, slot)
+            at.attend()
+        (kept,) = (tmp_path / "changed-banks").iterdir()
+        assert str(kept) in "".join(at.news())
+        assert at.names(*at.open("kept.syx", kept.read_bytes()))[:3] == ["V 3", "V 1", "V 2"]
+
+
 def zipped(**files):
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         for name, content in files.items():
@@ -179,7 +190,7 @@ def zipped(**files):
     [
         (vmem("Cut")[:2000], {"x": "cut short"}),
         (zipped(), {"x": "is empty"}),
-        (zipped(a=vmem("A")[:-2] + b"\0\xf7", b=vmem("B")[:2000]), {"x/a.syx": "checksum", "x/b.syx": "cut short"}),
+        (zipped(a=vmem("A")[:-2] + b"\0\xf7", b=vmem("B")[:2000]), {"x/a.syx": "damaged", "x/b.syx": "cut short"}),
     ],
     ids=["cut", "empty", "damaged"],
 )
@@ -214,6 +225,20 @@ def test_a_board_s_unstored_edits_are_taken_up_and_ours_follow_only_to_one_that_
         board.is_plugged = True
         at.attend()
         assert board.voice_name() == "Offline"
+
+
+def test_whole_banks_and_files_go_to_a_board_by_its_serial_port():
+    with StandInBoard() as board, desk(board=board) as at:
+        board.is_plugged, board.has_serial_port = True, True
+        at.attend()
+        before = at.held()
+        (shelf,) = at.open("a.syx", vmem("File"))
+        at.copy_bank(shelf, "module:9")
+        at.send_file()
+        assert at.held()[0] == {0: ("Bank I", bank_data("File")), 9: ("a", bank_data("File"))}
+        at.undo()
+        at.undo()
+        assert at.held() == before and board.longest < 200
 
 
 def test_a_board_is_watched_without_parting_the_dumps_of_a_voice_and_stores_go_in_short_messages():

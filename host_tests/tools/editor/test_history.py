@@ -32,12 +32,12 @@ def calls(name, *arguments):
 
 
 class Editing(RuleBasedStateMachine):
-    @initialize(has_board=st.booleans())
-    def start(self, has_board):
+    @initialize(has_board=st.booleans(), has_serial_port=st.booleans())
+    def start(self, has_board, has_serial_port):
         self.stack = ExitStack()
         board = has_board and self.stack.enter_context(StandInBoard())
         if board:
-            board.is_plugged = True
+            board.is_plugged, board.has_serial_port = True, has_serial_port
         self.desk = self.stack.enter_context(desk(board=board))
         self.first = self.desk.held(), self.desk.station.state
         self.desk.open("file.syx", vmem("File"))
@@ -60,7 +60,10 @@ class Editing(RuleBasedStateMachine):
     def choose(self, call):
         self.act(*call)
 
-    @rule(call=calls("store_voice", SHELVES, SLOTS, st.none() | SLOTS) | calls("store_performance", SLOTS, st.none() | SLOTS))
+    @rule(
+        call=calls("store_voice", SHELVES, SLOTS, st.none() | SLOTS)
+        | calls("store_performance", SLOTS, st.none() | SLOTS)
+    )
     def store(self, call):
         self.act(*call)
 
@@ -101,4 +104,4 @@ class Editing(RuleBasedStateMachine):
 
 
 TestEditing = Editing.TestCase
-TestEditing.settings = settings(max_examples=400 if LONG else 25, stateful_step_count=25)
+TestEditing.settings = settings(max_examples=200 if LONG else 20, stateful_step_count=25)

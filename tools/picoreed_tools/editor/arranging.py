@@ -1,7 +1,5 @@
 """Moving voices and banks about."""
 
-from collections.abc import Mapping
-
 from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.banks import spelt, voice_name

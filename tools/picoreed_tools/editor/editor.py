@@ -20,6 +20,7 @@ from .station import Station
 from .storing import Storing, offer
 from .views import catalogue_view, sound_view
 
+_CHANGED_BANKS = "changed-banks"  # in the state folder
 _OF_FINDING = "other device: TX81Z data"  # begins the faults that come of finding the module's device number
 
 
@@ -47,11 +48,17 @@ class Editor:
                 if not (station.player.board or fault.startswith(_OF_FINDING)):
                     self.say(about_refusal(fault))
             self.explorer.finish_matching()
+            self._keep_files()
 
     def close(self) -> None:
         with self.station.lock:
             self.explorer.stop_matching()
             self._keys.hush()
+            self._keep_files()
+
+    def _keep_files(self) -> None:
+        if folder := self.station.player.folder:
+            self.files.keep_changed(folder.path / _CHANGED_BANKS)
 
     def pulse(self, after: int | None = None) -> dict[str, Any]:
         """It is asked for many times a second, and waits for nothing. A new page gets only news that none has had."""
@@ -88,7 +95,7 @@ class Editor:
             "offer": offer(state, station.unread),
             "undo": history.done[-1].label if history.done else "",
             "redo": history.undone[-1].label if history.undone else "",
-            "isEdited": state.sound[:2] != state.original[:2],
+            "isEdited": state.sound.buffers != state.original.buffers,
             "isComparing": station.is_comparing,
             "clipboard": voice_name(clipboard) if clipboard else None,
         }

@@ -1,6 +1,10 @@
 """Taking sounds from files, and giving them to files."""
 
+import re
 import tempfile
+import time
+import zipfile
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +14,7 @@ from picoreed.memory.voice_format import BANK_VOICES
 from picoreed_tools.advice import about_refusal
 from picoreed_tools.client.line import one_change
 from picoreed_tools.errors import UserError, printable
+from picoreed_tools.inputs.reader import input_of
 from picoreed_tools.library import gathering
 from picoreed_tools.library.banks import Bank, name_after
 from picoreed_tools.playlist import Source, read_source
@@ -38,20 +43,31 @@ def read_file(path: Path, stem: str) -> Contents:
     found = Contents()
     if path.is_dir() or gathering.is_zip(path):
         haul = gathering.gather([path])
-        found.notes = haul.left_out if haul.left_out or haul.banks or haul.singles else [f"{path}: is empty"]
+        notes = [_with_cause(note, path) for note in haul.left_out]
+        found.notes = notes if notes or haul.banks or haul.singles else [f"{path}: is empty"]
     else:
         haul, source = gathering.Haul(takes_damaged=True), read_source(path)
         gathering.take_source(haul, source, str(path), stem)
         found.sysex, found.performances = list(source.sysex()), _performances_in(source)
-        found.notes = [note for note in haul.left_out if not (found.performances and note.endswith(_NO_VOICE))]
-        if source.warnings and any(note.endswith(_NO_VOICE) for note in found.notes):  # as when it is cut short
-            found.notes = [f"{path}: {warning}" for warning in source.warnings]
+        notes = [note for note in haul.left_out if not (found.performances and note.endswith(_NO_VOICE))]
+        found.notes = [_with_cause(note, path) for note in notes]
     found.notes += haul.mended
     singles = tuple(voice for _, voice in haul.singles)
     found.banks = [bank for _, bank in haul.banks] + [
         Bank(name_after(stem), singles[start : start + BANK_VOICES]) for start in range(0, len(singles), BANK_VOICES)
     ]
     return found
+
+
+def _with_cause(note: str, opened: Path) -> str:
+    """A file may have no voice because it is cut short, or otherwise damaged."""
+    origin = note.rpartition(": ")[0]
+    if note.endswith(_NO_VOICE[:2]):
+        with suppress(UserError, OSError, KeyError, zipfile.BadZipFile):
+            member = origin.removeprefix(f"{opened}/")
+            data = (zipfile.Path(opened, member) if gathering.is_zip(opened) else Path(origin)).read_bytes()
+            return next((f"{origin}: {warning}" for warning in input_of(data, Path(origin)).warnings), note)
+    return note
 
 
 def _performances_in(source: Source) -> list[bytes]:
@@ -67,6 +83,7 @@ class Files:
     def __init__(self, station: Station) -> None:
         self._station = station
         self._origins: dict[str, tuple[Bank, list[bytes]]] = {}  # a file's bank as it was opened, and its messages
+        self._copies: dict[str, tuple[Bank, str]] = {}  # of those that were changed: as last kept, and the file's name
         self._gesture: object = None
         self.notes: list[str] = []  # about the files that were last opened
         self.sendable: tuple[str, list[bytes]] = ("", [])  # the last file's name, and its SysEx
@@ -125,6 +142,25 @@ class Files:
             raise UserError(f"Not all of {name} was taken: {about_refusal(refusals[0])}")
         self.sendable = "", []
         station.say(f"Sent {name} to {wire.link.name}")
+
+    def keep_changed(self, folder: Path) -> None:
+        """An opened file is never written to, so a bank of one that has been changed goes to a file of ours."""
+        for shelf, (original, _) in self._origins.items():
+            bank, (kept, name) = self._station.state.banks.get(shelf), self._copies.get(shelf, (original, ""))
+            if not bank or bank.voices == kept.voices:
+                continue
+            stem = re.sub(r"[^\w -]", "_", bank.name)
+            path = folder / (name or f"{time.strftime('%Y-%m-%d %H%M%S')} {shelf.removeprefix(FILE)} {stem}.syx")
+            self._copies[shelf] = bank, path.name
+            try:
+                folder.mkdir(exist_ok=True)
+                path.with_suffix(".new").write_bytes(b"".join(self._messages(shelf)))
+                path.with_suffix(".new").replace(path)
+            except OSError as error:
+                self._station.say(f"{bank.name} could not be kept, so export it: {error.strerror}")
+            else:
+                if not name:
+                    self._station.say(f"The file of {bank.name} stays as it was. Your changes are kept in {path}")
 
     def export(self, shelf: str, is_text: bool) -> bytes:
         """A bank; or, with "voice" or "performance", that."""

@@ -1,19 +1,21 @@
 """Finding out what a module has."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from picoreed.dialects.four_op.tx81z_format import VOICE_EFFECTS
 from picoreed.dialects.native.own_format import Own
-from picoreed.memory.performance_format import ALL_PERFORMANCES
+from picoreed.memory.performance_format import ALL_PERFORMANCES, DEVICE_ALL, Setup
 from picoreed.memory.storing import pack_voice
 from picoreed.memory.voice_format import NAME_LENGTH
+from picoreed_tools.library.banks import Bank
 from picoreed_tools.library.remote import Entry, Library
 from picoreed_tools.presets.memories import MEMORY_OF, Dump
 from picoreed_tools.sysex import four_op, own
 
 from .records import differences, name_of, unpacked
 from .schema import PARTS
-from .state import BANK_I, MODULE, Place, Sound, State
+from .state import BANK_I, MODULE, MODULE_SHELVES, Place, Sound, State
 from .wire import EFFECTS, Wire
 
 _VOICE_BLOCKS = (four_op.ACED2, four_op.ACED, four_op.VCED)
@@ -39,14 +41,34 @@ def glance(wire: Wire, state: State, with_bank: bool) -> State:
     return state.with_bank(BANK_I, Library(wire).need(0)) if with_bank else state
 
 
-def read_module(wire: Wire, state: State) -> State:
-    """All but its library. The sound has the module's edit buffers, but is still to be `located`."""
-    state = glance(wire, state, with_bank=True)
-    return state._replace(
+class Found(NamedTuple):
+    state: State  # whose sound has the module's edit buffers, but is still to be `located`
+    entries: dict[int, Entry]  # of the library
+
+
+def look(wire: Wire, state: State, known: Mapping[int, Entry] | None, say: Callable[[str], None]) -> Found:
+    """Of the library it reads the banks that are not as `known`; or with None, only any that may be playing."""
+    if not wire.find_device():
+        wire.tell([own.patch_message("setup", Setup.DEVICE, bytes([DEVICE_ALL]))])
+        say("The module's device number was off, so it could not hear the editor. It is now set to all.")
+    state, library = glance(wire, state, with_bank=True), Library(wire)
+    state = state._replace(
         sound=state.sound._replace(performance=b"".join(reversed(wire.fetch(four_op.PCED2, four_op.PCED)))),
         setup=wire.fetch(four_op.SETUP)[0][: len(PARTS["setup"])],
         performances=read_performances(wire),
     )
+    entries = library.entries()
+    for number in (known or {}).keys() - entries.keys():
+        state = state.with_bank(MODULE_SHELVES[number], None)
+    changed = [number for number in entries if known is not None and entries[number] != known.get(number)]
+    for number in banks_named_in(state.sound, entries) if known is None else changed:
+        state = state.with_bank(MODULE_SHELVES[number], read_bank(wire, number, entries[number]))
+    return Found(state, entries)
+
+
+def read_bank(wire: Wire, number: int, entry: Entry) -> Bank:
+    bank = Library(wire).bank_of(number, entry)
+    return bank if bank.voices else bank._replace(name="(damaged)")
 
 
 def banks_named_in(sound: Sound, entries: Mapping[int, Entry]) -> list[int]:
@@ -68,7 +90,7 @@ def located(state: State, sound: Sound, library_banks: list[int]) -> Sound:
 
     def distance(source: tuple[Sound, bytes]) -> tuple[int, int, bool]:
         guess, performance = source
-        is_new = (guess.selected, guess.library_bank) != (sound.selected, sound.library_bank)
+        is_new = guess.source != sound.source
         return differences(performance, sound.performance), differences(state.stored_voice(guess), sound.voice), is_new
 
     best, performance = min(sources, key=distance)

@@ -2,6 +2,7 @@
 
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -29,8 +30,11 @@ def _repeating(stack: ExitStack, thread: ThreadPoolExecutor, step: Callable[[], 
     is_over = threading.Event()
 
     def repeat() -> None:
-        while not is_over.wait(step()):
-            pass
+        try:
+            while not is_over.wait(step()):
+                pass
+        except Exception:
+            traceback.print_exc()  # or nothing would be said until the end
 
     stack.callback(thread.submit(repeat).result)
     stack.callback(is_over.set)
@@ -78,8 +82,7 @@ def running_editor(
         _repeating(stack, ports, sound)
         stack.callback(time.sleep, 4 * _BUFFER_MS / 1000)  # for the last messages to be played
         stack.callback(editor.close)
-        while not editor.station.is_ready:
-            editor.attend()
+        editor.attend()
         if file and opened and (shelves := editor.files.shelve(file.name, opened)):
             editor.actions["choose_voice"](shelves[0], 0)
         _repeating(stack, attending, attend)

@@ -48,6 +48,15 @@ class Sound(NamedTuple):
         """The number of the voice that `voice` stands in for."""
         return lead_voice(self.performance)
 
+    @property
+    def buffers(self) -> tuple[bytes, bytes]:
+        return self.voice, self.performance
+
+    @property
+    def source(self) -> tuple[int | None, int, int]:
+        """What the module has selected, and the voice that it has loaded for editing."""
+        return self.selected, self.library_bank, self.lead
+
     def place_of(self, number: int) -> Place:
         """Of a voice, by its number in the performance."""
         bank, slot = divmod(number, BANK_VOICES)

@@ -5,16 +5,15 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from picoreed.memory.performance_format import DEVICE_ALL, Setup
+from picoreed.memory.performance_format import Setup
 from picoreed_tools.client import history as module_history
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Entry, Library
-from picoreed_tools.sysex import own
 
 from .history import History, with_parts
 from .links import Computer, Link, MonitoredPlayer
-from .reading import banks_named_in, glance, home_of, located, read_module
-from .state import MODULE, MODULE_SHELVES, Sound, State, first_state
+from .reading import Found, banks_named_in, glance, home_of, located, look, read_bank
+from .state import FILE, MODULE_SHELVES, Sound, State, first_state
 from .wire import NoAnswer, Wire
 from .writing import changed_banks, check_unprotected, mirroring, selecting, write_state
 
@@ -69,9 +68,7 @@ class Station:
             return
         step, entry = source[-1], 0
         if step.entry:
-            wanted = with_parts(self.state, step.before)
             entry = self._swap_entry(step.entry)
-            self._show(wanted._replace(banks=self.state.banks) if entry else wanted)
         self._show(with_parts(self.state, step.before).settled())
         target.append(source.pop().reversed(entry))
         self.say(f"{'Redid' if is_redo else 'Undid'} {step.label}")
@@ -118,7 +115,7 @@ class Station:
             act()
         finally:
             self.wire.send([_TO_WT11_MODE])
-            self._take_up(*self._look())
+            self._take_up(self._look())
             self._read_library()
             latest = self._latest_entry()
             self.history.note(label, before, self.state, entry=latest if latest != earlier else 0)
@@ -133,7 +130,7 @@ class Station:
             return 0
         self._show(self.state._replace(setup=self.state.setup[: Setup.PROTECT] + b"\0"))  # a file may have set it
         module_history.undo(self.wire, change)
-        self._take_up(*self._look())
+        self._take_up(self._look())
         self._read_library()
         return self._latest_entry()
 
@@ -143,9 +140,9 @@ class Station:
 
     def attend(self) -> None:
         """Call a few times a second, or at once while there are `unread` banks. It may take seconds."""
+        if not self.is_ready:
+            self._take(self._computer)
         try:
-            if not self.is_ready:
-                self._take(self._computer)
             if not self.wire.link.is_there():
                 self._left_on_board = self.shown.sound
                 self._take(self._computer)
@@ -181,7 +178,7 @@ class Station:
         with self.lock:
             if writes == self._writes:  # or else what was found is out of date
                 before, self._is_doubted = self.state, False
-                self._take_up(*found)
+                self._take_up(found)
                 is_only_sound = self.state.banks == before.banks and self.state.performances == before.performances
                 self.history.note(_ON_THE_MODULE, before, self.state, _ON_THE_MODULE if is_only_sound else None)
 
@@ -194,55 +191,51 @@ class Station:
         except NoAnswer:  # its device number may be another now
             return True
 
-    def _look(self, wire: Wire | None = None, state: State | None = None) -> tuple[State, dict[int, Entry]]:
-        """What the module has. Of its library, only the banks that have changed since they were read are read."""
-        wire, state, known = wire or self.wire, state or self.shown, {} if wire else self._entries
-        if not wire.find_device():
-            wire.tell([own.patch_message("setup", Setup.DEVICE, bytes([DEVICE_ALL]))])
-            self.say("The module's device number was off, so it could not hear the editor. It is now set to all.")
-        state, library = read_module(wire, state), Library(wire)
-        entries = library.entries()
-        needed = banks_named_in(state.sound, entries)
-        for number, shelf in enumerate(MODULE_SHELVES[1:], 1):
-            if number not in entries:
-                state = state.with_bank(shelf, None) if shelf in state.banks else state
-            elif entries[number] != known.get(number) if self.is_ready and known is self._entries else number in needed:
-                state = state.with_bank(shelf, library.bank_of(number, entries[number]))
-        return state, entries
+    def _look(self) -> Found:
+        return look(self.wire, self.shown, self._entries, self.say)
 
-    def _take_up(self, found: State, entries: dict[int, Entry]) -> None:
-        old, sound = self.shown, found.sound
-        self._entries = entries
-        self.unread = [number for number in entries if MODULE_SHELVES[number] not in found.banks]
-        if (sound.voice, sound.performance) == (old.sound.voice, old.sound.performance):
-            self.state = found._replace(sound=self.state.sound).settled()
+    def _located(self, found: Found, sound: Sound) -> Sound:
+        """Also notes what its library holds, and what is still to be read of that."""
+        self._entries = found.entries
+        self.unread = [number for number in found.entries if MODULE_SHELVES[number] not in found.state.banks]
+        banks = [number for number in banks_named_in(sound, found.entries) if number not in self.unread]
+        return located(found.state, sound, banks)
+
+    def _take_up(self, found: Found) -> None:
+        old, state = self.shown, found.state
+        sound = self._located(found, state.sound)
+        if sound.buffers == old.sound.buffers:
+            state = state._replace(sound=self.state.sound)
         else:
-            sound = located(found, sound, [each for each in banks_named_in(sound, entries) if each not in self.unread])
-            is_edit = sound[2:] == old.sound[2:] and sound.voice != found.stored_voice(sound)
-            self.state = (found._replace(sound=sound) if is_edit else found.starting_from(sound)).settled()
+            is_edit = sound.source == old.sound.source and sound.voice != state.stored_voice(sound)
+            state = state._replace(sound=sound) if is_edit else state.starting_from(sound)
             self.is_comparing = False
+        self.state = state.settled()
         self._mirror(old)
 
     def _take(self, wire: Wire) -> None:
         """A board's own edits must stay, so ours follow only to one that is just as we left it."""
         wire.send([_TO_WT11_MODE])
-        found, entries = self._look(wire, first_state())
+        found = look(wire, first_state(), None, self.say)
         with self.lock:
             ours, left, was_ready = self.state, self._left_on_board, self.is_ready
-            follows = was_ready and (wire is self._computer or (left is not None and found.sound[:2] == left[:2]))
+            is_as_left = left is not None and found.state.sound.buffers == left.buffers
+            follows = was_ready and (wire is self._computer or is_as_left)
             self.wire, self.player.board = wire, None if wire is self._computer else wire.link
+            self._is_doubted = self.is_comparing = False
             self.history.leave_module()
-            banks = {shelf: bank for shelf, bank in ours.banks.items() if not shelf.startswith(MODULE)}
-            found = found._replace(banks={**found.banks, **banks}, file_performances=ours.file_performances)
-            self._entries, self._is_doubted, self.is_comparing = entries, False, False
-            self.unread = [number for number in entries if MODULE_SHELVES[number] not in found.banks]
-            sound = ours.sound.unmoored() if follows else found.sound
-            sound = located(found, sound, [each for each in banks_named_in(sound, entries) if each not in self.unread])
-            before = found._replace(sound=ours.sound.unmoored(), original=ours.original.unmoored())
-            self.state = before._replace(sound=sound) if follows else found.starting_from(sound)
+            files = {shelf: bank for shelf, bank in ours.banks.items() if shelf.startswith(FILE)}
+            before = found.state._replace(
+                banks={**found.state.banks, **files},
+                file_performances=ours.file_performances,
+                sound=ours.sound.unmoored(),
+                original=ours.original.unmoored(),
+            )
+            sound = self._located(found, before.sound if follows else found.state.sound)
+            self.state = before._replace(sound=sound) if follows else before.starting_from(sound)
             if follows:
                 wire.send(selecting(wire, self.state))
-            elif was_ready and sound[:2] != ours.sound[:2]:
+            elif was_ready and sound.buffers != ours.sound.buffers:
                 self.history.note("taking up the board's sound", before, self.state)
                 self.say("This is the board's sound. Undo brings back the one that you had.")
             self._writes += 1
@@ -250,13 +243,11 @@ class Station:
 
     def _read_bank(self) -> None:
         number, wire = self.unread[0], self.wire
-        bank = Library(wire).bank_of(number, self._entries[number])
+        bank = read_bank(wire, number, self._entries[number])
         with self.lock:
             if number in self.unread and wire is self.wire:
                 self.unread.remove(number)
-                state = self.state.with_bank(
-                    MODULE_SHELVES[number], bank if bank.voices else bank._replace(name="(damaged)")
-                )
+                state = self.state.with_bank(MODULE_SHELVES[number], bank)
                 if state.sound == state.original and not self.history.done:  # its voice may be in this bank
                     state = state.starting_from(state.sound._replace(home=home_of(state, state.sound)))
                 self.state = state

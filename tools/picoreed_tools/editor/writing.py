@@ -55,7 +55,7 @@ def _refusal(wire: Wire) -> UserError:
 
 
 def _write_bank(wire: Wire, number: int, old: State, new: State) -> bool:
-    """Whether it has used the edit buffer. A whole bank is too long for some systems' MIDI, so it goes last."""
+    """Whether it has used the edit buffer. A whole bank is too long for Linux's MIDI, so that is the last resort."""
     shelf, library = MODULE_SHELVES[number], Library(wire)
     had, wanted = old.bank(shelf), new.banks.get(shelf)
     changed = [(slot, voice) for slot, voice in enumerate(wanted.voices if wanted else ()) if voice != had.voices[slot]]
@@ -124,13 +124,12 @@ def selecting(wire: Wire, state: State) -> list[bytes]:
 def sound_changes(wire: Wire, old: State, new: State) -> list[bytes]:
     """As few as will do, so that held notes go on. An edit buffer that was never edited has followed its memory."""
     was, sound = old.sound, new.sound
-    is_same_source = (was.selected, was.library_bank, was.lead) == (sound.selected, sound.library_bank, sound.lead)
     regains_noise = (
         was.voice != sound.voice and built_in.has_noise(sound.lead) and sound.voice == new.stored_voice(sound)
     )
-    slot = slice(sound.selected, (sound.selected or 0) + 1) if sound.selected is not None else slice(0)
-    has_followed = old.performances[slot] != new.performances[slot]
-    if not is_same_source or regains_noise or has_followed:
+    slot = sound.selected
+    has_followed = slot is not None and old.performances[slot : slot + 1] != new.performances[slot : slot + 1]
+    if was.source != sound.source or regains_noise or has_followed:
         return selecting(wire, new)
     messages = wire.changes("performance", was.performance, sound.performance)
     if old.packed(place := sound.place_of(sound.lead)) != new.packed(place):

@@ -63,9 +63,9 @@ class Player:
     def __init__(self, engine: Engine) -> None:
         self.sounding = 0  # voices
         self.engine = engine
-        self._folder = engine._host.folder
-        if self._folder:
-            self._folder.sync_in_background()
+        self.folder = engine._host.folder
+        if self.folder:
+            self.folder.sync_in_background()
         self._frame = 0
         self._song = _Song(())
         self._inbox: deque[_Event] = deque()
@@ -131,7 +131,7 @@ class Player:
 
     @property
     def _is_synced(self) -> bool:
-        return not self._folder or self._folder.is_synced
+        return not self.folder or self.folder.is_synced
 
     def _act_on(self, message: bytes, sender: Hashable) -> None:
         self.engine.send(message)
