@@ -73,6 +73,15 @@ def test_a_performance_is_recalled_as_it_was_heard(at, number, store):
     assert at.shown() == at.held()
 
 
+def test_undoing_a_stored_performance_restores_its_slot_and_leaves_the_edits_playing(at):
+    before = at.catalogue()["performances"]
+    at.choose_performance(4)
+    at.rename("performance", "Mine")
+    at.store_performance(4)
+    assert at.undo()["names"]["performance"] == "Mine"
+    assert at.catalogue()["performances"] == before and at.shown() == at.held()
+
+
 def test_undo_takes_the_latest_change_of_any_kind_and_names_it(at):
     at.set("voice", {"op1_level": 12})
     for part, name, label in ("effects", "delay_level", "Delay level"), ("settings", "thru", "Thru"):
