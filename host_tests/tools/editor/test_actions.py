@@ -78,6 +78,8 @@ def test_undoing_a_stored_performance_restores_its_slot_and_leaves_the_edits_pla
     at.choose_performance(4)
     at.rename("performance", "Mine")
     at.store_performance(4)
+    at.choose_performance(5)
+    at.undo()  # the module selects it afresh, so its edit buffer follows the slot
     assert at.undo()["names"]["performance"] == "Mine"
     assert at.catalogue()["performances"] == before and at.shown() == at.held()
 
