@@ -23,14 +23,13 @@ class Layout(NamedTuple):
 
     def file_blocks(self, files: Mapping[str, bytes]) -> dict[int, bytes]:
         """By number, those of a filesystem that has these files and keeps clear of the sounds' volume."""
-        image = filesystem.build_image(files, self.blocks, (RESERVED_FOLDER, FILE_SECTORS))
-        return {number: block for number, block in filesystem.used_blocks(image).items() if number < FILE_SECTORS}
+        return filesystem.build_blocks(files, self.blocks, (RESERVED_FOLDER, FILE_SECTORS))
 
     def volume_blocks(self, files: Mapping[str, bytes]) -> dict[int, bytes]:
         """Likewise of a volume, for files whose paths begin with STATE."""
         within = {path.removeprefix(STATE): content for path, content in files.items()}
-        image = filesystem.build_image(within, self.blocks - FILE_SECTORS - UNUSED_SECTORS)
-        return {FILE_SECTORS + number: block for number, block in filesystem.used_blocks(image).items()}
+        blocks = filesystem.build_blocks(within, self.blocks - FILE_SECTORS - UNUSED_SECTORS)
+        return {FILE_SECTORS + number: block for number, block in blocks.items()}
 
 
 LAYOUTS = {
