@@ -98,7 +98,7 @@ def test_midi_out_of_a_pico_2_drives_12_ma():
     assert started_on_a_pico_2(0)[2][0x40038014] == 0x76
 
 
-def test_the_led_of_a_pico_w_changes_only_once_the_music_has_stopped():
+def test_the_led_of_a_pico_w_lights_at_the_start_and_blinks_only_once_the_music_has_stopped():
     machine, core = Mock(), array("i", bytes(4 * (Core.SOUNDING + 1)))
     led = import_hardware("hw.radio_led", machine=machine)[0].RadioLed("LED", core)
     changes = []
@@ -108,5 +108,6 @@ def test_the_led_of_a_pico_w_changes_only_once_the_music_has_stopped():
         led.update(now, now < 20_000 and now % 1000 == 0)
         if now == 15_000:
             led.show_fault("")
-    assert [lit for _, lit in changes] == [True, False] * 8
+    assert changes.pop(0) == (10_000, True)
+    assert [lit for _, lit in changes] == [False, True] * 8
     assert changes[0][0] == pytest.approx(19_250 + 2000, abs=4)

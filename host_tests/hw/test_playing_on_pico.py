@@ -104,27 +104,30 @@ dma.config(read=words, write=output.start(), count=len(words), ctrl=control, tri
     assert pico.audio.recording().rate == pytest.approx(48_000, rel=2e-4)
 
 
-def test_the_led_flickers_for_a_note_but_not_for_the_clock(board):
+def test_the_led_is_lit_and_flickers_for_a_note_but_not_for_the_clock(board):
     pico = board.pico
     board.do("app.led.__init__(app.led.pin)")  # forget any earlier test's fault
+    pico.run(0.01)
+    assert pico.level(LED_PIN)
     edges = pico.watch(LED_PIN)
     board.send([0xF8] * 10)
     assert not edges
     board.send(A440, 0.05)
-    lit, dark = edges
-    assert (lit.value, dark.value) == (1, 0)
-    assert dark.time - lit.time == pytest.approx(0.03, abs=0.01)
+    dark, lit = edges
+    assert (dark.value, lit.value) == (0, 1)
+    assert lit.time - dark.time == pytest.approx(0.03, abs=0.01)
 
 
 def test_an_exception_in_the_main_loop_is_recorded_and_shown_and_the_music_goes_on(board):
     board.do("app.led.__init__(app.led.pin)")
+    board.pico.run(0.01)
     edges = board.pico.watch(LED_PIN)
     board.begin("1 // 0")
     board.send(A440, 0.05)
     assert_sounds_a440(board)
     with board.slowed():
         board.pico.run(0.25)
-    assert [edge.value for edge in edges[:3]] == [1, 0, 1]
+    assert [edge.value for edge in edges[:3]] == [0, 1, 0]
     assert np.diff([edge.time for edge in edges[:3]]) == pytest.approx(0.125, abs=0.02)
     assert "ZeroDivisionError" in board.value("module.faults.last_exception")
     assert (board.trouble(), board.missed_blocks()) == ({"exception": 1}, [])

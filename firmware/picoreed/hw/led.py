@@ -1,11 +1,11 @@
-"""The on-board LED: dark at rest, a flicker for MIDI, and two seconds of fast blinking for a fault."""
+"""The on-board LED: lit while the module runs, with a flicker for MIDI, and two seconds of fast blinking for a fault."""
 
 import machine
 
 from picoreed.clock import since
 from picoreed.portable import const
 
-_FLICKER_MS = const(30)
+_FLICKER_MS = const(60)  # dark for the first half, so that it twinkles under a stream of messages
 _FAULT_MS = const(2000)
 _BLINK_MS = const(125)
 
@@ -22,14 +22,17 @@ class Led:
         self._new_fault = True
 
     def update(self, now: int, played: int) -> None:
-        if self._new_fault or (played and self._pattern_ms != _FAULT_MS):
+        if self._new_fault or (played and not self._pattern_ms):
             self._pattern_ms, self._started = _FAULT_MS if self._new_fault else _FLICKER_MS, now
             self._new_fault = False
         if self._pattern_ms:
             age = since(self._started, now)
             if age >= self._pattern_ms:
                 self._pattern_ms = 0
-            self.set(bool(self._pattern_ms) and not age // _BLINK_MS & 1)
+            half = _BLINK_MS if self._pattern_ms == _FAULT_MS else _FLICKER_MS // 2
+            self.set(not self._pattern_ms or bool(age // half & 1))
+        elif not self._lit:
+            self.set(True)
 
     def set(self, lit: bool) -> None:
         if lit != self._lit:

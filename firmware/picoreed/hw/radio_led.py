@@ -28,3 +28,5 @@ class RadioLed(Led):
         elif since(self._busy_at, now) >= _REST_MS:
             super().update(now, self._was_played)
             self._was_played = 0
+            return
+        self.set(True)  # at the start, or if the music has come back in the middle of a blink
