@@ -87,7 +87,9 @@ def test_pin_tables_match_the_board_files():
 )
 def test_schematics_have_the_boards_pins(drawing, board, keys):
     pins = flat(load_board(board))
-    assert re.findall(r">GP(\d+)<", read(f"schematics/{drawing}.svg")) == [str(pins[key]) for key in keys]
+    places = {4: 6, 5: 7, 9: 12, 10: 14, 11: 15, 18: 24, 19: 25}  # from the Pico's datasheet
+    drawn = re.findall(r">GP(\d+) \(pin (\d+)\)<", read(f"schematics/{drawing}.svg"))
+    assert drawn == [(str(pins[key]), str(places[pins[key]])) for key in keys]
 
 
 def board_keys():

@@ -7,6 +7,7 @@ import schemdraw
 import schemdraw.elements as elm
 
 from picoreed_tools.boards import Board, load_board
+from picoreed_tools.header import HEADER, pin_name
 
 
 def _tag(text: str, side: str) -> elm.Element:
@@ -32,10 +33,10 @@ def midi_in(sheet: schemdraw.Drawing, board: Board) -> None:
     sheet += elm.Diode().endpoints(cathode, anode).label("1N914")
 
     supply = sheet.add(elm.Line().at(opto.VCC).right(1.2).dot()).end
-    sheet += elm.Vdd().label("3V3")
+    sheet += elm.Vdd().label(pin_name("3V3"))
     output = sheet.add(elm.Line().at(opto.OUT).right(1.2).dot()).end
     sheet += elm.Line().right(1.5)
-    sheet += _tag(f"GP{board['midi']['in']}", "right")
+    sheet += _tag(pin_name(board["midi"]["in"]), "right")
     sheet += elm.Resistor().endpoints(output, supply).label("470 Ω", "bottom")
     ground = sheet.add(elm.Line().at(opto.GND).right(1.2).dot()).end
     sheet += elm.Ground()
@@ -45,10 +46,10 @@ def midi_in(sheet: schemdraw.Drawing, board: Board) -> None:
 
 
 def midi_out(sheet: schemdraw.Drawing, board: Board) -> None:
-    sheet += elm.Vdd().at((0, 3)).label("3V3")
+    sheet += elm.Vdd().at((0, 3)).label(pin_name("3V3"))
     sheet += elm.Resistor().right(4).label("33 Ω, 0.5 W")
     sheet += _tag("DIN pin 4", "right")
-    sheet += _tag(f"GP{board['midi']['out']}", "left").at((0, 1.5))
+    sheet += _tag(pin_name(board["midi"]["out"]), "left").at((0, 1.5))
     sheet += elm.Resistor().right(4).label("10 Ω")
     sheet += _tag("DIN pin 5", "right")
     sheet += elm.Ground().at((0, 0))
@@ -58,7 +59,7 @@ def midi_out(sheet: schemdraw.Drawing, board: Board) -> None:
 
 def pwm_filter(sheet: schemdraw.Drawing, board: Board) -> None:
     for height, side, contact in ((4.2, "left", "tip"), (0, "right", "ring")):
-        sheet += _tag(f"GP{board['audio'][side]}", "left").at((0, height))
+        sheet += _tag(pin_name(board["audio"][side]), "left").at((0, height))
         for _ in range(2):
             node = sheet.add(elm.Resistor().right().label("1 kΩ").dot()).end
             sheet += elm.Capacitor().down(1.8).label("4.7 nF", "bottom")
@@ -74,14 +75,14 @@ def pwm_filter(sheet: schemdraw.Drawing, board: Board) -> None:
 def pcm5102a(sheet: schemdraw.Drawing, board: Board) -> None:
     audio = board["audio"]
     inputs = {
-        "GND": "GND",
-        "SCK": "GND",
-        "BCK": f"GP{audio['bit_clock']}",
-        "DIN": f"GP{audio['data']}",
-        "LCK": f"GP{audio['word_clock']}",
-        "VIN": "VBUS (5 V)",
+        "GND": "GND (pin 13)",
+        "SCK": "GND (pin 13)",
+        "BCK": pin_name(audio["bit_clock"]),
+        "DIN": pin_name(audio["data"]),
+        "LCK": pin_name(audio["word_clock"]),
+        "VIN": pin_name("VBUS"),
     }
-    straps = {"FMT": "GND", "DEMP": "GND", "FLT": "GND", "XSMT": "3V3"}
+    straps = {"FMT": "GND", "DEMP": "GND", "FLT": "GND", "XSMT": pin_name("3V3")}
     outputs = {"AGND": "Jack sleeve", "ROUT": "Jack ring", "LOUT": "Jack tip"}
     sides = {"left": inputs, "right": straps | outputs}
     pins = [elm.IcPin(name=name, side=side) for side, nets in sides.items() for name in nets]
@@ -92,8 +93,40 @@ def pcm5102a(sheet: schemdraw.Drawing, board: Board) -> None:
             sheet += _tag(net, side)
 
 
+def _wires(board: Board) -> dict[int | str, str]:
+    """What goes to each GP number or supply."""
+    audio, display = board["audio"], board["display"] or {}
+    wires = {board["midi"]["in"]: "MIDI IN circuit", board["midi"]["out"]: "MIDI OUT circuit", "3V3": "MIDI circuits"}
+    names = {"bit_clock": "DAC BCK", "data": "DAC DIN", "word_clock": "DAC LCK"}
+    names |= {"left": "Left filter", "right": "Right filter", "sda": "Display SDA", "scl": "Display SCL"}
+    wires |= {pin: names[key] for key, pin in (audio | display).items() if key in names}
+    wires |= {pin: f"{name.upper().replace('_', ' ')} button" for name, pin in board["buttons"].items()}
+    wires |= {"VBUS": "DAC VIN"} if audio["output"] == "i2s" else {}
+    return wires | ({"3V3": "MIDI circuits, display VCC"} if display else {})
+
+
+def header(sheet: schemdraw.Drawing, board: Board) -> None:
+    """The Pico from above, with its USB socket at the top."""
+    wires, rows, pitch, width = _wires(board), len(HEADER) // 2, 0.62, 5.4
+    sheet += elm.Rect(corner1=(0, 0.6), corner2=(width, -rows * pitch), fill="#dcefdc").at((0, 0))
+    sheet += elm.Rect(corner1=(2, 1.1), corner2=(width - 2, 0.2), fill="#cccccc").at((0, 0))
+    sheet += elm.Label().at((width / 2, 0.55)).label("USB")
+    for number, signal in enumerate(HEADER, 1):
+        is_left = number <= rows
+        place = (0, (1 - number) * pitch) if is_left else (width, (number - len(HEADER)) * pitch)
+        name = f"GP{signal}" if isinstance(signal, int) else signal
+        pad = elm.Dot(radius=0.14, open=signal != "GND").at(place)
+        sheet += pad.label(f"{number}  {name}" if is_left else f"{name}  {number}", "right" if is_left else "left")
+        if signal in wires:
+            wire = elm.Line().at(place).to((place[0] + (-1 if is_left else 1), place[1])).color("#b02020")
+            sheet += wire.label(wires[signal], "left" if is_left else "right")
+
+
 # By file name: what draws it, and the board whose pins it shows.
 SCHEMATICS: dict[str, tuple[Callable[[schemdraw.Drawing, Board], None], str]] = {
+    "header-pcm5102a": (header, "pico-pcm5102a"),
+    "header-pwm": (header, "pico-pwm"),
+    "header-panel": (header, "pico-panel"),
     "midi-in": (midi_in, "pico-pcm5102a"),
     "midi-out": (midi_out, "pico-pcm5102a"),
     "pwm-filter": (pwm_filter, "pico-pwm"),
