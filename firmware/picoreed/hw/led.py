@@ -1,4 +1,4 @@
-"""The on-board LED: lit while the module runs, with a flicker for MIDI, and two seconds of fast blinking for a fault."""
+"""The on-board LED: lit while the module runs, with a flicker for MIDI, and two seconds of blinking for a fault."""
 
 import machine
 
