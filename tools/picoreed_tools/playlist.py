@@ -43,6 +43,10 @@ class Source:
             return (*self.content.warnings, *self.reasons)
         return (*dict.fromkeys(filter(None, map(unplayable, self.content))), *self.reasons)
 
+    @property
+    def ports(self) -> int:
+        return self.content.ports if isinstance(self.content, Input) else 1
+
     def placed_sysex(self) -> Iterator[tuple[int, bytes]]:
         """Every whole message with its offset, left out or not."""
         if isinstance(self.content, Input):

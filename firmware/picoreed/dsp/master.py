@@ -28,7 +28,7 @@ _RECOVERY_SHIFT = const(9)  # 13 dB a second
 
 
 @micropython.viper
-def _remove_dc(mix: ptr32, dc_level: ptr32, shift: int) -> int:
+def remove_dc(mix: ptr32, dc_level: ptr32, shift: int) -> int:
     """Leaves `mix` in output steps, and returns its peak."""
     dc = dc_level[0]
     peak = 0
@@ -101,8 +101,8 @@ def write_pcm(core: ptr32, pcm: ptr16) -> None:
     left = words(core, Core.MIX + Mix.LEFT * FRAMES)
     right = words(core, Core.MIX + Mix.RIGHT * FRAMES)
     shift = MIX_SHIFT - core[Core.BOOST]
-    peak = int(_remove_dc(left, words(core, Core.DC_LEFT), shift))
-    right_peak = int(_remove_dc(right, words(core, Core.DC_RIGHT), shift))
+    peak = int(remove_dc(left, words(core, Core.DC_LEFT), shift))
+    right_peak = int(remove_dc(right, words(core, Core.DC_RIGHT), shift))
     if right_peak > peak:
         peak = right_peak
     core[Core.PEAK] = peak

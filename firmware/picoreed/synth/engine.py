@@ -3,7 +3,7 @@
 from array import array
 
 from picoreed.dsp.effects.layout import Effects
-from picoreed.dsp.layout import LIMITER_UNITY, MAX_VOICES, SPARE_SLOTS, Core, Voice
+from picoreed.dsp.layout import LIMITER_UNITY, SPARE_SLOTS, Core, Voice
 from picoreed.portable import micropython, ptr32
 
 
@@ -15,8 +15,6 @@ def _zero(core: ptr32, count: int) -> None:
 
 def new_engine(polyphony: int) -> "array[int]":
     """The engine's memory, silent. Make it before anything else: it is the largest block on the heap."""
-    if not 1 <= polyphony <= MAX_VOICES:
-        raise ValueError("polyphony out of range")
     end = Core.VOICES + (polyphony + SPARE_SLOTS) * Voice.WORDS
     core = array("i", range(end + Effects.WORDS))  # a range has a length, so nothing is built twice or grown
     _zero(core, len(core))

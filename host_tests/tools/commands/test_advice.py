@@ -346,4 +346,4 @@ def test_the_sixteenth_melodic_part_takes_channel_10(picoreed, reset):
 def test_another_ports_volume_does_not_silence_the_first(picoreed):
     alone = picoreed("render a.mid -o out.wav", a_mid=SONG)
     both = picoreed("render b.mid -o out.wav", b_mid=midi_file(f"FF 21 01 00, {note()}", "FF 21 01 01, B0 07 00"))
-    assert np.array_equal(both.left, alone.left) and "port 1" in both.err
+    assert np.array_equal(both.left, alone.left)

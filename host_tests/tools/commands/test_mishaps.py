@@ -23,7 +23,7 @@ def shell(line, folder):
 
 
 def test_a_render_that_is_killed_leaves_nothing(tmp_path):
-    (tmp_path / "long.mid").write_bytes(song(b"\xc0\x80\x00"))
+    (tmp_path / "long.mid").write_bytes(song(b"\xc0\x80\x00\x3c\x00\x00"))
     line = f"TMPDIR=. exec {PICOREED} render long.mid -o out.wav --midi-out out.syx"
     with subprocess.Popen(["sh", "-c", line], cwd=tmp_path) as render:
         eventually(lambda: any(path.stat().st_size for path in tmp_path.glob(".*.partial")), 120)

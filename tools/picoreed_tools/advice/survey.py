@@ -1,6 +1,6 @@
 """Follow the inputs as the module would, far enough to know which dumps and notes cannot be heard."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from picoreed.memory.sfx_format import SFX_PROGRAMS, SILENT
 from picoreed.memory.voice_format import BANK_VOICES
 from picoreed.memory.xg_format import DRUM_PART, KINDRED_BANKS, Bank
 from picoreed.midi.codes import CHANNELS, Controller, Status
-from picoreed_tools.inputs.wire import whole_messages
+from picoreed_tools.inputs.wire import whole_messages_by_port
 from picoreed_tools.playlist import Source
 from picoreed_tools.sysex import four_op, songs, tuning
 
@@ -86,14 +86,13 @@ class Survey:
         self._reset = ""  # the latest one's name
         self._performance: int | None = None  # None where there is no knowing which voices it plays
         self._has_own_performances = False
-        self._channels = [_Channel() for _ in range(CHANNELS)]
+        self._channels: dict[int, _Channel] = defaultdict(_Channel)  # numbered on through the ports
         self._path = Path()
 
     def follow(self, source: Source) -> None:
         self._path = source.path
-        for message in whole_messages(data for _, data in source.events()):
-            number = message[0] % CHANNELS
-            kind = message[0] - number
+        for port, message in whole_messages_by_port(data for _, data in source.events()):
+            kind, number = message[0] & 0xF0, port * CHANNELS + message[0] % CHANNELS
             if kind == Status.NOTE_ON and message[2]:
                 self._note(number)
             elif kind == Status.CONTROL:
@@ -101,7 +100,7 @@ class Survey:
             elif kind == Status.PROGRAM:
                 self._program(number, message[1])
             elif kind == Status.SYSEX:
-                self._sysex(message)
+                self._sysex(message, port)
 
     def _note(self, number: int) -> None:
         channel, place = self._channels[number], (self._path, number)
@@ -159,19 +158,19 @@ class Survey:
             channel.bank, channel.program = channel.controllers.get(Controller.BANK, channel.bank), program
         elif number == 0:
             self._performance = None if self._has_own_performances else program
-            for each in self._channels:
+            for each in self._channels.values():
                 each.controllers.pop(Controller.VOLUME, None)
             for name in _EDIT_BUFFERS:
                 self._lose(name, "a program change on channel 1 replaces it; remove that from the song")
 
-    def _sysex(self, message: bytes) -> None:
+    def _sysex(self, message: bytes, port: int) -> None:
         if reset := songs.reset_name(message):
             self._reset = reset
-            self._enter(XG_MODE)
+            self._enter(XG_MODE, port)
         elif songs.GM_OFF.fullmatch(message):
             self._enter(WT11_MODE)
         elif (change := songs.part_change(message)) and not change.port:
-            self._change_part(self._channels[change.part], change)
+            self._change_part(self._channels[port * CHANNELS + change.part], change)
         elif program := tuning.tuned_program(message):
             self.tuned.setdefault(program, self._path)
             if program == (0, 0) and tuning.is_dump(message):
@@ -202,6 +201,7 @@ class Survey:
         if sent := self.waiting.pop(name, None):
             self.lost.append(Sent(sent.path, name, sent.cause or cause))
 
-    def _enter(self, mode: int) -> None:
+    def _enter(self, mode: int, port: int = 0) -> None:
         self._mode = mode
-        self._channels = [_Channel() for _ in range(CHANNELS)]
+        for number in range(port * CHANNELS, (port + 1) * CHANNELS):
+            self._channels.pop(number, None)

@@ -9,9 +9,10 @@ from picoreed_tools.advice import Advice, about_refusal
 from picoreed_tools.commands.options import OWN_STATE_HELP, add_mode_and_state, own_state_folder
 from picoreed_tools.engine.api import MODES, Engine
 from picoreed_tools.errors import UserError, printable
+from picoreed_tools.inputs.wire import PortChoice
 from picoreed_tools.output import say
 from picoreed_tools.playlist import Source, read_playlist, starting_mode
-from picoreed_tools.render.timeline import one_after_another, total_seconds
+from picoreed_tools.render.timeline import most_ports, one_after_another, total_seconds
 
 if TYPE_CHECKING:
     from picoreed_tools.live.console import Console
@@ -79,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
     with console.catching_signals(), ExitStack() as stack:
         player: Player
         if sources:
-            player = audition = stack.enter_context(auditioning(mode, state))
+            player = audition = stack.enter_context(auditioning(mode, state, most_ports(sources)))
             audition.admit_files()
             while sources and not sources[0].holds_notes():
                 _load(player.engine, sources.pop(0))
@@ -96,7 +97,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _load(engine: Engine, source: Source) -> None:
     """At once, rather than at the speed of the wire."""
     for _, data in source.events():
-        engine.send(data)
+        if not isinstance(data, PortChoice):
+            engine.send(data)
     faults = engine.faults()
     for line in dict.fromkeys(map(about_refusal, faults)):
         say(f"{source.path}: {line}")

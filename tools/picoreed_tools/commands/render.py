@@ -24,8 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", metavar="INPUT", type=Path, nargs="+", help="MIDI, SysEx, hex, preset text or Scala; played in turn"
     )
+    parser.add_argument("-o", "--output", metavar="OUT.wav", type=Path, help="16-bit stereo, 48 kHz; or OUT.flac")
     parser.add_argument(
-        "-o", "--output", metavar="OUT.wav", type=Path, required=True, help="16-bit stereo, 48 kHz; or OUT.flac"
+        "--stems", metavar="DIR", type=Path, help="write a file for each part here, and one for the effects"
     )
     add_mode_and_state(parser)
     parser.add_argument("--midi-out", metavar="FILE", type=Path, help="write what the MIDI OUT jack sends here")
@@ -38,18 +39,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from picoreed_tools.render import render
     from picoreed_tools.render.audition import Audition
-    from picoreed_tools.render.timeline import one_after_another, total_seconds
+    from picoreed_tools.render.stem_folder import StemFolder
+    from picoreed_tools.render.timeline import most_ports, one_after_another, total_seconds
 
+    if not (output := arguments.output or (arguments.stems and arguments.stems / "mix.wav")):
+        raise UserError("say where the sound goes, with -o OUT.wav or --stems DIR")
     sources = read_playlist(arguments.inputs, arguments.bank, resets=not arguments.no_resets)
     seconds = total_seconds(sources)
     events = one_after_another(sources)
-    if arguments.midi_out and os.path.realpath(arguments.midi_out) == os.path.realpath(arguments.output):
-        raise UserError(f"{arguments.output}: is named for both the audio and --midi-out")
+    if arguments.midi_out and os.path.realpath(arguments.midi_out) == os.path.realpath(output):
+        raise UserError(f"{output}: is named for both the audio and --midi-out")
     mode = MODES[starting_mode(arguments.mode, sources)]
-    kind = audio_kind(arguments.output)
+    kind = audio_kind(output)
+    file_format = "flac" if kind is FLAC else "wav"
+    stems = arguments.stems and StemFolder(arguments.stems, kind, arguments.inputs, output)
 
     with ExitStack() as stack:
-        audio = stack.enter_context(whole_file(arguments.output, arguments.inputs, kind))
+        if stems:
+            stack.enter_context(stems)
+        audio = stack.enter_context(whole_file(output, arguments.inputs, kind))
         midi_out = arguments.midi_out and stack.enter_context(whole_file(arguments.midi_out, arguments.inputs, SYSEX))
         for source in sources:
             for warning in source.warnings:
@@ -68,7 +76,9 @@ def run(arguments: argparse.Namespace) -> int:
             audio,
             mode,
             arguments.state,
-            file_format="flac" if kind is FLAC else "wav",
+            ports=most_ports(sources),
+            file_format=file_format,
+            open_stem=stems.open if stems else None,
             progress=lambda done: bar.update(min(done, seconds) - bar.n),
         )
         remarks = [*advice.after(outcome.channel_peaks), *(audition.remarks(outcome) if audition else ())]
@@ -78,8 +88,8 @@ def run(arguments: argparse.Namespace) -> int:
     for line in remarks:
         say(line)
     print(
-        printable(f"Wrote {arguments.output}: {outcome.seconds:.1f} s"),
-        file=sys.stderr if is_stdout(arguments.output, arguments.midi_out) else sys.stdout,
+        printable(f"Wrote {output}: {outcome.seconds:.1f} s" + (f", and {stems}" if stems else "")),
+        file=sys.stderr if is_stdout(output, arguments.midi_out) else sys.stdout,
     )
     return 0
 

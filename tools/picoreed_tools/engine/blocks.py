@@ -13,16 +13,17 @@ from picoreed.dsp.layout import (
     Voice,
     VoiceByte,
 )
-from picoreed.portable import halves, micropython, octets, ptr8, ptr16, ptr32, words
-from picoreed_tools.engine.pairing import render_paired
+from picoreed.portable import halves, micropython, octets, ptr16, ptr32, words
+from picoreed_tools.engine.pairing import CHANNEL_BYTES, PEAKS, render_paired
 
 _FULL_VOLUME = FULL >> 8
 _METER_MASK = 7  # every 8 blocks, which is twice as often as a voice notes its loudness
 
 
 @micropython.viper
-def claim_voices(core: ptr32, channels: ptr8, serial: int, channel: int) -> None:
-    """Put `channel` down for each voice that has started since Core.SERIAL was `serial`. There is a byte a voice."""
+def claim_voices(core: ptr32, serial: int, channel: int) -> None:
+    """Put `channel` down for each voice that has started since Core.SERIAL was `serial`."""
+    channels = octets(core, 4 * CHANNEL_BYTES)
     started = (core[Core.SERIAL] - serial) & SERIAL_MASK
     for number in range(core[Core.POLYPHONY] + SPARE_SLOTS):
         voice = words(core, Core.VOICES + number * Voice.WORDS)
@@ -31,8 +32,12 @@ def claim_voices(core: ptr32, channels: ptr8, serial: int, channel: int) -> None
 
 
 @micropython.viper
-def _meter_voices(core: ptr32, channels: ptr8, peaks: ptr32) -> None:
-    """Raise each channel's peak to the Voice.LOUDNESS of its loudest voice."""
+def meter_voices(core: ptr32) -> None:
+    """Raise each channel's peak to the Voice.LOUDNESS of its loudest voice. Call after each block."""
+    if core[Core.BLOCK] & _METER_MASK:
+        return
+    channels = octets(core, 4 * CHANNEL_BYTES)
+    peaks = words(core, PEAKS)
     for number in range(core[Core.POLYPHONY] + SPARE_SLOTS):
         voice = words(core, Core.VOICES + number * Voice.WORDS)
         voice_bytes = octets(voice, 0)
@@ -47,15 +52,20 @@ def _meter_voices(core: ptr32, channels: ptr8, peaks: ptr32) -> None:
 
 
 @micropython.viper
-def render_blocks(core: ptr32, tables: ptr32, pcm: ptr16, count: int, channels: ptr8, peaks: ptr32) -> None:
-    """Each frame has its left sample first, as files and sound cards do. `core` has pairing.CORE_WORDS."""
+def put_left_first(pcm: ptr16) -> None:
+    """In each frame of a block, as files and sound cards have it."""
+    for frame in range(FRAMES):
+        left = pcm[2 * frame + PCM_LEFT]
+        right = pcm[2 * frame + PCM_RIGHT]
+        pcm[2 * frame] = left
+        pcm[2 * frame + 1] = right
+
+
+@micropython.viper
+def render_blocks(core: ptr32, tables: ptr32, pcm: ptr16, count: int) -> None:
+    """`core` has pairing.CORE_WORDS."""
     for _ in range(count):
         render_paired(core, tables, pcm)
-        for frame in range(FRAMES):
-            left = pcm[2 * frame + PCM_LEFT]
-            right = pcm[2 * frame + PCM_RIGHT]
-            pcm[2 * frame] = left
-            pcm[2 * frame + 1] = right
+        put_left_first(pcm)
+        meter_voices(core)
         pcm = halves(pcm, 2 * FRAMES)
-        if not core[Core.BLOCK] & _METER_MASK:
-            _meter_voices(core, channels, peaks)

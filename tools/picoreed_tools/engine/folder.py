@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -20,6 +21,14 @@ def _this_program() -> str:
     program = Path(sys.argv[0])
     is_ours = program.stem == "picoreed" or program.parent.name == "picoreed_tools"
     return " ".join(["picoreed", *sys.argv[1:2]]) if is_ours else program.name or "python"
+
+
+def copy_state(path: Path, copy: Path) -> None:
+    """For a module that is to start from it, and store nothing there."""
+    try:
+        shutil.copytree(path, copy, ignore=shutil.ignore_patterns(".*"), dirs_exist_ok=True)
+    except shutil.Error:
+        raise UserError(f"{path}: cannot be copied to the temporary folder; the disk may be full") from None
 
 
 class StateFolder:

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from picoreed import kernels, portable
-from picoreed.dsp.layout import CARRIER_SHIFT, FRAMES, GAIN_BITS, MAX_VOICES, SAMPLE_RATE, SPARE_SLOTS, Core
+from picoreed.dsp.layout import CARRIER_SHIFT, FRAMES, GAIN_BITS, SAMPLE_RATE, Core
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Faults
 from picoreed.instrument import new_module
@@ -23,17 +23,25 @@ from picoreed_tools import paths
 from picoreed_tools.caching import cached, fingerprint
 from picoreed_tools.engine.blocks import claim_voices, render_blocks
 from picoreed_tools.engine.folder import StateFolder
-from picoreed_tools.engine.pairing import CORE_WORDS
-from picoreed_tools.engine.sizes import FRAME_BYTES, VOICES
+from picoreed_tools.engine.mixing import mix_blocks
+from picoreed_tools.engine.pairing import CORE_WORDS, PEAKS
+from picoreed_tools.engine.sizes import FRAME_BYTES, MOST_BLOCKS, VOICES
 from picoreed_tools.wasm import Kernel, Machine
 
 BLOCK_SECONDS = FRAMES / SAMPLE_RATE
-TWINS = (*(getattr(kernels, name) for name in kernels.__all__), render_blocks, claim_voices, spread, squeeze)
+TWINS = (
+    *(getattr(kernels, name) for name in kernels.__all__),
+    render_blocks,
+    mix_blocks,
+    claim_voices,
+    spread,
+    squeeze,
+)
 
 _RING_SIZE = 2048
 _BLOCK_BYTES = FRAMES * FRAME_BYTES
 _BLOCKS_A_TICK = 3
-_BLOCKS_AT_REST = 16 * _BLOCKS_A_TICK  # from one tick to the next, while they have nothing to do
+STRETCHES = range(1, MOST_BLOCKS + 1)  # the numbers of blocks that are rendered at once
 _WIRE_BYTES_A_TICK = 3125 * _BLOCKS_A_TICK * FRAMES // SAMPLE_RATE
 _FULL_VOICE = 1 << GAIN_BITS >> CARRIER_SHIFT  # the Voice.LOUDNESS of one carrier at full level
 
@@ -49,7 +57,7 @@ def _presets() -> bytes:
 
 
 @cache
-def _silent_core(voices: int) -> "array[int]":
+def silent_core(voices: int) -> "array[int]":
     core = new_engine(voices)
     return core + array("i", [0] * (CORE_WORDS - len(core)))
 
@@ -71,12 +79,22 @@ class Host:
     """The firmware's Module, wired up. Any twin that the `machine` lacks runs on CPython."""
 
     def __init__(
-        self, mode: int, state: Path | None, voices: int = VOICES, machine: Machine | None = None, stays: bool = False
+        self,
+        mode: int,
+        state: Path | None,
+        voices: int = VOICES,
+        machine: Machine | None = None,
+        stays: bool = False,
+        core: "array[int] | None" = None,
     ) -> None:
-        """It owns `state` until it is closed: see StateFolder, also for `stays`. With none, nothing outlasts it."""
+        """It owns `state` until it is closed: see StateFolder, also for `stays`. With none, nothing outlasts it.
+
+        `core` is a `silent_core` that the machine keeps already.
+        """
         self.block = 0  # the clock
         self.midi_out = bytearray()
         self.reports: list[tuple[float, str]] = []  # of faults: when, and what
+        self.stems: dict[int, bytearray] = {}  # an Ensemble's, by number: the frames since the caller took the last
         self.wire_bytes_a_tick = _WIRE_BYTES_A_TICK  # as on a DIN cable
         self._position = 0
         self._wire_room = 0  # bytes that MIDI OUT can take in this tick
@@ -86,14 +104,9 @@ class Host:
         machine.keep(_presets())
         self.port = Port("DIN", machine.keep(bytearray(_RING_SIZE)))
         self.port.state = machine.keep(self.port.state)
-        self._pcm = machine.keep(bytearray(_BLOCKS_AT_REST * _BLOCK_BYTES))
-        self._channels = machine.keep(bytearray(MAX_VOICES + SPARE_SLOTS))  # that each voice was played from
-        self._peaks = machine.keep(array("i", [0] * CHANNELS))
-        core = machine.keep(_silent_core(voices))
-        self._renderers = {  # by the number of blocks
-            count: machine.bound(render_blocks, core, TABLES, self._pcm, count, self._channels, self._peaks)
-            for count in (*range(1, _BLOCKS_A_TICK + 1), _BLOCKS_AT_REST)
-        }
+        self._pcm = machine.keep(bytearray(MOST_BLOCKS * _BLOCK_BYTES))
+        core = core or machine.keep(silent_core(voices))
+        self._renderers = {count: machine.bound(render_blocks, core, TABLES, self._pcm, count) for count in STRETCHES}
         with self.running(), ExitStack() as stack:
             self.folder = None if state is None else stack.enter_context(closing(StateFolder(state, stays)))
             self._start(core, mode, state or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="picoreed-"))))
@@ -119,8 +132,8 @@ class Host:
         self.module.set_mode(mode)
         self.module.add_port(self.port)
 
-    def feed(self, data: bytes) -> None:
-        """Any number of bytes, all acted on at once."""
+    def feed(self, data: bytes, port: int | None = None) -> None:
+        """Any number of bytes, all acted on at once. Only an Ensemble tells ports apart."""
         for start in range(0, len(data), _RING_SIZE // 2):
             self.receive(data[start : start + _RING_SIZE // 2])
 
@@ -135,7 +148,7 @@ class Host:
             serial = core[Core.SERIAL]
             while port.state[Parser.POSITION] != end and module.receive(port, end):
                 if core[Core.SERIAL] != serial:
-                    claim_voices(core, self._channels, serial, port.state[Parser.STATUS] % CHANNELS)
+                    claim_voices(core, serial, port.state[Parser.STATUS] % CHANNELS)
                     serial = core[Core.SERIAL]
 
     def advance(self, blocks: int) -> bytearray:
@@ -163,7 +176,13 @@ class Host:
                 self._start_stretch(self.block + 1)
 
     def _start_stretch(self, end: int) -> int:
-        """Tick if it is time to, and move the clock on to the next tick or to `end`. Returns by how many blocks."""
+        """Move the clock on to the next tick or to `end`. Returns by how many blocks."""
+        count = self.tick(end)
+        self.block += count
+        return count
+
+    def tick(self, end: int) -> int:
+        """If it is time to. Returns the blocks until the next, or until `end`."""
         since_tick = self.block % _BLOCKS_A_TICK
         count = min(_BLOCKS_A_TICK - since_tick, end - self.block)
         if not since_tick:
@@ -171,9 +190,8 @@ class Host:
             if self.port.outbox.busy:
                 self._wire_room = self.wire_bytes_a_tick
                 self.port.outbox.pump(now, self._transmit)
-            if not self.module.tick(now) and end - self.block > _BLOCKS_AT_REST:
-                count = _BLOCKS_AT_REST
-        self.block += count
+            if not self.module.tick(now):  # the next is in no hurry
+                count = min(MOST_BLOCKS, end - self.block)
         return count
 
     def _transmit(self, chunk: bytes | bytearray | memoryview, start: int) -> int:
@@ -181,6 +199,9 @@ class Host:
         self._wire_room -= end - start
         self.midi_out += chunk[start:end]
         return end
+
+    def sounding(self) -> int:
+        return self.module.core[Core.SOUNDING]
 
     def is_audible(self) -> bool:
         """Or will be again, for an echo."""
@@ -190,7 +211,7 @@ class Host:
 
     def channel_peaks(self) -> list[float]:
         """By MIDI channel, the level of its loudest voice so far, after volume. 1 is one carrier at full level."""
-        return [peak / _FULL_VOICE for peak in self._peaks]
+        return [peak / _FULL_VOICE for peak in self.module.core[PEAKS : PEAKS + CHANNELS]]
 
     def close(self) -> None:
         with self._closing, self.running():

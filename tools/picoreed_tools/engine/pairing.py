@@ -7,21 +7,26 @@ idle for half of the block. So a part's voices are all advanced first, and then 
 from picoreed.dsp.block import begin_block, begin_part, gather_voice
 from picoreed.dsp.effects.layout import Effects
 from picoreed.dsp.effects.routing import run_insertions, run_system_effects
-from picoreed.dsp.layout import FRAMES, MAX_PARTS, MAX_VOICES, SPARE_SLOTS, Core, OpByte, Part, Voice, VoiceHalf
+from picoreed.dsp.layout import FRAMES, MAX_PARTS, SPARE_SLOTS, Core, OpByte, Part, Voice, VoiceHalf
 from picoreed.dsp.master import write_pcm
 from picoreed.dsp.operators import feed_back_evenly, run_operators
 from picoreed.portable import halves, inline, micropython, octets, ptr16, ptr32, words
 from picoreed.voices.four_op.feedback import feed_back_op4, four_op_feeds_back, op4_weakness
 from picoreed.voices.render import advance_voice, is_six_op, sound_feedback
 from picoreed.voices.six_op.feedback import six_op_feeds_back
+from picoreed_tools.engine.sizes import VOICES_A_PORT
 from picoreed_tools.wasm import together
 
 # Each voice has a record of the host's own, at one distance from it, past the end of the firmware's memory.
-_TABLE_WORDS = (MAX_VOICES + SPARE_SLOTS) * Voice.WORDS
+_TABLE_WORDS = (VOICES_A_PORT + SPARE_SLOTS) * Voice.WORDS
 _EARLY = _TABLE_WORDS + Effects.WORDS  # its first operator's samples
 _IS_MADE = _EARLY + FRAMES  # whether those are there
 _BEFORE = _IS_MADE + 1  # its gains before this block
-CORE_WORDS = Core.VOICES + _EARLY + _TABLE_WORDS
+# Then come the host's other words.
+PEAKS = Core.VOICES + _EARLY + _TABLE_WORDS  # by MIDI channel, the Voice.LOUDNESS of its loudest voice so far
+CHANNEL_BYTES = PEAKS + MAX_PARTS  # by slot, the channel that a voice was played from
+SHARES_EFFECTS = CHANNEL_BYTES + VOICES_A_PORT + SPARE_SLOTS  # 1 if its sends go to the first module of its ensemble
+CORE_WORDS = SHARES_EFFECTS + 16 & -16
 
 
 @micropython.viper
@@ -120,15 +125,23 @@ def _render_side_by_side(core: ptr32, tables: ptr32, part: ptr32, inserted: int)
         slot = voice_halves[VoiceHalf.NEXT]
 
 
+@inline
+@micropython.viper
+def render_part(core: ptr32, tables: ptr32, number: int, inserted_parts: int) -> int:
+    """Add it to the mix. Returns 0 if it is silent."""
+    part = words(core, Core.PARTS + number * Part.WORDS)
+    if part[Part.WAS_NEEDED]:
+        inserted = (inserted_parts >> number) & 1
+        _render_side_by_side(core, tables, part, inserted)
+        if inserted:
+            run_insertions(core, tables, part, number)
+    return part[Part.WAS_NEEDED]
+
+
 @micropython.viper
 def render_paired(core: ptr32, tables: ptr32, pcm: ptr16) -> None:
     inserted_parts = int(begin_block(core, tables))
     for number in range(MAX_PARTS):
-        part = words(core, Core.PARTS + number * Part.WORDS)
-        if part[Part.WAS_NEEDED]:
-            inserted = (inserted_parts >> number) & 1
-            _render_side_by_side(core, tables, part, inserted)
-            if inserted:
-                run_insertions(core, tables, part, number)
+        render_part(core, tables, number, inserted_parts)
     run_system_effects(core, tables)
     write_pcm(core, pcm)

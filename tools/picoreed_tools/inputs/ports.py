@@ -1,107 +1,135 @@
-"""Fit a MIDI file that plays on several ports onto the module's 16 channels.
+"""Share out a MIDI file that plays on several ports among modules of 16 parts, one for each port that sounds.
 
-The lowest port that has notes stays as it is. The others' channels move to those that it leaves free.
+The lowest port's resets and settings hold for all, as in one big module. A port that brings its own is left to them.
 """
 
 from collections.abc import Iterable, Iterator
 
-from picoreed.memory.xg_format import DRUM_PART
-from picoreed.midi.codes import CHANNELS, Status
-from picoreed_tools.sysex.songs import XG_PARAMETER_RESET, for_part, part_change, part_mode, reset_name
+from picoreed.memory.xg_format import DRUM_PART, FIRST_SETUP_MODE, Area, Multi
+from picoreed.midi.codes import CHANNELS, Controller, Status
+from picoreed_tools.engine.sizes import MAX_PORTS
+from picoreed_tools.sysex.songs import XG_ON, XG_PARAMETER_RESET, reset_name, with_xg_data
 
-from .events import Event
-from .wire import SYSEX_START, is_note_on
+from .addressing import ForPort, Place, as_heard_at, for_port, reaches_across
+from .events import Event, Unusable
+from .wire import SYSEX_START, PortChoice, is_note_on
 
 Port = int | None  # None in a track that names no port
-Place = tuple[int, int]  # a port and a channel, from 0
+Sending = tuple[int, bytes]  # to a port's module
+
+_THIRD_SETUP = FIRST_SETUP_MODE + 2  # which the drums of a big XG module's second port start with
+
+
+def _reset(message: bytes) -> str | None:
+    return XG_ON if XG_PARAMETER_RESET.fullmatch(message) else reset_name(message)
 
 
 class Routing:
     def __init__(self, events: Iterable[tuple[Port, Event]]) -> None:
-        playing: set[Place] = set()
-        self._ports: set[Port] = set()
-        self._with_own_sysex: set[Port] = set()
-        layers: set[Place] = set()  # parts that are told to play another channel's notes
+        """Raises Unusable if too many ports sound."""
+        played: set[tuple[Port, int]] = set()
+        sysex: dict[tuple[Port, bytes], None] = {}
         for port, (_, data, _) in events:
-            self._ports.add(port)
             if is_note_on(data):
-                playing.add((port or 0, data[0] % CHANNELS))
-            elif change := part_change(data):
-                if change.parameter == "channel" and change.part != change.value < CHANNELS:
-                    layers.add(((port or 0) + change.port, change.part))
-            elif data[0] == SYSEX_START and not reset_name(data):
-                self._with_own_sysex.add(port)
-        self._home = min(playing)[0] if playing else min((port or 0 for port in self._ports), default=0)
-        self._channels = {place: place[1] for place in playing | layers if place[0] == self._home}
-        self._guests = sorted(playing - set(self._channels))
-        self._sharing_drums: set[Place] = set()
-        self._seat_guests()
-        for channel in set(range(CHANNELS)) - set(self._channels.values()):
-            self._channels[self._home, channel] = channel
+                played.add((port, data[0] % CHANNELS))
+            elif data[0] == SYSEX_START:
+                sysex[port, data] = None
+        self._lowest = min([port or 0 for port, _ in played] + [port for port, _ in sysex if port is not None] or [0])
+        self._is_one_module = any(reaches_across(message) for _, message in sysex)
+        places = {(self._counted(port), channel) for port, channel in played}
+        sounding = {port for port, _ in places}
+        resets: dict[int, str] = {}  # each port's last
+        self._with_own_settings: set[int] = set()
+        for named, message in sysex:
+            port = self._counted(named)
+            if name := _reset(message):
+                resets[port] = name
+            elif found := self._for_port(message, port):
+                if found.channel in places:
+                    sounding.add(found.port)
+            elif port:
+                self._with_own_settings.add(port)
+        self._with_own_reset = set(resets)
+        self._with_own_settings |= {port for port, name in resets.items() if name != resets.get(0, name)}
+        if len(sounding) > MAX_PORTS:
+            raise Unusable(f"MIDI file plays on {len(sounding)} ports; the limit is {MAX_PORTS}")
+        self._modules = {port: number for number, port in enumerate(sorted(sounding) or [0])}
+        self.ports = len(self._modules)
 
-    def _seat_guests(self) -> None:
-        free = set(range(CHANNELS)) - set(self._channels.values())
-        for place in self._guests:
-            if place[1] in free:
-                free.remove(place[1])
-                self._channels[place] = place[1]
-        has_drums = DRUM_PART not in free
-        waiting = [place for place in self._guests if place not in self._channels]
-        for place in sorted(waiting, key=lambda place: place[1] == DRUM_PART):  # drums last, for they can share
-            if free:
-                self._channels[place] = min(free, key=lambda channel: (channel == DRUM_PART, channel))
-                free.remove(self._channels[place])
-            elif has_drums and place[1] == DRUM_PART:
-                self._sharing_drums.add(place)
+    def _counted(self, port: Port) -> int:
+        return 0 if port is None else port - self._lowest
 
-    def notes(self) -> Iterator[str]:
-        for port in sorted({self._home if port is None else port for port in self._ports} - {self._home}):
-            places = [place for place in self._guests if place[0] == port]
-            moved = [f"{place[1] + 1} on {self._channels[place] + 1}" for place in places if place in self._channels]
-            lost = [str(place[1] + 1) for place in places if place not in self._channels.keys() | self._sharing_drums]
-            if not places:
-                yield f"port {port} has no notes, so its messages are left out and do not disturb port {self._home}"
-            if moved:
-                yield f"the module has one port, so port {port} plays on free channels: channel {', '.join(moved)}"
-            if places and port in self._with_own_sysex:
-                yield f"port {port}'s effects and other SysEx are left out; those of port {self._home} hold for all"
-            if (port, DRUM_PART) in self._sharing_drums:
-                yield f"port {port}'s drums share channel {DRUM_PART + 1}, and its volume and pan"
-            if lost:
-                yield (
-                    f"the song needs more than {CHANNELS} channels, so port {port}'s channel{'s' * (len(lost) > 1)} "
-                    f"{', '.join(lost)} cannot be played; save each port as a file of its own, and mix the results"
-                )
+    def _for_port(self, message: bytes, port: int) -> ForPort | None:
+        return for_port(message, port, 0 if self._is_one_module else port)
 
     def route(self, events: Iterable[tuple[Port, Event]]) -> Iterator[Event]:
-        """A part that moves to or from channel 10 is told to stay what it was, after each reset."""
-        prepared: set[int] = set()  # channels
-        has_begun = False  # until then, any port's reset is the song's
-        for named_port, event in events:
-            port, data = self._home if named_port is None else named_port, event.data
-            if data and Status.NOTE_OFF <= data[0] < SYSEX_START:
-                place = port, data[0] % CHANNELS
-                channel = self._channels.get(place)
-                if channel is not None:
-                    data = bytes([data[0] - place[1] + channel]) + data[1:]
-                elif place in self._sharing_drums and data[0] < Status.KEY_PRESSURE:
-                    yield event
-            elif change := part_change(data):
-                place = port + change.port, change.part
-                channel = self._channels.get(place)
-                if channel is not None and place[0] != self._home:
-                    data = b"" if change.parameter == "channel" else for_part(data, channel)
-            else:
-                is_reset = bool(reset_name(data) or XG_PARAMETER_RESET.fullmatch(data))
-                if port == self._home or not data or (is_reset and not has_begun):
-                    if is_reset:
-                        prepared.clear()
-                    has_begun = True
-                    yield event
+        choices = {port: PortChoice(number) for port, number in self._modules.items()}
+        patch = _Patch(self._modules)
+        chosen, has_begun = None, False  # until then, any port's reset is the song's
+        for named, event in events:
+            port, (time, data, offset) = self._counted(named), event
+            if not data:
+                yield Event(time, PortChoice(None), offset)
+                yield event
                 continue
-            if channel is not None and data:
-                has_begun = True
-                if (channel == DRUM_PART) != (place[1] == DRUM_PART) and channel not in prepared:
-                    prepared.add(channel)
-                    yield event._replace(data=part_mode(channel, is_drums=place[1] == DRUM_PART))
-                yield event._replace(data=data)
+            if Status.NOTE_OFF <= data[0] < SYSEX_START:
+                sendings, has_begun = patch.copies(port, data), True
+            else:
+                sendings = list(self._share_out(data, port, patch, has_begun))
+            for target, message in sendings:
+                if target != chosen:
+                    chosen = target
+                    yield Event(time, choices[target], offset)
+                yield Event(time, message, offset)
+
+    def _share_out(self, message: bytes, port: int, patch: "_Patch", has_begun: bool) -> Iterator[Sending]:
+        if found := self._for_port(message, port):
+            if found.port in self._modules:
+                yield found.port, found.message
+                if found.part is not None and patch.tune_in((found.port, found.part), found.channel):
+                    for controller in (Controller.ALL_SOUND_OFF, Controller.SUSTAIN):  # no Note Off would reach it
+                        yield found.port, bytes([Status.CONTROL + found.part, controller, 0])
+            return
+        reset = _reset(message)
+        for target in self._modules:
+            if reset:
+                is_shared = target not in self._with_own_reset and (not port or not has_begun)
+            else:
+                is_shared = self._is_one_module or (not port and target not in self._with_own_settings)
+            if target == port or is_shared:
+                yield target, as_heard_at(message, target - (0 if self._is_one_module else port))
+                if reset:
+                    patch.reset(target)
+                if reset == XG_ON and target == 1 and self._is_one_module:
+                    yield target, with_xg_data(message, Area.PART, DRUM_PART, Multi.MODE, bytes([_THIRD_SETUP]))
+
+
+class _Patch:
+    """Which channel each part listens to, for it may be another port's. In its module it keeps its own number."""
+
+    def __init__(self, ports: Iterable[int]) -> None:
+        self._channels: dict[Place, Place | None] = {}  # by part
+        self._parts: dict[Place, list[Place]] = {}  # by channel, once it has been asked for
+        for port in ports:
+            self.reset(port)
+
+    def reset(self, port: int) -> None:
+        for part in range(CHANNELS):
+            self.tune_in((port, part), (port, part))
+
+    def tune_in(self, part: Place, channel: Place | None) -> bool:
+        """False if it listened there already."""
+        before, self._channels[part] = self._channels.get(part), channel
+        self._parts.clear()
+        return before != channel
+
+    def copies(self, port: int, message: bytes) -> list[Sending]:
+        number = message[0] % CHANNELS
+        parts = self._parts.get((port, number))
+        if parts is None:
+            parts = self._parts[port, number] = [
+                part for part, each in self._channels.items() if each == (port, number)
+            ]
+        return [
+            (at, message if part == number else bytes([message[0] - number + part]) + message[1:]) for at, part in parts
+        ]

@@ -1,10 +1,10 @@
 """Open a file, find out what it is, and check all of it before anything is played."""
 
-import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 
 from picoreed_tools.errors import UserError, printable
@@ -15,13 +15,11 @@ from . import bare_banks, binary, hex_text, mending, other_formats, patch_files,
 from .events import Event, Source, Unusable, ignore_fault
 from .scales import KeyMap, Scale
 from .text import Text, as_text, decode
-from .wire import REAL_TIME, SYSEX_END, SYSEX_START
+from .wire import SYSEX_END, whole_sysex
 
 MAX_MEBIBYTES = 16
 MAX_HOURS = 2
 MAX_WARNINGS = 50
-
-_STATUS_OR_DATA = re.compile(rb"[\x80-\xff]|[\x00-\x7f]+")
 
 
 @dataclass(frozen=True)
@@ -45,10 +43,15 @@ class Input:
         """Those of the warnings that are no fault of the file, such as where its ports are played."""
         return self._source.notes
 
+    @property
+    def ports(self) -> int:
+        """How many modules it takes to play."""
+        return self._source.ports
+
     def events(self, as_stored: bool = False) -> Iterator[Event]:
         """The events in time order, decoded afresh on each call. Never fails, and does not read the file again.
 
-        Several ports are fitted onto 16 channels, unless `as_stored`.
+        Unless `as_stored`, a song on several ports has each message where it is needed, after a `wire.PortChoice`.
         """
         play = (as_stored and self._source.as_stored) or self._source.play
         return (event for event in play(ignore_fault) if event.data)
@@ -91,23 +94,7 @@ def _blaming(path: Path) -> Iterator[None]:
 
 def sysex_messages(input: Input) -> Iterator[tuple[int, bytes]]:
     """The whole SysEx messages that a receiver would see, F0 to F7, each with the offset of the event that began it."""
-    message = bytearray()
-    offset = 0
-    for event in input.events(as_stored=True):
-        if event.time > input._sysex_until:
-            break
-        if not message and SYSEX_START not in event.data:
-            continue
-        for match in _STATUS_OR_DATA.finditer(event.data.translate(None, REAL_TIME)):
-            first = match[0][0]
-            if first == SYSEX_START:
-                message, offset = bytearray(match[0]), event.offset
-            elif message and first < 0x80:
-                message += match[0]
-            elif message:
-                if first == SYSEX_END:
-                    yield offset, bytes(message) + match[0]
-                message.clear()
+    return whole_sysex(takewhile(lambda event: event.time <= input._sysex_until, input.events(as_stored=True)))
 
 
 def _load(path: Path) -> bytes:

@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-from .events import Event, Source, Unusable, Warn, ignore_fault
+from . import emidi
+from .events import Event, Source, Unusable, Warn, ignore_fault, remembered
 from .ports import Port, Routing
 from .smf_track import END_OF_TRACK, may_name_ports, port_events, track_events
 
@@ -23,8 +24,12 @@ _CHUNK = struct.Struct(">4sI")  # name, length
 _RIFF_CHUNK = struct.Struct("<4sI")
 _RIFF_HEADER_SIZE = 12
 _HEADER = struct.Struct(">4sIHHH")  # name, length, format, tracks, division
+_SMALL = 2**19  # bytes of a file whose events may be kept in memory; they take some 50 times as much
 _MAX_PREFIX = 256  # bytes allowed before the header; MacBinary adds 128
 _CHUNK_NAME = re.compile(rb"[ -~]{4}")
+_SECOND_PORTS_PART = re.compile(rb"\x43[\x10-\x1f]\x4c\x08[\x10-\x3f]\x04[\0-\x0f]\xf7")  # told to double a channel
+_LONGEST_SILENCE = 60  # seconds, after the last note
+_LEFT_OF_SILENCE = 5
 _DEFAULT_TEMPO = 500_000  # microseconds a beat
 _SEQUENTIAL = 2  # the format whose tracks play one after another
 _SMPTE = 0x8000  # set in a division that counts frames rather than beats
@@ -54,22 +59,30 @@ def recognise(data: bytes) -> Source | None:
     if file_format > _SEQUENTIAL:
         raise Unusable(f"MIDI file has the unknown format {file_format}")
     song = _Song(data, start, file_format, track_count, division)
-    source = Source(f"{wrapper}MIDI file, format {file_format}", partial(_play, song), has_own_timing=True)
-    return _on_one_port(song, source) if may_name_ports(data) else source
+    source = Source(f"{wrapper}MIDI file, format {file_format}", partial(_play_to_end, song), has_own_timing=True)
+    source = emidi.for_general_midi(_remembered_if_small(source, song), data, _track_spans(song, ignore_fault))
+    return _on_its_ports(song, source) if may_name_ports(data) or _SECOND_PORTS_PART.search(data) else source
 
 
-def _on_one_port(song: _Song, source: Source) -> Source:
+def _on_its_ports(song: _Song, source: Source) -> Source:
     offsets, ports = zip(*_port_changes(song), strict=True)
-    if len({port or 0 for port in ports}) == 1:
+    if len({port or 0 for port in ports}) == 1 and not _SECOND_PORTS_PART.search(song.data):
         return source
 
     def with_ports(warn: Warn) -> Iterator[tuple[Port, Event]]:
         return ((ports[bisect.bisect(offsets, event.offset) - 1], event) for event in source.play(warn))
 
     routing = Routing(pair for pair in with_ports(ignore_fault) if pair[1].data)
-    return source._replace(
-        play=lambda warn: routing.route(with_ports(warn)), notes=tuple(routing.notes()), as_stored=source.play
+    routed = source._replace(
+        play=lambda warn: routing.route(with_ports(warn)),
+        as_stored=source.as_stored or source.play,
+        ports=routing.ports,
     )
+    return _remembered_if_small(routed, song)
+
+
+def _remembered_if_small(source: Source, song: _Song) -> Source:
+    return source._replace(play=remembered(source.play)) if len(song.data) <= _SMALL else source
 
 
 def _port_changes(song: _Song) -> Iterator[tuple[int, Port]]:
@@ -99,6 +112,25 @@ def _unwrap(data: bytes) -> tuple[int, bytes]:
             return position, data[: position + length]
         position += length + length % 2
     raise Unusable("RIFF MIDI file holds no song")
+
+
+def _play_to_end(song: _Song, warn: Warn) -> Iterator[Event]:
+    """Some songs have their End of Track, or a last controller, hours after the music."""
+    late: list[Event] = []  # since a long silence that no note has ended yet
+    last, has_notes = 0.0, False
+    for event in _play(song, warn):
+        is_note = b"\x80" <= event.data < b"\xa0"
+        if has_notes and not is_note and (late or event.time - last > _LONGEST_SILENCE):
+            late.append(event)
+            continue
+        if late:
+            yield from late
+            late.clear()
+        last, has_notes = event.time, has_notes or is_note
+        yield event
+    if late:
+        warn(late[0].offset, f"the song ends {late[-1].time - last:.0f} s after its music; left that silence out")
+        yield from (event._replace(time=last + _LEFT_OF_SILENCE) for event in late)
 
 
 def _play(song: _Song, warn: Warn) -> Iterator[Event]:

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from typing import Self
 
 from .events import Event, Warn
 
@@ -15,6 +16,7 @@ SYSEX_BODY = rb"[\x00-\x7f\xf8-\xff]*+"
 WHOLE_SYSEX = re.compile(rb"\xf0" + SYSEX_BODY + rb"\xf7")
 CUT_SHORT = "SysEx message is cut short, so the module will ignore it"
 
+_CABLE_SELECT = 0xF5  # as a module's serial input has it
 _STATUS_OR_DATA = re.compile(rb"[\x80-\xff]|[\x00-\x7f]+")
 _BEFORE_SYSEX = re.compile(rb"(?=\xf0)")
 _CHANNEL_MESSAGE = re.compile(rb"[\x80-\xbf\xe0-\xef][\x00-\x7f]{2}|[\xc0-\xdf][\x00-\x7f]")
@@ -71,11 +73,40 @@ class Framer:
 
 def whole_messages(pieces: Iterable[bytes]) -> Iterator[bytes]:
     """Only the channel messages, and the SysEx messages that have their end."""
-    framer = Framer()
+    return (message for _, message in whole_messages_by_port(pieces))
+
+
+class PortChoice(bytes):
+    """Among a song's events, it says which module those after it are for. It is never sent."""
+
+    port: int | None  # from 0. None is as at the start: the first module, and for SysEx every one
+
+    def __new__(cls, port: int | None) -> Self:
+        choice = super().__new__(cls, (_CABLE_SELECT, 0 if port is None else port + 1))
+        choice.port = port
+        return choice
+
+
+def by_port(events: Iterable[tuple[float, bytes]]) -> Iterator[tuple[float, int | None, bytes]]:
+    """Each event's time, port and bytes."""
+    port = None
+    for seconds, data in events:
+        if isinstance(data, PortChoice):
+            port = data.port
+        else:
+            yield seconds, port, data
+
+
+def whole_messages_by_port(pieces: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
+    """As `whole_messages`, each after the number of its port."""
+    framer, port = Framer(), 0
     for piece in pieces:
+        if isinstance(piece, PortChoice):
+            port = piece.port or 0
+            continue
         for message in framer.feed(piece):
             if message[0] < SYSEX_START or message[-1] == SYSEX_END:
-                yield message
+                yield port, message
 
 
 def whole_sysex(events: Iterable[Event]) -> Iterator[tuple[int, bytes]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from picoreed_tools.inputs import Event
-from picoreed_tools.inputs.wire import SYSEX_START, whole_messages
+from picoreed_tools.inputs.wire import SYSEX_START, whole_messages_by_port
 
 _NOTE_ON, _KEY_PRESSURE, _CONTROL, _PROGRAM, _PRESSURE, _BEND = range(0x9, 0xF)
 _BANK_MSB, _BANK_LSB = 0, 32
@@ -19,7 +19,7 @@ class Program:
 
 @dataclass
 class Channel:
-    channel: int  # from 1
+    channel: int  # from 1, and on through a song's ports
     notes: int = 0
     low_key: int | None = None
     high_key: int | None = None
@@ -33,11 +33,11 @@ def summarise(events: Iterable[Event]) -> list[Channel]:
     channels: dict[int, Channel] = {}
     controls: dict[tuple[int, int], int] = {}  # latest values, by channel and controller
     programs: set[tuple[int, Program]] = set()
-    for message in whole_messages(event.data for event in events):
+    for port, message in whole_messages_by_port(event.data for event in events):
         status, data = message[0], message[1:]
         if status == SYSEX_START:
             continue
-        kind, number = status >> 4, status % 16 + 1
+        kind, number = status >> 4, 16 * port + status % 16 + 1
         channel = channels.get(number) or channels.setdefault(number, Channel(number))
         if kind == _NOTE_ON and data[1]:
             channel.notes += 1

@@ -4,7 +4,6 @@ The module that is heard runs on a copy of the state folder. A silent one has th
 SysEx that comes from the MIDI ports.
 """
 
-import shutil
 import tempfile
 from collections import deque
 from collections.abc import Hashable, Iterator
@@ -20,10 +19,10 @@ from picoreed.memory.settings_format import WT11_MODE
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 from picoreed.memory.wt11 import Wt11Memory
 from picoreed_tools.engine import Engine
+from picoreed_tools.engine.folder import copy_state
 from picoreed_tools.engine.host import Host
-from picoreed_tools.errors import UserError
 from picoreed_tools.inputs.wire import SYSEX_START, whole_messages
-from picoreed_tools.live.player import Player
+from picoreed_tools.live.player import Player, SongPort
 from picoreed_tools.sysex import four_op, framing, own
 
 _OF_STORING = ("flash full", "cannot save", "memory protected", "library full")  # how such faults begin
@@ -73,7 +72,7 @@ class Auditioning(Player):
         setup[Setup.PROTECT], setup[Setup.DEVICE] = 0, DEVICE_ALL
 
     def _act_on(self, message: bytes, sender: Hashable) -> None:
-        if message[0] == SYSEX_START and sender is not self._song:
+        if message[0] == SYSEX_START and not isinstance(sender, SongPort):
             module = self.engine._host.module
             banks = _Banks.copied(module.wt11) if len(message) > _LONGEST_CHANGE else None
             self._arrivals.append(_Arrival(message, bytes(module.store.kept("current") or b""), banks))
@@ -123,17 +122,14 @@ class Auditioning(Player):
 
 
 @contextmanager
-def auditioning(mode: str, state: Path) -> Iterator[Auditioning]:
+def auditioning(mode: str, state: Path, ports: int = 1) -> Iterator[Auditioning]:
     """Afterwards, its `faults` tell if the state could not be saved."""
     with (
         closing(Host(WT11_MODE, state, stays=True)) as keeper,
         tempfile.TemporaryDirectory(prefix="picoreed-") as copy,
     ):
-        try:
-            shutil.copytree(state, copy, ignore=shutil.ignore_patterns(".*"), dirs_exist_ok=True)
-        except shutil.Error:
-            raise UserError(f"{state}: cannot be copied to the temporary folder; the disk may be full") from None
-        with Engine(mode, copy) as engine:
+        copy_state(state, Path(copy))
+        with Engine(mode, copy, ports=ports) as engine:
             player = Auditioning(engine, keeper)
             try:
                 yield player

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
 from picoreed_tools.engine import Engine
 from picoreed_tools.engine.host import BLOCK_SECONDS
-from picoreed_tools.inputs.wire import Framer
+from picoreed_tools.inputs.wire import Framer, by_port
 from picoreed_tools.live.sender import Sender
 
 _MAX_UNREAD = 1000  # replies, or faults; past that the oldest go
@@ -28,17 +28,26 @@ class _Event(NamedTuple):
     data: bytes | None  # None when the sender has gone
 
 
+class SongPort(NamedTuple):
+    """The sender of a song's events."""
+
+    song: object
+    port: int | None
+
+
 class _Song:
     def __init__(self, events: Iterable[tuple[float, bytes]]) -> None:
         self.frames = 0  # played so far
         self._tail = self._quiet = 0  # frames since the last event, and of those, since the last sound
+        self.senders: dict[int | None, SongPort] = {}  # by port
         self._events = self._in_blocks(events)
         self.coming = next(self._events, None)
 
     def _in_blocks(self, events: Iterable[tuple[float, bytes]]) -> Iterator[_Event]:
-        for seconds, data in events:
-            yield _Event(round(seconds / BLOCK_SECONDS) * FRAMES, self, data)
-        yield _Event(0, self, None)
+        for seconds, port, data in by_port(events):
+            sender = self.senders.get(port) or self.senders.setdefault(port, SongPort(self, port))
+            yield _Event(round(seconds / BLOCK_SECONDS) * FRAMES, sender, data)
+        yield from (_Event(0, sender, None) for sender in self.senders.values())
 
     def take_due(self) -> _Event | None:
         if not self.coming or self.coming.frame > self.frames:
@@ -87,7 +96,8 @@ class Player:
     def play(self, events: Iterable[tuple[float, bytes]]) -> None:
         """Start a song, in place of any other: wire bytes and their times in seconds, in order."""
         earlier, self._song = self._song, _Song(events)
-        self.hang_up(earlier)
+        for sender in list(earlier.senders.values()):
+            self.hang_up(sender)
 
     @property
     def song_seconds(self) -> float:
@@ -134,7 +144,7 @@ class Player:
         return not self.folder or self.folder.is_synced
 
     def _act_on(self, message: bytes, sender: Hashable) -> None:
-        self.engine.send(message)
+        self.engine.send(message, sender.port if isinstance(sender, SongPort) else None)
 
     def _next_message(self, song: _Song) -> tuple[bytes, Hashable] | None:
         while not self._messages:

@@ -4,13 +4,14 @@ import shutil
 import tempfile
 import wave
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
 from picoreed_tools.engine.sizes import FRAME_BYTES, VOICES
+from picoreed_tools.inputs.wire import by_port
 
 if TYPE_CHECKING:
     from picoreed_tools.engine.host import Host
@@ -34,37 +35,67 @@ def render(
     state: Path | None = None,
     *,
     voices: int = VOICES,
+    ports: int = 1,
     file_format: str = "wav",
+    open_stem: Callable[[int], BinaryIO] | None = None,
     progress: Callable[[float], object] = lambda seconds: None,
 ) -> Outcome:
-    """`events` are wire bytes and the seconds at which they have arrived, in order. An empty one just marks time."""
-    from picoreed_tools.engine.host import Host  # the whole firmware, which other commands start sooner without
+    """`events` are wire bytes and the seconds at which they have arrived, in order. An empty one just marks time.
+
+    `open_stem` gives the file for the stem of a number: see Ensemble. Only parts that sound have one.
+    """
+    from picoreed_tools.engine.ensemble import new_host  # the whole firmware, which other commands start sooner without
 
     with (
         _WRITERS[file_format](file) as write,
-        closing(Host(mode, state, voices)) as host,
+        closing(new_host(mode, state, voices, ports, has_stems=bool(open_stem))) as host,
+        closing(_Stems(open_stem, file_format)) as stems,
     ):
         pcm = bytearray()
         for piece in _sound(host, events):
             pcm += piece
             if len(pcm) >= _BLOCKS_A_WRITE * FRAMES * FRAME_BYTES:
                 write(pcm)
+                stems.write(host)
                 pcm = bytearray()
                 progress(host.seconds)
         write(pcm)
+        stems.write(host)
         progress(host.seconds)
     return Outcome(host.seconds, bytes(host.midi_out), host.reports, host.channel_peaks())
 
 
 def _sound(host: "Host", events: Iterable[tuple[float, bytes]]) -> Iterator[bytearray]:
-    for seconds, data in events:
+    for seconds, port, data in by_port(events):
         while (blocks := host.blocks_until(seconds)) > 0:
             yield host.advance(min(blocks, _BLOCKS_A_WRITE))
-        host.feed(data)
+        host.feed(data, port)
     give_up = host.block + _LONGEST_TAIL_BLOCKS
     yield host.advance(1)
     while host.port.outbox.busy or (host.block < give_up and host.is_audible()):
         yield host.advance(1)
+
+
+class _Stems:
+    """Their files all start at time 0, so that they line up."""
+
+    def __init__(self, open_stem: Callable[[int], BinaryIO] | None, file_format: str) -> None:
+        self._open_stem, self._writer = open_stem, _WRITERS[file_format]
+        self._writes: dict[int, Callable[[bytearray], None]] = {}
+        self._closing = ExitStack()
+
+    def write(self, host: "Host") -> None:
+        for number, pcm in host.stems.items():
+            if number not in self._writes and self._open_stem:
+                write = self._writes[number] = self._closing.enter_context(self._writer(self._open_stem(number)))
+                silence, second = host.block * FRAMES * FRAME_BYTES - len(pcm), SAMPLE_RATE * FRAME_BYTES
+                for start in range(0, silence, second):
+                    write(bytearray(min(second, silence - start)))
+            self._writes[number](pcm)
+        host.stems.clear()
+
+    def close(self) -> None:
+        self._closing.close()
 
 
 @contextmanager

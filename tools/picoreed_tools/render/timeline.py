@@ -23,3 +23,7 @@ def one_after_another(sources: Sequence[Source]) -> Iterator[Timed]:
         yield from ((start + seconds, data) for seconds, data in source.events())
         start += source.duration
         yield start, b""
+
+
+def most_ports(sources: Sequence[Source]) -> int:
+    return max((source.ports for source in sources), default=1)

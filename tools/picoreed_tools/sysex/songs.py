@@ -6,7 +6,7 @@ from typing import NamedTuple
 from picoreed.midi.codes import CHANNELS
 
 from . import gs
-from .framing import CHECKSUM, checksum, with_checksum
+from .framing import BODY, CHECKSUM, COUNT, END, Action, action, checksum, with_checksum
 
 XG_ON = "XG System On"
 _RESETS = {
@@ -20,6 +20,8 @@ XG_PARAMETER_RESET = re.compile(rb"\xf0\x43[\x10-\x1f]\x4c\x00\x00\x7f.\xf7", re
 
 _XG_PART = re.compile(rb"\xf0\x43[\x10-\x1f]\x4c\x08(.)(.)(.+)\xf7", re.DOTALL)
 _GS_PART = re.compile(rb"\xf0\x41.\x42\x12([\x40\x50])([\x10-\x2f\x40-\x4f])(.)(.+).\xf7", re.DOTALL)
+_XG_DATA = re.compile(rb"\xf0\x43(?:[\x10-\x1f]\x4c([\0-\x7f]{4,})|[\0-\x0f]\x4c..([\0-\x7f]{4,}).)\xf7", re.DOTALL)
+_GS_DATA = re.compile(rb"\xf0\x41.\x42\x12([\0-\x7f]{4,}).\xf7", re.DOTALL)
 _XG_NAMES = {0x01: "bank", 0x03: "program", 0x04: "channel", 0x0B: "volume"}
 _GS_NAMES = {0x00: "bank", 0x02: "channel", 0x19: "volume"}
 
@@ -47,15 +49,29 @@ def part_change(message: bytes) -> PartChange | None:
     return None
 
 
-def for_part(message: bytes, part: int) -> bytes:
-    """A part change, addressed to another part."""
-    if found := _XG_PART.fullmatch(message):
-        return message[: found.start(1)] + bytes([part]) + message[found.end(1) :]
-    block = message[gs.ADDRESS + 1] & 0xF0 | gs.PARTS.index(part + 1)
-    moved = message[: gs.ADDRESS] + bytes([gs.OWN_PARTS, block]) + message[gs.ADDRESS + 2 :]
-    return with_checksum(moved, checksum(moved[gs.ADDRESS : CHECKSUM]))
+def xg_data(message: bytes) -> tuple[int, int, int, bytes] | None:
+    """The three bytes of the address of an XG parameter change or dump, and its data."""
+    found = _XG_DATA.fullmatch(message)
+    if not found:
+        return None
+    body = found[found.lastindex or 0]
+    return body[0], body[1], body[2], body[3:]
 
 
-def part_mode(part: int, is_drums: bool) -> bytes:
-    """Drums take the second drum setup, and leave the first to part 10."""
-    return b"\xf0\x43\x10\x4c\x08" + bytes([part, 0x07, 3 if is_drums else 0]) + b"\xf7"
+def with_xg_data(message: bytes, high: int, middle: int, low: int, data: bytes) -> bytes:
+    """Such a message with another address, and other data of the same length. A wrong checksum stays wrong."""
+    body = bytes([high, middle, low]) + data
+    if action(message) == Action.CHANGE:
+        return message[:COUNT] + body + message[-1:]
+    return with_checksum(message[:BODY] + body + message[CHECKSUM:], checksum(body) + sum(message[BODY:-1]) & 0x7F)
+
+
+def gs_data(message: bytes) -> tuple[int, int, int, bytes] | None:
+    """As `xg_data`."""
+    found = _GS_DATA.fullmatch(message)
+    return (found[1][0], found[1][1], found[1][2], found[1][3:]) if found else None
+
+
+def with_gs_data(message: bytes, high: int, middle: int, low: int, data: bytes) -> bytes:
+    body = bytes([high, middle, low]) + data
+    return message[: gs.ADDRESS] + body + bytes([checksum(body), END])

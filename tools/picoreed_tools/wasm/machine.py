@@ -18,7 +18,7 @@ from picoreed_tools.caching import cached, fingerprint
 
 Kernel = Callable[..., Any]
 
-_PAGES, _PAGE_BYTES = 64, 65536  # only those that are touched cost memory
+_PAGES, _PAGE_BYTES = 256, 65536  # only those that are touched cost memory
 _ALIGNMENT = 64
 _MARGIN = 64  # at each end, because a vector loop may load a little more than it uses
 _SLOT_BYTES = ctypes.sizeof(_ffi.wasmtime_val_raw_t)  # of an argument or a result
@@ -134,12 +134,21 @@ class Machine:
 
     def keep(self, buffer: Any) -> Any:
         """Moves a buffer in for good, and returns what to use in its place."""
+        if id(buffer) in self._kept:
+            return buffer
         view = memoryview(buffer)
         start, self._free = self._free, self._copy_in(view.cast("B"), self._free)
         kept = buffer if view.readonly else self._memory[start : start + view.nbytes].cast(view.format)  # type: ignore[call-overload]
         self._kept[id(kept)] = (start, view.nbytes)
         self._keepsakes.append(kept)
         return kept
+
+    def piece(self, kept: memoryview, start: int, length: int) -> Any:
+        """Some items of a buffer that is kept, as one that is kept too."""
+        piece = kept[start : start + length]
+        self._kept[id(piece)] = (self._kept[id(kept)][0] + start * kept.itemsize, piece.nbytes)
+        self._keepsakes.append(piece)
+        return piece
 
     def _copy_in(self, data: memoryview, start: int) -> int:
         """Returns the next free address."""
