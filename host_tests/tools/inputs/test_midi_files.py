@@ -134,7 +134,8 @@ def test_song_of_exactly_two_hours_is_accepted(read):
     assert read(song("F0 40" + END, division=1)).duration == 7200
 
 
-def test_memory_is_little_more_than_the_file(tmp_path):
+def test_memory_is_little_more_than_a_large_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("picoreed_tools.inputs.smf._SMALL", 50_000)
     path = tmp_path / "long.mid"
     path.write_bytes(song("01 90 3C 40  00 FF 51 03 07 A1 20  00 F8" * 5000))
     tracemalloc.start()
