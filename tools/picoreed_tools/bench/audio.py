@@ -12,7 +12,7 @@ from picoreed_tools.bench.rig import BLOCK_SECONDS, HEAP_PIN, SAVE_PIN, Rig, Set
 _MEASURED_BLOCKS = 60
 _TRIALS = 24
 _ERASE_SECONDS = 0.4
-_PROBE = workload.MELODIC_CHANNELS[workload.ALGORITHMS]
+PROBE_CHANNEL = workload.MELODIC_CHANNELS[workload.ALGORITHMS]
 _BANK_REQUEST = bytes.fromhex("F0 43 20 04 F7")
 _RETURNS_LEFT = bytes.fromhex("F0 43 10 4C 02 01 0D 01 F7 F0 43 10 4C 02 01 2D 01 F7")
 
@@ -30,16 +30,16 @@ def place_probe(rig: Rig) -> None:
         for channel in range(workload.ALGORITHMS)
         for setting in ((Controller.PAN, 0), (Controller.VOLUME, 40))
     ]
-    probe = [(_PROBE, Controller.PAN, 127), (_PROBE, Controller.REVERB, 0)]
+    probe = [(PROBE_CHANNEL, Controller.PAN, 127), (PROBE_CHANNEL, Controller.REVERB, 0)]
     settings = b"".join(workload.control(*setting) for setting in others + probe)
-    rig.send(_RETURNS_LEFT + workload.choose(_PROBE, workload.PROBE_PROGRAM) + settings, 0.05)
+    rig.send(_RETURNS_LEFT + workload.choose(PROBE_CHANNEL, workload.PROBE_PROGRAM) + settings, 0.05)
 
 
 def note_latency(rig: Rig, phase: float, before: bytes = b"") -> float:
     """In milliseconds, of a note that is sent at this share of a block, right behind `before`."""
     pico = rig.pico
     pico.run((pico.dma_services[-1].start - pico.now) % BLOCK_SECONDS + phase * BLOCK_SECONDS)
-    arrived = rig.queue(before + workload.note_on(_PROBE, 108, 127))
+    arrived = rig.queue(before + workload.note_on(PROBE_CHANNEL, 108, 127))
 
     def onsets() -> Any:
         heard = pico.audio.recording(arrived)
@@ -50,7 +50,7 @@ def note_latency(rig: Rig, phase: float, before: bytes = b"") -> float:
     seconds = float(onsets()[0] - arrived)
     if seconds < BLOCK_SECONDS / 2:
         raise RuntimeError("something other than the probe note is heard on the right")
-    rig.send(workload.control(_PROBE, Controller.ALL_SOUND_OFF, 0), 0.009)
+    rig.send(workload.control(PROBE_CHANNEL, Controller.ALL_SOUND_OFF, 0), 0.009)
     return round(1000 * seconds, 2)
 
 
@@ -116,8 +116,8 @@ def worst_cases(setup: Setup) -> dict[str, Any]:
     silent = int(np.sum(np.ptp(left[: len(left) // words * words].reshape(-1, words), axis=1) == 0))
     lost = silent + sum(time > start for time in pico.audio.missed_blocks)
 
-    dependent = {"a program change": worst(6, workload.choose(_PROBE, workload.PROBE_PROGRAM))}
-    dependent["an XG parameter"] = worst(6, bytes([0xF0, 0x43, 0x10, 0x4C, 0x08, _PROBE, 0x0B, 100, 0xF7]))
+    dependent = {"a program change": worst(6, workload.choose(PROBE_CHANNEL, workload.PROBE_PROGRAM))}
+    dependent["an XG parameter"] = worst(6, bytes([0xF0, 0x43, 0x10, 0x4C, 0x08, PROBE_CHANNEL, 0x0B, 100, 0xF7]))
     latencies["a dump"] = max(worst(1, _BANK_REQUEST), worst(_TRIALS))
     return {
         "worst_latency_ms": max(latencies.values()),

@@ -83,7 +83,7 @@ def measure(setup: Setup) -> dict[str, Any]:
 
 def library_change_ms(setup: Setup) -> float:
     """From the start of a program change to a bank that was not the last one, until it has been acted on."""
-    rig, times = Rig(setup, library=workload.stored_library()), []
+    rig, times = Rig(setup, library=workload.stored_library(workload.bank(), 100)), []
     for reset in (b"", workload.XG_ON):
         rig.send(reset + workload.note_on(0, 60), 0.15)
         for bank in (1, 100, 50):

@@ -46,7 +46,7 @@ _routine = cache(Routine)
 def playing(messages: bytes, voices: int) -> Iterator[Any]:
     """The engine's memory, after the firmware has acted on `messages`."""
     with tempfile.TemporaryDirectory() as folder:
-        write_files(workload.stored_bank(), Path(folder))
+        write_files(workload.stored("voices", workload.bank()), Path(folder))
         with closing(Host(WT11_MODE, Path(folder, "state"), voices)) as host:
             host.feed(messages)
             yield array("i", host.module.core)

@@ -31,7 +31,7 @@ class Rig:
     def __init__(self, setup: Setup, is_probed: bool = True, library: dict[str, bytes] | None = None) -> None:
         self.setup = setup
         board = load_board(setup.board) | {"clock_mhz": setup.megahertz, "voices": setup.voices, "cores": setup.cores}
-        files = firmware_files(board) | workload.stored_bank() | (library or {})
+        files = firmware_files(board) | workload.stored("voices", workload.bank()) | (library or {})
         if is_probed:
             files["main.py"] = translate(Path(__file__).with_name("probe.py").read_text(), 32).text.encode()
         self.pico = pico = Pico(find_uf2(), files)

@@ -44,18 +44,18 @@ def bank_dump() -> bytes:
     return b"".join(bulk_dump(0, b"", bank(), 0x04))
 
 
-def stored_bank() -> dict[str, bytes]:
-    """The bank as a file in flash, which saves sending it."""
-    return {"state/voices": make_header(len(bank()), crc32(bank())) + bank()}
+def stored(memory: str, data: bytes) -> dict[str, bytes]:
+    """A memory as a file in flash, which saves sending it."""
+    return {f"state/{memory}": make_header(len(data), crc32(data)) + data}
 
 
-def stored_library() -> dict[str, bytes]:
-    """A hundred copies of the bank, as files in flash."""
+def stored_library(voices: bytes, count: int) -> dict[str, bytes]:
+    """Copies of a bank, as files in flash."""
     with tempfile.TemporaryDirectory() as folder:
         with Engine(state=folder) as engine:
-            engine.send(b"".join(own.bank_messages(1, spelt("Bench"), bank())))
+            engine.send(b"".join(own.bank_messages(1, spelt("Bench"), voices)))
         return dict.fromkeys(
-            (f"state/library/{number}" for number in range(1, 101)), Path(folder, "library/1").read_bytes()
+            (f"state/library/{number}" for number in range(1, count + 1)), Path(folder, "library/1").read_bytes()
         )
 
 

@@ -4,7 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from picoreed.loader.layout import (
     CODE_SECTORS,
@@ -226,7 +226,7 @@ class _Image:
         shared = {value for module in modules.values() for value in filter(_is_for_variables, module.members.values())}
         shared_end = ram.add(bytes(DICTIONARY_BYTES * len(shared))) + DICTIONARY_BYTES * len(shared)
         name_tables = {name: self._name_table(module.compiled.names) for name, module in modules.items()}
-        directory = _Objects(fixed, tables, ram, name_tables).word(dict(modules))
+        directory = cast(int, _Objects(fixed, tables, ram, name_tables).word(dict(modules)))
 
         self.names = sorted({word.text for word in tables.open.values() if isinstance(word, _Name)}, key=str.encode)
         texts = [fixed.add(name.encode() + b"\0") for name in self.names]

@@ -1,0 +1,220 @@
+"""How long a note waits for core 0: from its last byte to its sound, on the whole emulated Pico, with 45 ms erases."""
+
+import random
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from picoreed.dialects.native.own_format import Own
+from picoreed.memory.performance_format import BANK_PERFORMANCES, INIT_SINGLE, INSTRUMENT_SIZE, Inst, Performance
+from picoreed.memory.performance_packing import put_performance
+from picoreed.memory.voice_format import BANK_VOICES, Patch
+from picoreed.memory.xg_format import Bank
+from picoreed.midi.codes import Controller, Status
+from picoreed_tools.bench import audio, workload
+from picoreed_tools.bench.rig import BLOCK_SECONDS, Rig, Setup
+from picoreed_tools.boards import load_board
+from picoreed_tools.emulator.display import Ssd1306
+from picoreed_tools.presets import parse_voice
+from picoreed_tools.sysex import own
+
+TRIALS = 200
+_BANKS = 125
+_HEARD = 0.02  # of full scale, on the right
+_PERFORMANCES_SIZE = 101 * BANK_PERFORMANCES
+# Softly and high up it is next to silent, so that a chord can be held beside the probe note.
+_WT11_VOICE = "op1_level = 99\nop1_velocity = 7\nop1_level_scaling = 40\nop2_level = {}\nop3_level = 9\nop4_level = 9"
+_WT11_KEY = 60
+_SOFT_KEYS = range(72, 120)
+
+
+class Trials:
+    """Probe notes through one port."""
+
+    def __init__(self, setup: Setup, port: str, is_xg: bool) -> None:
+        files = workload.stored_library(workload.bank() if is_xg else _wt11_voices(), _BANKS)
+        if not is_xg:
+            files |= workload.stored("voices", _wt11_voices()) | workload.stored("performances", _performances())
+        self.rig = rig = Rig(setup, is_probed=False, library=files)
+        self.pico, self.port, self.dice = rig.pico, port, random.Random(20)
+        self.channel, self._key = (audio.PROBE_CHANNEL, 108) if is_xg else (0, _WT11_KEY)
+        self.pico.erase_seconds = 0.045
+        if is_xg:
+            rig.send(workload.parts(), 0.08)
+            audio.place_probe(rig)
+            rig.send(workload.sends(40, 40) + workload.chord(setup.voices - 1), 0.05)
+        self.pico.run(0.05)
+
+    def hold_soft_chord(self) -> None:
+        keys = _SOFT_KEYS[: self.rig.setup.voices - 1]
+        self.rig.send(b"".join(workload.note_on(0, key, 1) for key in keys))
+
+    def send(self, data: bytes) -> float:
+        """Returns when the last byte will have been sent."""
+        if self.port == "DIN":
+            return self.rig.queue(data)
+        self.pico.usb_midi.send(data)
+        return self.pico.now
+
+    def note(self, before: bytes = b"") -> float:
+        """In milliseconds, of one sent right behind `before`."""
+        pico = self.pico
+        pico.run_until(lambda: not len(self._heard(pico.now - BLOCK_SECONDS)))
+        pico.run(self.dice.random() * BLOCK_SECONDS)
+        sent = self.send(before + workload.note_on(self.channel, self._key, 127))
+        pico.run(sent - pico.now + BLOCK_SECONDS)
+        pico.run_until(lambda: len(self._heard(sent)))
+        seconds = float(self._heard(sent)[0] - sent)
+        if seconds < BLOCK_SECONDS / 2:
+            raise RuntimeError("something other than the probe note is heard on the right")
+        self.send(workload.note_on(self.channel, self._key, 0))
+        return round(1000 * seconds, 2)
+
+    def _heard(self, start: float) -> np.ndarray:
+        heard = self.pico.audio.recording(start)
+        times: np.ndarray = heard.times[np.abs(heard.stereo[:, 1]) > _HEARD]
+        return times
+
+    def behind(self, message: Callable[[int], bytes], count: int, per_second: int = 0) -> list[float]:
+        """With `per_second`, the messages keep coming at that rate while each note is listened for."""
+        latencies, start, sent = [], self.pico.now, 0
+        while len(latencies) < count:
+            if per_second:
+                for _ in range(int((self.pico.now - start) * per_second) - sent):
+                    self.send(message(sent := sent + 1))
+                self.pico.run(start + (sent + 1) / per_second - self.pico.now)
+            latencies.append(self.note(message(sent := sent + 1)))
+        return latencies
+
+
+def _wt11_voices() -> bytes:
+    return b"".join(parse_voice(_WT11_VOICE.format(20 + number)) for number in range(BANK_VOICES))
+
+
+def _performances() -> bytes:
+    """Of 1, 2, 4 and 8 instruments with a voice each, through every effect, which is too soft to pass for a note."""
+    bank = bytearray(_PERFORMANCES_SIZE)
+    for number in range(BANK_PERFORMANCES):
+        performance, count = bytearray(INIT_SINGLE), 1 << number % 4
+        for index in range(count):
+            instrument = memoryview(performance)[index * INSTRUMENT_SIZE :]
+            instrument[Inst.NOTES], instrument[Inst.CHANNEL] = 8 // count, 0
+            instrument[Inst.VOICE_LOW] = (number + 5 * index) % BANK_VOICES
+        performance[Performance.EFFECT], performance[Performance.EFFECT_BALANCE] = (number + 1) % 11, 1
+        put_performance(bank, number, performance)
+    return bytes(bank)
+
+
+def _program(trials: Trials, bank: int, bank_fine: int, program: int) -> bytes:
+    selects = ((Controller.BANK, bank), (Controller.BANK_FINE, bank_fine))
+    chosen = b"".join(workload.control(trials.channel, *select) for select in selects)
+    return chosen + bytes([Status.PROGRAM + trials.channel, program])
+
+
+def _performance_changes(trials: Trials, count: int) -> list[float]:
+    return trials.behind(lambda _: bytes([Status.PROGRAM, trials.dice.randrange(BANK_PERFORMANCES)]), count)
+
+
+def _library_changes(first_voice: int, trials: Trials, count: int) -> list[float]:
+    dice = trials.dice
+    return trials.behind(
+        lambda _: _program(trials, Bank.USER, dice.randint(0, _BANKS), dice.randrange(first_voice, BANK_VOICES)), count
+    )
+
+
+def _xg_program_changes(trials: Trials, count: int) -> list[float]:
+    """Each is followed by a second, because only the probe's own voice can be timed."""
+    probe = _program(trials, Bank.USER, 0, workload.PROBE_PROGRAM)
+    return trials.behind(lambda _: _program(trials, Bank.NORMAL, 0, trials.dice.randrange(128)) + probe, count)
+
+
+def _wt11_parameters(trials: Trials, count: int) -> list[float]:
+    trials.hold_soft_chord()
+    addresses = [(0x12, Patch.OP2_LEVEL), (0x12, Patch.LFO_SPEED), (0x13, 7), (0x10, Performance.INST1_DETUNE)]
+    return trials.behind(lambda index: _yamaha(*trials.dice.choice(addresses), index % 14), count, 100)
+
+
+def _xg_parameters(trials: Trials, count: int) -> list[float]:
+    """A part's volume and cutoff, the reverb's time and the chorus's rate."""
+    addresses = [(8, trials.channel, 0x0B), (8, 0, 0x18), (2, 1, 0x02), (2, 1, 0x22)]
+    return trials.behind(
+        lambda index: _yamaha(0x4C, *(address := trials.dice.choice(addresses)), 8 * address[0] + index % 20), count, 100
+    )
+
+
+def _volume_and_gs(trials: Trials, count: int) -> list[float]:
+    def message(index: int) -> bytes:
+        value = 100 + index % 27
+        if index % 2:
+            return bytes([0xF0, 0x7F, 0x7F, 0x04, 0x01, 0, value, 0xF7])
+        body = [0x40, 0x11, 0x19, value // 4]  # the first part's level
+        return bytes([0xF0, 0x41, 0x10, 0x42, 0x12, *body, -sum(body) & 0x7F, 0xF7])
+
+    return trials.behind(message, count, 40)
+
+
+def _yamaha(*body: int) -> bytes:
+    return bytes([0xF0, 0x43, 0x10, *body, 0xF7])
+
+
+def _panel_presses(trials: Trials, count: int) -> list[float]:
+    """From bank to bank and voice to voice of the library. A button acts 12 to 20 ms after it goes down."""
+    pico, pins = trials.pico, load_board("pico-panel")["buttons"]
+    Ssd1306(pico)
+    trials.rig.send(_program(trials, Bank.USER, 1, BANK_VOICES // 2))
+    latencies = []
+    for trial in range(count):
+        pin = pins[("bank", "inc", "bank", "dec")[trial % 4]]
+        pico.drive(pin, False)
+        pico.run(trials.dice.uniform(0.012, 0.020))
+        latencies.append(trials.note())
+        pico.run(0.008)
+        pico.drive(pin, None)
+    return latencies
+
+
+def _stores(trials: Trials, count: int) -> list[float]:
+    """Notes all through each store to the library or bank I, and its save. The player rests between stores."""
+    pico, latencies = trials.pico, []
+    pico.run(0.1)
+    while len(latencies) < count:
+        bank = trials.dice.choice([0, trials.dice.randint(1, _BANKS)])
+        edit = _yamaha(0x12, Patch.LFO_SPEED, len(latencies) % 100)
+        latencies.append(trials.note(edit + own.message(Own.STORE, bank, 3) + own.message(Own.SAVE)))
+        while own.message(Own.SAVED, 1) not in pico.usb_midi.read():
+            latencies.append(trials.note())
+        pico.run(3)
+    return latencies
+
+
+class Scene(NamedTuple):
+    play: Callable[[Trials, int], list[float]]
+    is_xg: bool
+    ports: tuple[str, ...] = ("DIN", "USB")
+    board: str = "pico-pwm"
+
+
+BEHIND = {
+    "a WT11 performance": Scene(_performance_changes, False),
+    "a WT11 library voice": Scene(partial(_library_changes, 0), False),
+    "an XG program": Scene(_xg_program_changes, True),
+    "an XG library voice": Scene(partial(_library_changes, workload.PROBE_PROGRAM), True),
+    "WT11 parameters": Scene(_wt11_parameters, False),
+    "XG parameters": Scene(_xg_parameters, True),
+    "master volume and GS": Scene(_volume_and_gs, True),
+}
+DURING = {
+    "panel": Scene(_panel_presses, False, ("USB",), "pico-panel"),
+    "store": Scene(_stores, False, ("USB",)),
+}
+
+
+def latencies(setup: Setup, name: str, port: str, count: int = TRIALS) -> list[float]:
+    scene = (BEHIND | DURING)[name]
+    trials = Trials(setup._replace(board=scene.board), port, scene.is_xg)
+    found = scene.play(trials, count)
+    if trials.pico.audio.missed_blocks:
+        raise RuntimeError(f"blocks were missed behind {name}")
+    return found
