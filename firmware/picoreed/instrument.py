@@ -6,13 +6,13 @@ from picoreed.dialects.desks.fx770 import Fx770Dialect
 from picoreed.dialects.desks.mixer_01v.desk import Mixer01vDialect
 from picoreed.dialects.desks.mixer_01v96 import Mixer01v96Dialect
 from picoreed.dialects.four_op.wt11 import Wt11Dialect
-from picoreed.dialects.names import Name
 from picoreed.dialects.native.banks import LibraryDialect
 from picoreed.dialects.native.own import OwnDialect
 from picoreed.dialects.roland.gs import GsDialect
 from picoreed.dialects.songs.tuning import TuningDialect
 from picoreed.dialects.songs.universal import UniversalDialect
 from picoreed.dialects.songs.xg import XgDialect
+from picoreed.midi.sysex_kinds import Name
 from picoreed.module import Module
 from picoreed.panel.panel import Panel
 

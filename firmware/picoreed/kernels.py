@@ -7,12 +7,14 @@ from picoreed.dsp.overload import govern
 from picoreed.dsp.pwm import shape_pwm
 from picoreed.memory.packing import clamp_fields, copy_bytes, pack_fields, unpack_fields
 from picoreed.midi.checksum import checksum
+from picoreed.midi.classifying import classify
 from picoreed.midi.parser import next_message
 from picoreed.synth.perform import perform
 
 __all__ = [
     "checksum",
     "clamp_fields",
+    "classify",
     "copy_bytes",
     "govern",
     "next_call",

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from picoreed.faults import Faults
+from picoreed.memory.saving import Saving
+from picoreed.memory.store import Store
 from picoreed.midi.port import Port
-from picoreed.synth.xg.mode import XgMode
 
 Job = Iterable[bytes | bytearray | memoryview | int]  # see Outbox
 Chore = Callable[[int], None]  # is given the time every few ms, and must be brief
@@ -63,17 +64,26 @@ class Switches(Protocol):
     def switch(self, index: int, pressed: bool, repeated: bool = False) -> None: ...
 
 
+class Routes(Protocol):
+    def route(self, name: int, message: memoryview, port: Port) -> bool: ...
+
+
 class Hub(Protocol):
     """The Module, to the parts that it is made of."""
 
+    core: "array[int]"
     faults: Faults
     settings: bytearray
     now: int
-    has_xg: bool
+    ports: list[Port]
+    store: Store
+    saving: Saving
+    mode: Mode
 
-    def xg(self) -> XgMode: ...
+    @property
+    def router(self) -> Routes: ...
 
-    def set_mode(self, number: int) -> None: ...
+    def program(self, channel: int, program: int) -> None: ...
 
     def send(self, port: Port, job: Job) -> None: ...
 

@@ -36,7 +36,7 @@ class Board:
         self.core = new_engine(_VOICES)
         self.port = Port("DIN", bytearray(_RING_SIZE))
         self.module = new_module(self.core, "/flash/state", presets, faults)
-        self.module.add_port(self.port)
+        self.module.reception.add_port(self.port)
         self.module.xg()
         self.module.set_mode(WT11_MODE)
         self.module.store.hush = self._hush
@@ -66,7 +66,7 @@ class Board:
         for byte in data:
             self.port.ring[self.position % _RING_SIZE] = byte
             self.position = (self.position + 1) & POSITION_MASK
-        while self.module.receive(self.port, self.position):
+        while self.module.reception.receive(self.port, self.position):
             pass
 
     def tick(self, is_thin):

@@ -171,7 +171,7 @@ def wire_bytes(data, thorough=True):
         live.ask(garbage)
         live.listen(1)  # an index outside its buffer raises
         live.module.panel.lines()
-        live.module.hang_up(live.port)
+        live.module.reception.hang_up(live.port)
         live.module.store.flush()
         later = Live(state)
         stored = _everything_stored(later)

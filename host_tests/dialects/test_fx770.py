@@ -91,7 +91,7 @@ def test_channels():
     assert desks.restored(live, "fx770") == on_device(first, 1)
     live.send(desks.setting(desks.CHANNEL_FX770, 0))
     assert live.ask(*[request_for(first, device) for device in range(16)]) == b""
-    assert (live.module.ignored, live.faults) == (18, [])
+    assert (live.module.reception.ignored, live.faults) == (18, [])
 
 
 def test_only_what_has_changed_is_written():

@@ -31,7 +31,7 @@ def after(*messages):
 def state(*messages):
     """All the XG parameters, and what the engine has made of them."""
     module = after(*messages).module
-    assert module.ignored == 0
+    assert module.reception.ignored == 0
     memory = module.mode.memory
     return bytes(memory.state), bytes(memory.effects), module.core[Core.PARTS : Core.BUSES]
 
@@ -295,7 +295,7 @@ def test_mode_sets(message, equivalent):
 def test_what_has_no_equivalent_is_counted_and_changes_nothing(untouched):
     others = [gs("40 01 10", *[2] * 16), gs("50 11 19 00"), gs("41 22 26 00"), gs("41 02 00 00"), gs("40 21 03 00")]
     live = after(*others, "F0 41 10 45 12 10 00 00 41 2F F7", "F0 41 10 42 11 40 11 19 00 00 01 15 F7")
-    assert live.module.ignored == 7 and bytes(live.module.mode.state) == untouched[0]
+    assert live.module.reception.ignored == 7 and bytes(live.module.mode.state) == untouched[0]
     live.send("F0 41 10 42 12 40 11 19 F7")
     assert live.faults == ["wrong length: GS message has no data"]
 
@@ -306,7 +306,7 @@ def test_the_corpus_songs_send_no_sysex_that_is_ignored():
         data for path in corpus.path("midi/songs").glob("*.mid") for _, data in sysex_messages(read_input(path))
     ]
     live.send(*messages)
-    assert len(messages) == 43 and (live.module.ignored, live.faults) == (0, [])
+    assert len(messages) == 43 and (live.module.reception.ignored, live.faults) == (0, [])
 
 
 _BYTE = st.integers(0, 127)

@@ -208,7 +208,7 @@ def test_rx_and_echo(channel, is_received, echo):
 def test_other_desks_parameters_are_left_alone():
     live = Live()
     assert live.ask(desks.setting(desks.ECHO_01V, 1), "F0 43 10 3E 0D 01 1C 00 00 00 00 00 7F F7") == b""
-    assert (live.module.ignored, live.faults) == (1, [])
+    assert (live.module.reception.ignored, live.faults) == (1, [])
 
 
 def test_a_burst_of_requests_is_answered_with_the_values_of_the_moment():

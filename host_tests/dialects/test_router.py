@@ -9,4 +9,4 @@ from support.rig import Live
 def test_non_commercial_messages_of_others_are_ignored(message):
     live = Live()
     live.send(message)
-    assert (live.module.ignored, live.faults) == (1, [])
+    assert (live.module.reception.ignored, live.faults) == (1, [])

@@ -156,7 +156,7 @@ def test_a_message_in_and_a_message_out_make_no_garbage(pico):
     measuring = """
 def measure():
     before = gc.mem_alloc()
-    got = app.module.receive(usb.port, usb.position())
+    got = app.module.reception.receive(usb.port, usb.position())
     usb.write(b"\\xa0\\x3c\\x41", 0)
     usb.tick(0)
     return gc.mem_alloc() - before, got

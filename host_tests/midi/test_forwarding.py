@@ -236,7 +236,7 @@ def test_data_after_a_sender_has_gone_is_not_forwarded_under_its_status():
     cables = Cables("thru")
     cables.din.send("C1 05")
     cables.run(0.01)
-    cables.module.hang_up(cables.din.port)
+    cables.module.reception.hang_up(cables.din.port)
     cables.din.send("06")
     cables.run(0.02)
     assert cables.din.received == b"\xc1\x05" + RELEASES

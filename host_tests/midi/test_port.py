@@ -51,14 +51,14 @@ def test_an_overrun_is_counted_and_releases_the_notes():
 def test_hanging_up_one_port_leaves_the_notes_of_another():
     live = Live()
     other = Port("USB", bytearray(64))
-    live.module.add_port(other)
+    live.module.reception.add_port(other)
     live.send("90 3C 40 90 3E")
     other.ring[:6] = bytes.fromhex("9F 7F 40 90 1F 40")
-    while live.module.receive(other, 6):
+    while live.module.reception.receive(other, 6):
         pass
     live.send("40")
     assert live.held_keys() == [31, 60, 62, 127]
-    live.module.hang_up(other)
+    live.module.reception.hang_up(other)
     assert live.held_keys() == [60, 62]
 
 

@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from picoreed.dialects.names import Name
 from picoreed.memory.settings_format import SETTING_FIELDS
+from picoreed.midi.sysex_kinds import Name
 from support import desks, measure
 from support.dumps import WT11_DUMPS, bulk, wt11_dump
 from support.front_panel import BANK, DEC, EDIT, EFFECT, INC, PLAY, STORE, UTIL, Front, remote

@@ -74,10 +74,10 @@ def is_taken(status, first=None):
 def test_ignores_nothing_that_changes_pitch_level_or_instrument(path, record_property):
     live, ignored = Live(mode=XG), Counter()
     for _, data in read_source(path).events():
-        kind, before = data[0] & 0xF0, live.module.ignored
+        kind, before = data[0] & 0xF0, live.module.reception.ignored
         if kind == Status.SYSEX:
             live.send(data)
-            ignored[data[:4].hex(" ")] += live.module.ignored - before
+            ignored[data[:4].hex(" ")] += live.module.reception.ignored - before
         elif kind == Status.CONTROL and data[1] not in BY_THEIR_CONTEXT:
             ignored[f"controller {data[1]}"] += not is_taken(kind, data[1])
         elif kind in (Status.PROGRAM, Status.PRESSURE, Status.BEND):

@@ -3,7 +3,7 @@
 import random
 import re
 
-from picoreed.dialects.names import Name
+from picoreed.midi.sysex_kinds import Name
 from support.dumps import bulk
 
 M01V, M01V96, FX770 = b"LM  8B34", b"LM  8C93", b"LM  8A20"

@@ -8,7 +8,7 @@ from scipy import signal
 
 from picoreed.dsp.layout import FRAMES, FULL, MIX_SHIFT, UNITY, Control, Core, Mix, Part
 from picoreed.dsp.tables import TABLES
-from picoreed.synth.effects import ringing, xg
+from picoreed.synth.effects import Rack, ringing, xg
 from picoreed.synth.engine import new_engine
 from picoreed_tools.wasm import Machine
 from support.effects_bench import CALLS, run_block
@@ -50,7 +50,7 @@ def run_compiled(core, samples, calls=()):
     for number, block in enumerate(samples):
         while calls and calls[0][0] <= number:
             _, name, *arguments = calls.pop(0)
-            CALLS[name](core, *arguments)
+            CALLS[name](Rack(core), *arguments)
         source[:] = block
         step()
         blocks[number] = stereo
@@ -79,7 +79,7 @@ def slot(number, msb, lsb=0, part=xg.SYSTEM, level=64, pan=64, to_reverb=0, to_c
     parameters = xg.type_defaults(number, msb, lsb)
     for name, value in changes.items():
         parameters[int(name[1:]) - 1] = value
-    return [("effect", number, msb, lsb, parameters), ("routing", number, part, level, pan, to_reverb, to_chorus)]
+    return [("routing", number, part, level, pan, to_reverb, to_chorus), ("effect", number, msb, lsb, parameters)]
 
 
 def sine(hertz, seconds, peak=0.25):

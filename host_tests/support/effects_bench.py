@@ -5,9 +5,9 @@ from picoreed.dsp.effects.routing import prepare_effects, run_insertions, run_sy
 from picoreed.dsp.layout import FRAMES, MAX_PARTS, Core, Mix, Part
 from picoreed.dsp.mixer import add_scaled, clear
 from picoreed.portable import micropython, ptr32, words
-from picoreed.synth.effects import silence, wt11, xg
+from picoreed.synth.effects import Rack, wt11, xg
 
-CALLS = {"wt11": wt11.set_wt11_effect, "effect": xg.set_effect, "routing": xg.set_routing, "silence": silence}
+CALLS = {"wt11": wt11.set_wt11_effect, "effect": xg.set_effect, "routing": xg.set_routing, "silence": Rack.silence}
 
 
 @micropython.viper

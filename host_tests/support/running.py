@@ -56,7 +56,9 @@ class Running:
         name, megahertz, self.voices, cores = BOARDS[output]
         self.output = output
         self.board = load_board(name) | {"clock_mhz": megahertz, "voices": self.voices, "cores": cores}
-        files = firmware_files(self.board) | workload.stored("voices", workload.bank()) | {"bench.bank": workload.bank()}
+        files = (
+            firmware_files(self.board) | workload.stored("voices", workload.bank()) | {"bench.bank": workload.bank()}
+        )
         if (corpus.ROOT / REAL_BANK).exists():
             files["real.bank"] = corpus.path(REAL_BANK).read_bytes()[6:-2]
         files["main.py"] = files["main.py"].rpartition(b"app.run()")[0] + _MAIN_ENDING.encode()

@@ -7,16 +7,17 @@ from array import array
 
 from picoreed import kernels, portable
 from picoreed.cores.handover import Waiting, settle
-from picoreed.cores.layout import SYSEX_HEAD, Call, Half, Plane
+from picoreed.cores.layout import Call, Half, Plane
 from picoreed.dsp.layout import Core, Handover
 from picoreed.dsp.tables import TABLES
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.port import Port
+from picoreed.midi.sysex_kinds import SYSEX_HEAD, SYSEX_KINDS
 from support.rig import Live, wire
 
 INTERRUPTS, PENDING, TIMER, DIN_COUNT, DIN_EVENTS, FIRST_COUNT, SECOND_COUNT = range(7)
 _INTERPRETED = (kernels.post, kernels.next_call)
-_SHARED_CODE = ("/cores/", "module.py", "/synth/", "/memory/xg.py")
+_SHARED_CODE = ("/cores/", "module.py", "reception.py", "/synth/", "/memory/xg.py")
 
 
 class TwoCores:
@@ -26,9 +27,9 @@ class TwoCores:
         self.live = live = Live(mode=mode, voices=voices)
         self.module, self.core, self.din = live.module, live.module.core, live.port
         self.usb = Port("USB", bytearray(4096))
-        self.module.add_port(self.usb)
+        self.module.reception.add_port(self.usb)
         self.registers = array("i", [0] * 7)
-        self.plane = plane = array("i", [0] * Plane.WORDS)
+        self.plane = plane = array("i", bytes(4 * Plane.SYSEX_KINDS) + SYSEX_KINDS)
         for field, register in [
             (Plane.INTERRUPTS_REGISTER, INTERRUPTS),
             (Plane.PENDING_REGISTER, PENDING),
@@ -47,7 +48,7 @@ class TwoCores:
         plane[Plane.PARSER + Parser.ROOM] = SYSEX_HEAD
         self.core[Core.HANDOVER + Handover.IS_SHARED] = 1
         self.din.set_played(True)
-        self.module.set_stage()
+        self.module.reception.set_stage()
         self.performed = []
         self._observe = observe
         self._written = {self.din: 0, self.usb: 0}
@@ -79,8 +80,8 @@ class TwoCores:
     def step_core_0(self):
         """A turn of the main loop."""
         self.core[Core.HANDOVER + Handover.DONE_TO] = self.din.state[Parser.POSITION]
-        self.module.receive(self.din, self.core[Core.HANDOVER + Handover.PLAYED_TO])
-        self.module.receive(self.usb, self._written[self.usb])
+        self.module.reception.receive(self.din, self.core[Core.HANDOVER + Handover.PLAYED_TO])
+        self.module.reception.receive(self.usb, self._written[self.usb])
 
     def run(self, seed=0, odds=0.0):
         """Until all that has arrived is done. `odds` are those of a change-over at each line."""

@@ -80,7 +80,7 @@ def test_a_pulled_cable_ends_a_key_that_was_struck_twice(mode, playing):
     live = Live(mode=mode)
     live.send(voice(SINE) if mode == WT11 else user_voice(), playing)
     assert live.held_keys()
-    live.module.hang_up(live.port)
+    live.module.reception.hang_up(live.port)
     assert live.held_keys() == []
 
 

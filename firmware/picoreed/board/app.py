@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 _CHORE_MS = const(4)  # the UART's transmit FIFO lasts 10
 _MESSAGES_BETWEEN_CHORES = const(32)  # at most, under a backlog
+_MESSAGES_MEANWHILE = const(8)  # from each port, between two steps of work on flash
+_NONE_DUE = const(-1)
 _ALERT_MS = const(500)  # after the last sound, before a lone core may sleep and so add up to 1 ms to a note
 _WATCHDOG_MS = const(8000)
 
@@ -45,6 +47,9 @@ class App:
         self.inputs: list[tuple[Callable[[Port, int], bool], Port, Callable[[], int]]] = []
         self.polled = self.inputs  # a driver that is woken by its hardware takes its own out while it is idle
         self.chores: list[Chore] = []
+        self._own_chores: tuple[Callable[[int], object], ...] = (self._keep_house, module.tick)
+        self._next_chore = _NONE_DUE
+        self._is_running = False
         self._chores_at = self._sounded_at = 0
         self._messages = 0  # since the chores
         self._may_sleep = True
@@ -60,8 +65,8 @@ class App:
     def add_driver(self, driver: "Driver", position: "Callable[[], int] | None" = None) -> None:
         """`position` says how far its ring may be read, if that is not as far as it has been written."""
         self.drivers.append(driver)
-        self.inputs.append((self.module.receive, driver.port, position or driver.position))
-        self.module.add_port(driver.port)
+        self.inputs.append((self.module.reception.receive, driver.port, position or driver.position))
+        self.module.reception.add_port(driver.port)
 
     def run(self) -> None:
         """Play until Ctrl-C. Any other exception is recorded, and the music goes on."""
@@ -88,8 +93,10 @@ class App:
         self._take_up_settings()
         self.audio.start()
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+        self._is_running = True
 
     def stop(self) -> None:
+        self._is_running = False
         machine.mem32[registers.WATCHDOG_CONTROL] &= ~registers.WATCHDOG_ENABLE  # WDT has no way to stop
         self._stopped_at = self._last_block()
         self.audio.stop()
@@ -98,7 +105,7 @@ class App:
             self.forwarding.close()
         for driver in self.drivers:
             driver.stop()
-            self.module.hang_up(driver.port)
+            self.module.reception.hang_up(driver.port)
         self.led.set(False)
         self.module.store.flush()
 
@@ -124,33 +131,61 @@ class App:
         else:
             self._messages = messages + 1
 
-    def _between_messages(self) -> None:
-        now = utime.ticks_ms()
-        if utime.ticks_diff(now, self._chores_at) >= _CHORE_MS:
-            self._chores_at = now
-            self._do_chores(now)
-        elif not self._messages and (self.second_core.is_idle() if self.second_core else self._may_sleep):
-            machine.idle()
-        self._messages = 0
+    def play_meanwhile(self) -> None:
+        """Is called between the steps of work on flash."""
+        reception = self.module.reception
+        if not (self._is_running and reception.can_interleave()):
+            return
+        reception.is_interleaved = True
+        try:
+            for receive, port, position in self.polled:
+                for _ in range(_MESSAGES_MEANWHILE):
+                    if port is reception.serving or reception.put_off or not receive(port, position()):
+                        break
+        except Exception as error:  # which the filesystem must not see
+            self._record(error)
+        finally:
+            reception.is_interleaved = False
 
-    def _do_chores(self, now: int) -> None:
-        module = self.module
-        if module.core[Core.BLOCK] != self._fed_at_block:  # a dead audio interrupt is a hang too
-            self._fed_at_block = module.core[Core.BLOCK]
+    def _between_messages(self) -> None:
+        """One chore at a time, so that a message waits for no more than that. Under a backlog, all that are due."""
+        if self._next_chore == _NONE_DUE:
+            now = utime.ticks_ms()
+            if utime.ticks_diff(now, self._chores_at) >= _CHORE_MS:
+                self._chores_at, self._next_chore = now, 0
+            elif not self._messages and (self.second_core.is_idle() if self.second_core else self._may_sleep):
+                machine.idle()
+        is_backlog, self._messages = self._messages == _MESSAGES_BETWEEN_CHORES, 0
+        while self._next_chore != _NONE_DUE:
+            self._do_chore()
+            if not is_backlog:
+                break
+
+    def _do_chore(self) -> None:
+        """Those in `chores`, which may come and go, and then the loop's own."""
+        index, count = self._next_chore, len(self.chores)
+        self._next_chore = index + 1 if index <= count else _NONE_DUE
+        try:
+            (self.chores[index] if index < count else self._own_chores[index > count])(self._chores_at)
+        finally:
+            if self.module.reception.put_off:
+                self.module.reception.catch_up()
+
+    def _keep_house(self, now: int) -> None:
+        core = self.module.core
+        if core[Core.BLOCK] != self._fed_at_block:  # a dead audio interrupt is a hang too
+            self._fed_at_block = core[Core.BLOCK]
             self._watchdog.feed()
-        if module.core[Core.SOUNDING]:
+        if core[Core.SOUNDING]:
             self._sounded_at, self._may_sleep = now, False
         elif not self._may_sleep:
             self._may_sleep = since(self._sounded_at, now) >= _ALERT_MS
-        is_played = module.core[Core.PLAYED]
+        is_played = core[Core.PLAYED]
         self.led.update(now, is_played)
-        module.core[Core.PLAYED] = 0
+        core[Core.PLAYED] = 0
         is_replying = self._send_replies(now)
-        for chore in self.chores:
-            chore(now)
-        module.tick(now)
         if self.eraser:
-            self.eraser.tick(now, is_played or is_replying or module.core[Core.SOUNDING] or module.core[Core.PEAK])
+            self.eraser.tick(now, is_played or is_replying or core[Core.SOUNDING] or core[Core.PEAK])
 
     def _send_replies(self, now: int) -> bool:
         """False if there are none."""

@@ -7,7 +7,7 @@ import utime
 
 from picoreed.board.app import App
 from picoreed.board.erasing import Eraser
-from picoreed.board.mapping import mapped_firmware_file
+from picoreed.board.mapping import MappedBanks, mapped_firmware_file
 from picoreed.board.power_up import STATE_FOLDER, Started
 from picoreed.faults import EXCEPTION, Faults
 from picoreed.hw import registers
@@ -41,7 +41,7 @@ def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, aud
     module = new_module(core, STATE_FOLDER, mapped_firmware_file(PRESETS_FILE), faults, board["xg"])
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
     midi, sound = board["midi"], board["audio"]
-    din = Din(din_ring, midi["uart"], midi["in"], midi["out"], module.hang_up)
+    din = Din(din_ring, midi["uart"], midi["in"], midi["out"], module.reception.hang_up)
     second_core = _second_core(module, din) if board["cores"] == 2 else None
     output = I2s(sound["data"], sound["bit_clock"]) if sound["output"] == "i2s" else Pwm(sound["left"])
     audio = Audio(core, audio_rings, output, sound["enable"], second_core or Interrupt())
@@ -52,7 +52,10 @@ def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, aud
     if not second_core:
         module.store.hush = audio.hush
     if Started.flash:
+        module.wt11.banks = MappedBanks(module.store, Started.flash)
         app.eraser = Eraser(Started.flash, module.store.hush)
+        if second_core:
+            Started.flash.meanwhile = app.play_meanwhile
     _attach_panel(app, board)
     if board["usb_midi"]:
         (Started.usb or Usb()).connect(Port("USB", bytearray(RING_SIZE)), app)

@@ -110,7 +110,7 @@ class Bench:
         try:
             memory.voices, settings[Setting.BREATH_FOLLOW] = self._voices, 0
             self._put(messages)
-            while self._module.receive(self._port, len(messages)):
+            while self._module.reception.receive(self._port, len(messages)):
                 self._end_of_block()  # about the pace of a MIDI cable
         finally:
             memory.voices, settings[Setting.BREATH_FOLLOW] = voices, follows_breath
@@ -127,7 +127,7 @@ class Bench:
         return self._time_on_core_1(len(message)) if is_shared else self._time_here(len(message))
 
     def _time_here(self, end: int) -> tuple[int, bool]:
-        receive, port, ticks, block = self._module.receive, self._port, utime.ticks_us, self._core[Core.BLOCK]
+        receive, port, ticks, block = self._module.reception.receive, self._port, utime.ticks_us, self._core[Core.BLOCK]
         started = ticks()
         receive(port, end)
         ended = ticks()
@@ -139,7 +139,7 @@ class Bench:
         while core[Core.BLOCK] == block:
             ticks()  # which brings its code into the cache
         block, core[Core.BUSY_MICROS] = core[Core.BLOCK], 0
-        self._module.receive(self._port, end)
+        self._module.reception.receive(self._port, end)
         is_in_time = not core[Core.BUSY_MICROS]
         while not core[Core.BUSY_MICROS]:
             pass

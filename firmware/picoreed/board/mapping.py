@@ -1,16 +1,32 @@
 """Finding a file in flash, so that it can be read in place: many times sooner than through littlefs."""
 
+from array import array
 from typing import TYPE_CHECKING, Any
 
 import vfs
 from rp2 import Flash
 
 from picoreed.hw.flash import FlashDevice
+from picoreed.kernels import copy_bytes
+from picoreed.loader.layout import SECTOR
+from picoreed.memory.library_format import (
+    BANK_FILE_SIZE,
+    BANK_NAME_SIZE,
+    FIRST_BANK,
+    LAST_BANK,
+    LIBRARY_FOLDER,
+    SQUEEZED_VOICE_SIZE,
+)
+from picoreed.memory.library_voices import BankFiles, spread
 from picoreed.memory.littlefs_blocks import file_pieces
+from picoreed.memory.store import HEADER_SIZE
+from picoreed.memory.voice_format import PACKED_VOICE_SIZE
 from picoreed.portable import const
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from picoreed.memory.store import Store
 
 _FROM_END = const(2)
 
@@ -22,6 +38,45 @@ def mapped(device: FlashDevice, open_file: "Callable[[str, str], Any]", path: st
         file.seek(max(0, size - 1))
         file.read(1)
     return file_pieces(device.memory, device.last_read, size)
+
+
+class MappedBanks(BankFiles):
+    """The library's banks, read in place. Each fits one block, so it is enough to know which."""
+
+    def __init__(self, store: "Store", device: FlashDevice) -> None:
+        super().__init__(store)
+        self._device = device
+        self._present = super().present()
+        self._blocks = array("H", bytes(2 * len(self._present)))
+        for bank, is_there in enumerate(self._present):
+            if is_there:
+                self._find(bank)
+        store.history.on_moved = self._follow
+
+    def _follow(self, name: str) -> None:
+        folder, _, bank = name.partition("/")
+        if folder == LIBRARY_FOLDER and bank.isdigit() and FIRST_BANK <= int(bank) <= LAST_BANK:
+            self._find(int(bank))
+
+    def _find(self, bank: int) -> None:
+        self._present[bank] = super().read(bank, HEADER_SIZE + BANK_FILE_SIZE - 1, bytearray(1))
+        self._blocks[bank] = self._device.last_read
+
+    def present(self) -> bytearray:
+        return self._present
+
+    def read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
+        if not self._present[bank]:
+            return False
+        copy_bytes(self._device.memory, self._blocks[bank] * SECTOR + start, buffer, len(buffer))
+        return True
+
+    def read_voice(self, bank: int, number: int, packed: bytearray) -> bool:
+        if not self._present[bank]:
+            return False
+        start = self._blocks[bank] * SECTOR + HEADER_SIZE + BANK_NAME_SIZE + number * SQUEEZED_VOICE_SIZE
+        spread(self._device.memory, start, packed, PACKED_VOICE_SIZE)
+        return True
 
 
 def mapped_firmware_file(path: str) -> list[memoryview]:

@@ -1,6 +1,7 @@
 """The first steps after power-up. `board` is a board file, which the build has checked."""
 
 import gc
+import io
 from typing import TYPE_CHECKING, Any
 
 import machine
@@ -22,6 +23,9 @@ __all__ = ("assemble", "wants_repl")
 _DIN_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
 _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
 _GARBAGE_BYTES = const(20_000)  # between collections, so that what is kept packs low and leaves one large free block
+# MicroPython looks for room from the bottom of the heap, even for a call's frame. Without a gap there, each search
+# would pass over all that is kept, and take 0.4 ms.
+_NURSERY_BYTES = const(16 * 1024)
 _FASTEST_AT_RESET_VOLTAGE = const(133)  # MHz
 _VOLTAGE_MASK = const(0xF0)
 _VOLTAGE_1_15 = const(12 << 4)
@@ -40,8 +44,10 @@ def assemble(board: dict[str, Any]) -> "App":
     _set_clock(board["clock_mhz"])
     gc.collect()
     gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
+    nursery = io.BytesIO(_NURSERY_BYTES)  # type: ignore[arg-type]
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
     app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])
+    nursery.close()  # which frees it at once
     gc.threshold(-1)  # type: ignore[attr-defined]
     return app

@@ -28,7 +28,7 @@ def figures(
         "missed_blocks": audio.missed_blocks(),
         "free_heap_bytes": free_heap,
         "din_line_errors": cast("Din", din).line_errors,
-        "ignored_sysex": module.ignored,
+        "ignored_sysex": module.reception.ignored,
         "faults": module.faults.counts,
         "last_fault": module.faults.last,
         "last_exception": module.faults.last_exception,

@@ -7,9 +7,11 @@ Handover.PLAYED_TO, and sees to program changes and SysEx. What depends on one o
 from picoreed.cores.layout import DEFERRED_SLOTS, EVERY_CHANNEL, LINE_ERRORS, NONE_YET, Plane
 from picoreed.dsp.layout import Core, Handover, Zone
 from picoreed.memory.settings_format import XG_MODE
-from picoreed.midi.codes import NON_COMMERCIAL, ROLAND, YAMAHA, Status, Yamaha
+from picoreed.midi.classifying import classify
+from picoreed.midi.codes import Status
 from picoreed.midi.parser import next_message
 from picoreed.midi.parser_layout import POSITION_MASK, WHOLE, Parser
+from picoreed.midi.sysex_kinds import PACE_BITS
 from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 
 _BYTES_AT_ONCE = const(16)  # so that a long SysEx cannot make a block late
@@ -17,23 +19,13 @@ _HALF_A_LAP = const((POSITION_MASK + 1) >> 1)
 
 
 @micropython.viper
-def _changes_sound(head: ptr8) -> int:
-    """Whether a SysEx might. Requests do not, nor do a desk's parameters, nor other makers' messages."""
-    if head[1] == YAMAHA:
-        kind = head[2] & 0xF0
-        if kind == Yamaha.DUMP_REQUEST or kind == Yamaha.VALUE_REQUEST or head[3] == Yamaha.MIXER_GROUP:
-            return 0
-        return 1
-    if head[1] == ROLAND or head[1] >= NON_COMMERCIAL:
-        return 1
-    return 0
-
-
-@micropython.viper
 def _dependants(plane: ptr32, core: ptr32, message: int) -> int:
     """A bit for each channel whose later messages must wait until core 0 has acted on this one."""
     if message == (Status.SYSEX << 16) | WHOLE:
-        return EVERY_CHANNEL * int(_changes_sound(octets(plane, 4 * Plane.HEAD)))
+        kinds = octets(plane, 4 * Plane.SYSEX_KINDS)
+        if int(classify(kinds, octets(plane, 4 * Plane.HEAD), plane[Plane.PARSER + Parser.LENGTH])) & PACE_BITS:
+            return EVERY_CHANNEL
+        return 0
     if (message >> 16) & 0xF0 != Status.PROGRAM:
         return 0
     has_zone = core[Core.LOWER_ZONE + Zone.MEMBERS] | core[Core.UPPER_ZONE + Zone.MEMBERS]

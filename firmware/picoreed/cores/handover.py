@@ -16,6 +16,15 @@ class Waiting:
     nudge: Callable[[], None]  # is set before core 1 starts. It wakes that core, and does not return if it has hung
 
 
+def is_shared(core: "array[int]") -> int:
+    """Whether core 1 plays."""
+    return core[Core.HANDOVER + Handover.IS_SHARED]
+
+
+def is_settled(core: "array[int]") -> bool:
+    return core[Core.HANDOVER + Handover.TAKEN] == core[Core.HANDOVER + Handover.GIVEN]
+
+
 def tell(core: "array[int]", state: bytes | bytearray, message: int) -> None:
     """`perform`, after all that was told before. It may not have happened yet."""
     if not core[Core.HANDOVER + Handover.IS_SHARED]:
@@ -35,6 +44,13 @@ def give_order(core: "array[int]", state: bytes | bytearray, kind: int, argument
     """Returns once the Order has been obeyed."""
     tell(core, state, kind << 16 | arguments)
     settle(core)
+
+
+def make_stale(core: "array[int]", state: bytearray, parts: int) -> None:
+    """Have these parts, by a bit each, take up their parameters. Core 1 does so in its spare time, behind any note."""
+    tell(core, state, Order.STALE << 16 | parts)
+    while not is_shared(core) and core[Core.STALE_PARTS]:
+        perform(core, TABLES, state, Order.CATCH_UP << 16)
 
 
 def pause_din(core: "array[int]") -> None:

@@ -1,11 +1,11 @@
 """Core 1's own state: an array of words that core 0 fills in before starting it."""
 
 from picoreed.dsp.layout import Record, auto
+from picoreed.midi import sysex_kinds
 from picoreed.midi.parser_layout import Parser
 
 __baked__ = True
 
-SYSEX_HEAD = 4  # bytes: F0, the maker, and enough to tell what a Yamaha message is
 DEFERRED_SLOTS = 32
 EVERY_CHANNEL = 0xFFFF
 NONE_YET = -1  # in place of a message: there is more to read
@@ -55,7 +55,7 @@ class Plane(Record):
     DEFERRED_END = auto()
     STALLED = auto()  # a message that is for core 0 too, and must let those go first; or 0
     HEAD = auto()  # SYSEX_HEAD bytes, and the parser's owner byte
-    HALVES = HEAD + 2
+    HALVES = HEAD + sysex_kinds.SYSEX_HEAD // 4 + 1
     NEXT_CALL = HALVES + 2 * Half.WORDS
     SLEEP = NEXT_CALL + Call.WORDS
     HALT = SLEEP + Call.WORDS  # a sleep in which this core may be reset, with nothing half done
@@ -65,4 +65,5 @@ class Plane(Record):
     PERFORM = GOVERN + Call.WORDS  # one for each mode
     DEFERRED = PERFORM + 2 * Call.WORDS
     PARSER = DEFERRED + DEFERRED_SLOTS
-    WORDS = PARSER + Parser.WORDS
+    SYSEX_KINDS = PARSER + Parser.WORDS  # a copy, because this core must not read flash
+    WORDS = SYSEX_KINDS + len(sysex_kinds.SYSEX_KINDS) // 4

@@ -1,7 +1,6 @@
 """The ring by which core 0's messages reach core 1."""
 
 from picoreed.dsp.layout import HANDOVER_SLOTS, MODE_SHIFT, Core, Handover
-from picoreed.midi.codes import Status
 from picoreed.portable import micropython, ptr8, ptr32, words
 from picoreed.synth.orders import MODE_BYTE
 
@@ -16,6 +15,4 @@ def post(core: ptr32, tables: ptr32, state: ptr8, message: int) -> int:
         return 1
     handover[Handover.SLOTS + slot] = (state[MODE_BYTE] << MODE_SHIFT) | message
     handover[Handover.GIVEN] = following
-    if message >= Status.NOTE_OFF << 16:
-        handover[Handover.RELAYED] = 1
     return 0

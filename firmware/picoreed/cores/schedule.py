@@ -5,6 +5,7 @@ from picoreed.cores.layout import NONE_YET, Call, Half, Plane
 from picoreed.dsp.layout import BLOCK_MICROS, HANDOVER_SLOTS, MODE_SHIFT, OPERATORS, PAUSED, SERIAL_MASK, Core, Handover
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.portable import const, micropython, ptr8, ptr32, words
+from picoreed.synth.orders import Order
 
 _MESSAGE_MICROS = const(70)  # at most, for one
 _OPERATOR_HALF_MICROS = const(15)  # that each operator of a new voice adds to a block
@@ -131,6 +132,9 @@ def _choose(plane: ptr32, core: ptr32, registers: ptr32, ring: ptr8) -> int:
             message = int(_next_message(plane, core, registers, ring))
             if not message:
                 plane[Plane.RESTLESS] = 0
+                mode = core[Core.HANDOVER + Handover.DIN_MODE]
+                if core[Core.STALE_PARTS] and mode != PAUSED and not due:
+                    message = (mode << MODE_SHIFT) | (Order.CATCH_UP << 16)
     if message:
         call = Plane.PERFORM + ((message >> MODE_SHIFT) & 1) * Call.WORDS
         plane[call + Call.FOURTH] = message

@@ -389,14 +389,13 @@ HANDOVER_SLOTS = 32
 
 
 class Handover(Record):
-    """All that core 0 tells core 1, and hears back. Each word has one writer, but for RELAYED."""
+    """All that core 0 tells core 1, and hears back. Each word has one writer."""
 
     # Core 0.
     IS_SHARED = auto()  # 1 while core 1 runs; otherwise core 0 calls the kernels itself
     DIN_MODE = auto()  # the number of the mode in which core 1 is to play the DIN ring, or PAUSED
     DONE_TO = auto()  # the position in the DIN ring up to which core 0 has done its part
     HEARTBEAT = auto()  # changes while core 0 is alive
-    RELAYED = auto()  # set by each channel message that comes this way, for whoever would stall core 0 to clear
     GIVEN = auto()  # the next slot to fill; moved only once that is done
     # Core 1.
     TAKEN = auto()  # the next slot to perform; moved only once that is done
@@ -451,6 +450,9 @@ class Core(Record):
     BREATH_BOW = auto()  # one of BREATH_BOWS
     PAN_RANDOM = auto()
     CHANNEL = auto()  # of the message in hand
+    STALE_PARTS = auto()  # a bit each: see Order.STALE
+    STALE_SLOTS = auto()  # words of the voice table that are still to be looked at for those parts
+    RELOADED_SLOT = auto()  # that was looked at last
     SUMS = auto()  # scratch for the six destinations of the XG controller matrix
     LOWER_ZONE = SUMS + 6
     UPPER_ZONE = LOWER_ZONE + Zone.WORDS

@@ -9,12 +9,13 @@ import utime
 from picoreed.address import address
 from picoreed.clock import since
 from picoreed.cores.handover import Waiting, pause_din, play_din, settle
-from picoreed.cores.layout import SYSEX_HEAD, Plane
+from picoreed.cores.layout import Plane
 from picoreed.dsp.layout import Core, Handover
 from picoreed.hw import registers
 from picoreed.hw.core_1 import reset_core_1, wake
 from picoreed.hw.launch import describe_calls, describe_hardware, launch
 from picoreed.midi.parser_layout import Parser
+from picoreed.midi.sysex_kinds import SYSEX_HEAD, SYSEX_KINDS
 from picoreed.portable import const, micropython, ptr32
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class SecondCore:
 
     def __init__(self, module: "Module", din: "Din") -> None:
         self._module, self._din = module, din
-        self._plane = array("I", bytes(4 * Plane.WORDS))
+        self._plane = array("I", bytes(4 * Plane.SYSEX_KINDS) + SYSEX_KINDS)
         self.stack = array("I", bytes(4 * _STACK_WORDS))
         self._handover = address(module.core) + 4 * Core.HANDOVER
         self._parser = address(din.port.state)
@@ -66,7 +67,7 @@ class SecondCore:
         module = self._module
         module.core[Core.HANDOVER + Handover.IS_SHARED] = is_shared
         self._din.port.set_played(is_shared)
-        module.set_stage()
+        module.reception.set_stage()
 
     def _follow_din(self) -> None:
         """Core 1, which is paused or stopped, is to go on from where core 0's parser stands."""
@@ -102,7 +103,7 @@ class SecondCore:
 
     def _skip_damage(self) -> None:
         module, port = self._module, self._din.port
-        while module.receive(port, self.position()):  # what core 1 has played was sound
+        while module.reception.receive(port, self.position()):  # what core 1 has played was sound
             pass
         pause_din(module.core)
         try:

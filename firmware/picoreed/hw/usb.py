@@ -111,7 +111,7 @@ class Usb:
         if state[Link.WAS_RESET] or (state[Link.IS_UP] and not is_there):
             state[Link.WAS_RESET] = state[Link.IS_UP] = port.state[Parser.WAITING] = 0
             port.state[Parser.POSITION] = state[Link.END]
-            self._app.module.hang_up(port)
+            self._app.module.reception.hang_up(port)
         elif not state[Link.IS_UP]:
             if is_there:
                 state[Link.IS_UP] = state[Link.IS_OPEN]

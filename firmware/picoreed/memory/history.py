@@ -5,6 +5,7 @@ change as the player sees it, and may have many files.
 """
 
 import os
+from collections.abc import Callable
 
 from picoreed.clock import since
 from picoreed.memory.folders import files_in, flash_blocks, make_folder, move_file, path_exists, unused_blocks
@@ -24,6 +25,7 @@ class History:
     def __init__(self, state_folder: str) -> None:
         """Finishes a replacement that a power cut fell in the middle of."""
         self._state, self._folder = state_folder, state_folder + "/" + HISTORY_FOLDER
+        self.on_moved: Callable[[str], None] = lambda _name: None  # is told of each name whose file may have changed
         self._free = 0  # blocks that are surely unused
         self._now = self._changed_at = self._grouped_at = 0
         self._sender = self._changer = self._grouper = ""  # names of ports
@@ -117,15 +119,18 @@ class History:
         if entry not in self._entries:
             self._entries = sorted(self._entries + [entry])
             self._latest = max(self._latest, entry)
-        if not path_exists(aside):
-            if path_exists(path):
-                move_file(path, aside)
-            else:
-                open(aside, "wb").close()
-        elif not source and path_exists(path):  # the entry has what was there before the change began
-            os.remove(path)
-        if source:
-            move_file(source, path)
+        try:
+            if not path_exists(aside):
+                if path_exists(path):
+                    move_file(path, aside)
+                else:
+                    open(aside, "wb").close()
+            elif not source and path_exists(path):  # the entry has what was there before the change began
+                os.remove(path)
+            if source:
+                move_file(source, path)
+        finally:
+            self.on_moved(name)
 
     def bring_back(self, entry: int) -> None:
         """Swap the entry's files for the present ones, which become the latest entry."""

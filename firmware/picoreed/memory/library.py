@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from picoreed.faults import Refused
-from picoreed.memory.folders import files_in
 from picoreed.memory.library_format import BANK_FILE_SIZE, BANK_NAME_SIZE, FIRST_BANK, LAST_BANK, LIBRARY_FOLDER
-from picoreed.memory.library_voices import bank_file, spread
+from picoreed.memory.library_voices import BankFiles, bank_file, spread
 from picoreed.memory.store import HEADER_SIZE, make_header
 from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE, PACKED_VOICE_SIZE
 from picoreed.portable import const, micropython, ptr8
@@ -68,30 +67,11 @@ class Library:
 
     def __init__(self, store: "Store") -> None:
         self._store = store
+        self._read = BankFiles(store).read
 
     def banks(self) -> bytearray:
         """By number, 1 for each that there is."""
-        present = bytearray(LAST_BANK + 1)
-        for name, _ in files_in(self._store.folder + "/" + LIBRARY_FOLDER):
-            if name.isdigit() and FIRST_BANK <= int(name) <= LAST_BANK:
-                present[int(name)] = 1
-        return present
-
-    def next_bank(self, bank: int, step: int) -> int:
-        """Going up or down. 0 past the last."""
-        present = self.banks()
-        while FIRST_BANK <= (bank := bank + step) <= LAST_BANK:
-            if present[bank]:
-                return bank
-        return 0
-
-    def _read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
-        try:
-            with open(self._store.folder + "/" + bank_file(bank), "rb") as file:
-                file.seek(start)
-                return bool(file.readinto(buffer) == len(buffer))
-        except OSError:
-            return False
+        return BankFiles(self._store).present()
 
     def _label(self, bank: int) -> bytes:
         """The file's header and the bank's name; or nothing."""
@@ -109,7 +89,7 @@ class Library:
         piece = bytearray(_PIECE)
         for start in range(HEADER_SIZE + BANK_NAME_SIZE, HEADER_SIZE + BANK_FILE_SIZE, _SQUEEZED_PIECE):
             self._read(bank, start, memoryview(piece)[-_SQUEEZED_PIECE:])
-            spread(piece, _PIECE)
+            spread(piece, _PIECE - _SQUEEZED_PIECE, piece, _PIECE)
             yield piece
 
     def is_sound(self, bank: int) -> bool:

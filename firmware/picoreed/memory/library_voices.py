@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.memory.library_format import BANK_NAME_SIZE, LIBRARY_FOLDER, SQUEEZED_VOICE_SIZE
+from picoreed.memory.folders import files_in
+from picoreed.memory.library_format import BANK_NAME_SIZE, FIRST_BANK, LAST_BANK, LIBRARY_FOLDER, SQUEEZED_VOICE_SIZE
 from picoreed.memory.store import HEADER_SIZE
 from picoreed.memory.voice_format import PACKED_VOICE_SIZE
 from picoreed.portable import micropython, ptr8
@@ -16,14 +17,13 @@ def bank_file(bank: int) -> str:
 
 
 @micropython.viper
-def spread(data: ptr8, size: int) -> None:
-    """Fill `data` with the 7-bit bytes that are squeezed into its last seven eighths."""
-    source = size >> 3
+def spread(squeezed: ptr8, source: int, data: ptr8, size: int) -> None:
+    """Fill `data` with 7-bit bytes that are squeezed in from `source` on. They may be its own last seven eighths."""
     bits = 0
     count = 0
     for index in range(size):
         if count < 7:
-            bits |= data[source] << count
+            bits |= squeezed[source] << count
             source += 1
             count += 8
         data[index] = bits & 0x7F
@@ -31,15 +31,38 @@ def spread(data: ptr8, size: int) -> None:
         count -= 7
 
 
-def read_voice(store: "Store", bank: int, number: int, packed: bytearray, name: bytearray) -> bool:
-    """And the start of its bank's name. False if there is none. The CRC would take too long, and any voice is safe."""
-    try:
-        with open(store.folder + "/" + bank_file(bank), "rb") as file:
-            file.seek(HEADER_SIZE)
-            file.readinto(name)
-            file.seek(HEADER_SIZE + BANK_NAME_SIZE + number * SQUEEZED_VOICE_SIZE)
-            size: int = file.readinto(memoryview(packed)[-SQUEEZED_VOICE_SIZE:])
-    except OSError:
-        return False
-    spread(packed, PACKED_VOICE_SIZE)
-    return size == SQUEEZED_VOICE_SIZE
+class BankFiles:
+    """The banks, through the filesystem. A board that knows where they lie has a quicker way: board/mapping.py."""
+
+    def __init__(self, store: "Store") -> None:
+        self._store = store
+
+    def present(self) -> bytearray:
+        """By number, 1 for each bank that there is."""
+        present = bytearray(LAST_BANK + 1)
+        for name, _ in files_in(self._store.folder + "/" + LIBRARY_FOLDER):
+            if name.isdigit() and FIRST_BANK <= int(name) <= LAST_BANK:
+                present[int(name)] = 1
+        return present
+
+    def next_bank(self, bank: int, step: int) -> int:
+        """Going up or down. 0 past the last."""
+        present = self.present()
+        return max(0, present.find(b"\1", bank + 1) if step > 0 else present.rfind(b"\1", 0, bank))
+
+    def read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
+        """From a bank's file. False if it has not so much."""
+        try:
+            with open(self._store.folder + "/" + bank_file(bank), "rb") as file:
+                file.seek(start)
+                return bool(file.readinto(buffer) == len(buffer))
+        except OSError:
+            return False
+
+    def read_voice(self, bank: int, number: int, packed: bytearray) -> bool:
+        """False if there is none. The CRC would take too long, and any voice is safe."""
+        squeezed = bytearray(SQUEEZED_VOICE_SIZE)
+        if not self.read(bank, HEADER_SIZE + BANK_NAME_SIZE + number * SQUEEZED_VOICE_SIZE, squeezed):
+            return False
+        spread(squeezed, 0, packed, PACKED_VOICE_SIZE)
+        return True

@@ -23,6 +23,7 @@ class Saving:
     def __init__(self, core: "array[int]", store: "Store", wt11: "Wt11Memory") -> None:
         self._core, self._store, self._wt11 = core, store, wt11
         self.is_on_chip = sys.platform == "rp2"  # where writing flash stops the sound, unless core 1 is making it
+        self.is_under_way = False  # meanwhile `current` may change, but no other memory
         self.busy_at = 0  # when there was last SysEx, sound that a save would stop, or nothing to save
         self._safe_at = 0  # when there was last no work to lose
 
@@ -38,5 +39,9 @@ class Saving:
         if stops_sound and len(store.unsaved) == 1 and CURRENT_FILE in store.unsaved and not self._wt11.edits():
             self._safe_at = now  # a program change is not worth a gap in the music
         if since(self.busy_at, now) >= _SAVE_PAUSE_MS or since(self._safe_at, now) >= _SAVE_DEADLINE_MS:
-            store.flush()
+            self.is_under_way = True
+            try:
+                store.flush()
+            finally:
+                self.is_under_way = False
             self.busy_at = self._safe_at = now

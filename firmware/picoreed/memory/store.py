@@ -41,6 +41,10 @@ def no_hush(_is_on: bool) -> None:
     pass
 
 
+def _no_seal(_path: str) -> None:
+    pass
+
+
 class Store:
     def __init__(self, folder: str, faults: Faults) -> None:
         self.folder = folder
@@ -54,6 +58,7 @@ class Store:
         self._entries: dict[str, int] = {}  # of the history, that are to get these files when they are next written
         # Called with True before flash is written and False after. Writing stops interrupts, and so the audio.
         self.hush: Callable[[bool], None] = no_hush
+        self.seal: Callable[[str], None] = _no_seal  # is given a finished draft, where closing it does not make it safe
 
     def keep(self, name: str, buffer: bytearray, set_factory: Callable[[], None]) -> None:
         """Fill a memory that lives in RAM. After a change, add its name to `unsaved`."""
@@ -119,8 +124,9 @@ class Store:
     def flush(self) -> bool:
         """Save each unsaved memory that has really changed. False if any could not be saved."""
         for name in self.unsaved | self._failed:
-            self._save_if_changed(name)
-            self.unsaved.discard(name)  # only now, so that a save cut short by Ctrl-C is still owed
+            is_failed = not self._save_if_changed(name)
+            if is_failed or name != CURRENT_FILE or _header(self._kept[name][0]) == self._saved[name]:
+                self.unsaved.discard(name)  # only now, so that a save cut short by Ctrl-C is still owed
         return not self._failed
 
     def confirm(self) -> bool:
@@ -129,7 +135,9 @@ class Store:
         return self.flush()
 
     def _save_if_changed(self, name: str) -> bool:
-        buffer = self._kept[name][0]
+        buffer: bytes | bytearray = self._kept[name][0]
+        if name == CURRENT_FILE:
+            buffer = bytes(buffer)  # the player may go on changing it
         if _header(buffer) != self._saved[name]:
             if not self.save(name, buffer):
                 self._failed.add(name)
@@ -166,6 +174,7 @@ class Store:
                 for chunk in chunks:
                     file.write(chunk)
             if last:
+                self.seal(draft)
                 self._install(name, draft)
             return True
         except OSError as error:
@@ -184,6 +193,7 @@ class Store:
             del self._entries[name]
         else:
             move_file(draft, self.folder + "/" + name)
+            self.history.on_moved(name)
 
     def _report(self, error: OSError, name: str) -> None:
         self.history.recount()

@@ -14,6 +14,7 @@ from picoreed.memory.voice_format import (
     PACKED_FOOT_VIBRATO,
     PACKED_NOISE,
     PACKED_REVERB_RATE,
+    PACKED_VOICE_SIZE,
     PATCH_OP_SIZE,
     UNUSED_TAIL,
     VOICE_PLAN,
@@ -21,63 +22,94 @@ from picoreed.memory.voice_format import (
     Patch,
     PatchOp,
 )
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr8
 
 _FOLLOWING_CARRIER = const(7)  # EG bias sensitivity
 _FOLLOWING_MODULATOR = const(3)
+_STORED_PLACES = b"\0\2\1\3"  # of the operators, in the order of ROUTES
 
 
 def unpack_built_in(packed: bytearray | memoryview, patch: bytearray | memoryview) -> None:
     """The build has checked these, so they need no repair."""
     unpack_fields(VOICE_PLAN, packed, patch, VOICE_SIZE)
-    patch[Patch.PRESSURE_PITCH_BIAS] = (patch[Patch.PRESSURE_PITCH_BIAS] + NO_BIAS) % BIAS_VALUES
-    patch[Patch.NOISE] = packed[PACKED_NOISE]
-    patch[Patch.MUTED_OPERATORS] = 0
-    patch[Patch.KIND] = VoiceKind.FOUR_OP
+    _finish_unpacking(packed, patch, False)
 
 
 def unpack_voice(packed: bytearray | memoryview, patch: bytearray | memoryview) -> None:
     """A voice from someone's bank, as an editor is to see it. It is not yet safe to play."""
-    unpack_built_in(packed, patch)
-    patch[Patch.NOISE] = 0
+    unpack_fields(VOICE_PLAN, packed, patch, VOICE_SIZE)
+    _finish_unpacking(packed, patch, True)
+
+
+@micropython.viper
+def _finish_unpacking(packed: ptr8, patch: ptr8, is_foreign: int) -> None:
+    bias = patch[Patch.PRESSURE_PITCH_BIAS] + NO_BIAS
+    patch[Patch.PRESSURE_PITCH_BIAS] = bias - BIAS_VALUES if bias >= BIAS_VALUES else bias
+    patch[Patch.NOISE] = 0 if is_foreign else packed[PACKED_NOISE]
+    patch[Patch.MUTED_OPERATORS] = 0
+    patch[Patch.KIND] = VoiceKind.FOUR_OP
+    if not is_foreign:
+        return
     # A DX21, DX27 or DX100 voice ends before ACED, and some programs leave junk after it.
-    is_short = (
+    junk_start = VOICE_SIZE
+    for place in range(UNUSED_TAIL, PACKED_VOICE_SIZE):
+        if packed[place]:
+            junk_start = ACED2_START
+    if (
         packed[PACKED_REVERB_RATE] > 7
         or packed[PACKED_FOOT_VIBRATO] > 99
         or packed[PACKED_FOOT_TREMOLO] > 99
         or patch[Patch.OP1_EG_SHIFT]
-    )
-    if is_short:
-        patch[ACED_START:VOICE_SIZE] = INIT_VOICE[ACED_START:]
-    elif any(packed[UNUSED_TAIL:]):
-        patch[ACED2_START:VOICE_SIZE] = INIT_VOICE[ACED2_START:]
+    ):
+        junk_start = ACED_START
+    if junk_start < VOICE_SIZE:
+        initial = ptr8(INIT_VOICE)
+        for field in range(junk_start, VOICE_SIZE):
+            patch[field] = initial[field]
 
 
 def make_playable(patch: bytearray | memoryview) -> None:
     """Mend what editors are known to get wrong, and bring every field into its range."""
-    if patch[Patch.KIND] == VoiceKind.SIX_OP:  # it was made playable
-        return
-    if not any(patch[Patch.PITCH_RATE1 : ACED_START]):  # read literally, four octaves flat
-        patch[Patch.PITCH_RATE1 : ACED_START] = INIT_VOICE[Patch.PITCH_RATE1 : ACED_START]
-    for field in (Patch.BREATH_PITCH_BIAS, Patch.PRESSURE_PITCH_BIAS):
-        patch[field] = patch[field] or NO_BIAS  # 0 is nearly always "unset", and 1 bends just as far
+    if patch[Patch.KIND] == VoiceKind.FOUR_OP:  # the other kind is made playable
+        _mend(patch)
+        clamp_fields(VOICE_PLAN, patch, patch, VOICE_SIZE)
+
+
+@micropython.viper
+def _mend(patch: ptr8) -> None:
+    pitch_envelope = 0
+    for field in range(Patch.PITCH_RATE1, ACED_START):
+        pitch_envelope |= patch[field]
+    if not pitch_envelope:  # read literally, four octaves flat
+        initial = ptr8(INIT_VOICE)
+        for field in range(Patch.PITCH_RATE1, ACED_START):
+            patch[field] = initial[field]
+    if not patch[Patch.BREATH_PITCH_BIAS]:  # 0 is nearly always "unset", and 1 bends just as far
+        patch[Patch.BREATH_PITCH_BIAS] = NO_BIAS
+    if not patch[Patch.PRESSURE_PITCH_BIAS]:
+        patch[Patch.PRESSURE_PITCH_BIAS] = NO_BIAS
     for field in range(PatchOp.VELOCITY, OPERATORS * PATCH_OP_SIZE, PATCH_OP_SIZE):
-        if 7 < patch[field] < 15:  # the V50's negative sensitivities, which its packed form plays as positive
+        if patch[field] > 7 and patch[field] < 15:  # the V50's negative sensitivities: packed, they play as positive
             patch[field] -= 7
-    clamp_fields(VOICE_PLAN, patch, patch, VOICE_SIZE)
 
 
 def follow_breath(patch: bytearray | memoryview) -> None:
     """Give a voice that ignores breath enough EG bias for its loudness and brightness to follow it."""
     if patch[Patch.KIND] == VoiceKind.SIX_OP:
         make_six_op_follow_breath(patch)
-        return
-    routes = ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS
-    fields = [place * PATCH_OP_SIZE + PatchOp.EG_BIAS for place in (0, 2, 1, 3)]  # in the order of ROUTES
-    is_carrier = [TABLES[routes + 2 * index + 1] == Bus.PART for index in range(OPERATORS)]
-    if patch[Patch.BREATH_EG_BIAS] and any(patch[field] for field, carrier in zip(fields, is_carrier) if carrier):
-        return
-    for field, carrier in zip(fields, is_carrier):
-        patch[field] = _FOLLOWING_CARRIER if carrier else _FOLLOWING_MODULATOR
+    else:
+        _bias_by_breath(patch, TABLES, _STORED_PLACES)
+
+
+@micropython.viper
+def _bias_by_breath(patch: ptr8, tables: ptr8, places: ptr8) -> None:
+    outputs = ROUTES + patch[Patch.ALGORITHM] * 2 * OPERATORS + 1
+    for index in range(OPERATORS):
+        is_biased = patch[places[index] * PATCH_OP_SIZE + PatchOp.EG_BIAS]
+        if is_biased and patch[Patch.BREATH_EG_BIAS] and tables[outputs + 2 * index] == Bus.PART:
+            return
+    for index in range(OPERATORS):
+        bias = _FOLLOWING_CARRIER if tables[outputs + 2 * index] == Bus.PART else _FOLLOWING_MODULATOR
+        patch[places[index] * PATCH_OP_SIZE + PatchOp.EG_BIAS] = bias
     patch[Patch.BREATH_EG_BIAS] = 99
     patch[Patch.PRESSURE_EG_BIAS] = 0

@@ -2,33 +2,31 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.dsp.layout import VoiceKind
 from picoreed.kernels import clamp_fields, copy_bytes
 from picoreed.memory.factory import fill_performances, fill_programs
-from picoreed.memory.library_voices import read_voice
+from picoreed.memory.library_voices import BankFiles
 from picoreed.memory.performance_format import (
     ALL_PERFORMANCES,
     BANK_PERFORMANCES,
     INIT_SETUP,
     INIT_SINGLE,
-    INSTRUMENT_SIZE,
-    INSTRUMENTS,
     PACKED_PERFORMANCE_SIZE,
     PERFORMANCE_SIZE,
     PMEM2_BANK_SIZE,
     PMEM_BANK_SIZE,
-    PMEM_SIZE,
     PROGRAM_TABLE_SIZE,
     SETUP_PLAN,
     SETUP_SIZE,
     Flag,
-    Inst,
     Performance,
 )
-from picoreed.memory.performances import halves_of, safe_performance, unpack_performance
+from picoreed.memory.performances import gather_performance, lead_voice, safe_performance, unpack_performance
 from picoreed.memory.preset_format import PERFORMANCES_START, PRESET_VOICES, VOICES_START
-from picoreed.memory.store import CURRENT_FILE
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
+from picoreed.memory.store import CURRENT_FILE, HEADER_SIZE
 from picoreed.memory.tx81z_format import NO_ENTRY
-from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_VOICE_SIZE, PATCH_SIZE, VOICE_SIZE, Patch
+from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, VOICE_SIZE, Patch
 from picoreed.memory.voices import make_playable, unpack_built_in, unpack_voice
 from picoreed.portable import const
 
@@ -43,6 +41,7 @@ _FLAGS = const(2)
 _VOICE = const(3)
 _PERFORMANCE = const(_VOICE + VOICE_SIZE)
 _CURRENT_SIZE = const(_PERFORMANCE + PERFORMANCE_SIZE)
+_BANK_BITS = const(ALL_PERFORMANCES - 1)
 
 
 class Wt11Memory:
@@ -58,6 +57,11 @@ class Wt11Memory:
         self._current = bytearray(_CURRENT_SIZE)
         self.voice = memoryview(self._current)[_VOICE:_PERFORMANCE]  # VCED, ACED and ACED2
         self.performance = memoryview(self._current)[_PERFORMANCE:]  # PCED and PCED2
+        self._performance_name = self.performance[Performance.NAME0 : Performance.NAME9 + 1]
+        self.banks = BankFiles(store)
+        # Room for reading, so that a program change makes no garbage.
+        self._packed, self._patch = bytearray(PACKED_VOICE_SIZE), bytearray(ANY_PATCH_SIZE)
+        self._packed_performance = bytearray(PACKED_PERFORMANCE_SIZE)
         self.muted_operators = 0  # of the voice edit buffer
         self.effect_bypassed = False
         self.takes_any_device = False  # while a tool loads a file: device numbers and channels do not apply
@@ -95,15 +99,16 @@ class Wt11Memory:
 
     def select_voice(self, bank: int, number: int) -> bool:
         """To play alone: from a bank of the library, or with 0 by its WT11 number. False if that bank is empty."""
-        patch, name = bytearray(PATCH_SIZE), bytearray(INIT_SINGLE[Performance.NAME0 :][:NAME_LENGTH])
-        if not self.read_stored_voice(bank, number, patch, name):
+        if not self.read_stored_voice(bank, number, self._patch):
             return False
         current, performance = self._current, self.performance
-        current[_SELECTED], current[_VOICE_NUMBER], current[_FLAGS], self.muted_operators = bank, number, Flag.SINGLE, 0
-        self.voice[:] = memoryview(patch)[:VOICE_SIZE]
+        current[_SELECTED], current[_VOICE_NUMBER], current[_FLAGS] = bank, number, Flag.SINGLE
+        self.muted_operators = 0
+        copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
         performance[:] = INIT_SINGLE
-        performance[Performance.INST1_VOICE_HIGH], performance[Performance.INST1_VOICE_LOW] = divmod(number, 128)
-        performance[Performance.NAME0 : Performance.NAME9 + 1] = name
+        performance[Performance.INST1_VOICE_HIGH], performance[Performance.INST1_VOICE_LOW] = number >> 7, number & 0x7F
+        if bank and number < BANK_VOICES:
+            self.banks.read(bank, HEADER_SIZE, self._performance_name)
         self._store.unsaved.add(CURRENT_FILE)
         return True
 
@@ -138,10 +143,11 @@ class Wt11Memory:
         self._current[_FLAGS] |= Flag.PERFORMANCE_EDITED
         self._reload_unedited()
 
-    def begin_voice_edit(self, is_dump: bool) -> None:
-        """Call before writing to `voice`, which then stands in for the voice of the first active instrument.
+    def begin_voice_edit(self, is_dump: bool) -> int:
+        """Call before writing to `voice`. Returns the number of the voice that it then stands in for.
 
-        If that has become another voice since the last edit, a parameter change starts from it, and a dump does not.
+        That is the first active instrument's. If it has become another since the last edit, a parameter change starts
+        from it, and a dump does not.
         """
         lead = self.lead_voice_number()
         if not (is_dump or self.is_editing(lead)):
@@ -150,6 +156,7 @@ class Wt11Memory:
         self._current[_VOICE_NUMBER] = lead
         self._current[_FLAGS] |= Flag.VOICE_EDITED
         self._store.unsaved.add(CURRENT_FILE)
+        return lead
 
     def safe_performance(self) -> bytearray:
         return safe_performance(self.performance)
@@ -161,10 +168,13 @@ class Wt11Memory:
 
     def read_patch(self, number: int, patch: bytearray | memoryview) -> None:
         """The voice that an instrument with this voice number plays."""
-        bank = self.library_bank()
-        if self.is_editing(number) and (self.edits() & Flag.VOICE_EDITED or (bank and number < BANK_VOICES)):
+        current = self._current
+        bank = current[_SELECTED] & _BANK_BITS if current[_FLAGS] & Flag.SINGLE else 0
+        if number == current[_VOICE_NUMBER] and (
+            current[_FLAGS] & Flag.VOICE_EDITED or (bank and number < BANK_VOICES)
+        ):
             patch[:VOICE_SIZE] = self.voice
-            patch[Patch.NOISE] = 0
+            patch[Patch.NOISE], patch[Patch.KIND] = 0, VoiceKind.FOUR_OP
             patch[Patch.MUTED_OPERATORS] = self.muted_operators
         else:
             self.read_stored_patch(bank, number, patch)
@@ -172,44 +182,45 @@ class Wt11Memory:
 
     def read_stored_patch(self, bank: int, number: int, patch: bytearray | memoryview) -> None:
         """It is not yet safe to play. Bank I stands in for a bank of the library that is empty."""
-        if not self.read_stored_voice(bank, number, patch, bytearray()):
-            self.read_stored_voice(0, number, patch, bytearray())
+        if not self.read_stored_voice(bank, number, patch):
+            self.read_stored_voice(0, number, patch)
 
-    def read_stored_voice(self, bank: int, number: int, patch: bytearray | memoryview, bank_name: bytearray) -> bool:
+    def read_stored_voice(self, bank: int, number: int, patch: bytearray | memoryview) -> bool:
         number %= PRESET_VOICES
-        packed = bytearray(PACKED_VOICE_SIZE)
+        packed = self._packed
         if number >= BANK_VOICES:
             self._presets.read(VOICES_START + number * PACKED_VOICE_SIZE, packed)
             unpack_built_in(packed, patch)
             return True
         if not bank:
             copy_bytes(self.voices, number * PACKED_VOICE_SIZE, packed, PACKED_VOICE_SIZE)
-        elif not read_voice(self._store, bank, number, packed, bank_name):
+        elif not self.banks.read_voice(bank, number, packed):
             return False
         unpack_voice(packed, patch)
         return True
 
     def lead_voice_number(self) -> int:
-        performance = self.safe_performance()
-        starts = range(0, INSTRUMENTS * INSTRUMENT_SIZE, INSTRUMENT_SIZE)
-        lead = ([start for start in starts if performance[start + Inst.NOTES]] or [0])[0]
-        return performance[lead + Inst.VOICE_HIGH] << 7 | performance[lead + Inst.VOICE_LOW]
+        return lead_voice(self.performance)
 
     def _reload_unedited(self) -> None:
         """An edit buffer follows its source until someone edits it, so a new bank is heard at once."""
-        if not self._current[_FLAGS] & (Flag.PERFORMANCE_EDITED | Flag.SINGLE):
-            unpack_performance(self.packed_performance(self.selected()), self.performance)
-        if not self._current[_FLAGS] & Flag.VOICE_EDITED:
-            self._current[_VOICE_NUMBER] = number = self.lead_voice_number()
-            patch = bytearray(PATCH_SIZE)
-            self.read_stored_patch(self.library_bank(), number, patch)
-            self.voice[:] = memoryview(patch)[:VOICE_SIZE]
+        current = self._current
+        if not current[_FLAGS] & (Flag.PERFORMANCE_EDITED | Flag.SINGLE):
+            self._read_performance(current[_SELECTED] % ALL_PERFORMANCES, self._packed_performance)
+            unpack_performance(self._packed_performance, self.performance)
+        if not current[_FLAGS] & Flag.VOICE_EDITED:
+            current[_VOICE_NUMBER] = number = lead_voice(self.performance)
+            self.read_stored_patch(self.library_bank(), number, self._patch)
+            copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
         self._store.unsaved.add(CURRENT_FILE)
 
     def packed_performance(self, number: int) -> bytearray:
         packed = bytearray(PACKED_PERFORMANCE_SIZE)
+        self._read_performance(number, packed)
+        return packed
+
+    def _read_performance(self, number: int, packed: bytearray) -> None:
         if number < BANK_PERFORMANCES:
-            packed[:PMEM_SIZE], packed[PMEM_SIZE:] = halves_of(self.performances, number)
+            gather_performance(self.performances, number, packed)
         else:
             self._presets.read(PERFORMANCES_START + (number - BANK_PERFORMANCES) * PACKED_PERFORMANCE_SIZE, packed)
-        return packed

@@ -6,6 +6,7 @@ from picoreed.cores.handover import give_order
 from picoreed.kernels import copy_bytes
 from picoreed.memory.kit_format import DRUMS_START, KIT_KEYS, KIT_PROGRAMS, KIT_SHIFT
 from picoreed.memory.preset_format import DRUM_KEYS, FIRST_DRUM_KEY, XG_ONLY
+from picoreed.memory.rows import clear_bytes, find_row
 from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.sfx_format import GS_SFX_KIT, KeyMap
 from picoreed.memory.xg_format import (
@@ -46,6 +47,7 @@ class XgMemory:
         self.state[Xg.MODE] = XG_MODE
         view = memoryview(self.state)
         presets.read(DRUMS_START, view[Xg.KIT :])
+        self._kit_programs = view[Xg.KIT + KIT_PROGRAMS :]
         self.system = view[Xg.SYSTEM : Xg.SETUP_KEY_MAPS]
         self.parts = [view[start : start + Channel.SIZE] for start in range(Xg.CHANNELS, Xg.IS_EDITED, Channel.SIZE)]
         self.effects = bytearray(EFFECT1_DEFAULTS)
@@ -85,15 +87,16 @@ class XgMemory:
 
     def _kit(self, program: int, only: int) -> int:
         """As a part of a key map. A program that has no kit plays the first of its eight, as on a Sound Canvas."""
-        programs = bytes(self.state[Xg.KIT + KIT_PROGRAMS : Xg.KIT + KIT_KEYS]) if program > 7 else b""
-        for wanted in (program | only, program, program & ~7 | only, program & ~7) if programs else ():
-            if kit := programs.find(bytes((wanted,))) + 1:
-                return kit << KIT_SHIFT
-        return 0
+        if program <= 7:
+            return 0
+        kit = self._kit_of(program | only) or self._kit_of(program)
+        return (kit or self._kit_of(program & ~7 | only) or self._kit_of(program & ~7)) << KIT_SHIFT
+
+    def _kit_of(self, program: int) -> int:
+        return find_row(self._kit_programs, KIT_KEYS - KIT_PROGRAMS, program, -1) + 1
 
     def reset_drum_setup(self, setup: int, key_map: int | None = None) -> None:
-        start = Xg.IS_EDITED + setup * DRUM_KEYS
-        self.state[start : start + DRUM_KEYS] = bytes(DRUM_KEYS)
+        clear_bytes(self.state, Xg.IS_EDITED + setup * DRUM_KEYS, DRUM_KEYS)
         if key_map is not None:
             self.state[Xg.SETUP_KEY_MAPS + setup] = key_map
 

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.memory.library import Library
 from picoreed.memory.settings_format import WT11_MODE
 from picoreed.memory.xg_format import NORMAL_MODE, Bank, Multi
 
@@ -20,7 +19,7 @@ def library_bank(module: "Module", part_number: int) -> int:
 
 def step_bank(module: "Module", part_number: int, step: int, voice: int) -> bool:
     """Select a voice of the library's next bank, up or down. False if there is none."""
-    bank = Library(module.store).next_bank(library_bank(module, part_number), step)
+    bank = module.wt11.banks.next_bank(library_bank(module, part_number), step)
     if bank and module.mode_number == WT11_MODE:
         module.wt11.select_voice(bank, voice)
         module.restart()

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, cast
 
-from picoreed.dialects.names import UNITS, Name
 from picoreed.faults import Refused
-from picoreed.memory.library_voices import read_voice
 from picoreed.memory.performance_format import BANK_PERFORMANCES, DEVICE_ALL, DEVICE_OFF, Flag, Setup
+from picoreed.memory.store import HEADER_SIZE
 from picoreed.memory.storing import store_performance, store_voice
 from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_NAME, PACKED_VOICE_SIZE
 from picoreed.midi.switches import Switch
+from picoreed.midi.sysex_kinds import UNITS, Name
 from picoreed.panel.browsing import library_bank, step_bank
 from picoreed.panel.page import Page, check_storable
 from picoreed.panel.pages import (
@@ -48,7 +48,8 @@ class Menu(Page):
         packed, name = bytearray(PACKED_VOICE_SIZE), bytearray(b"Bank I      ")
         if not bank:
             packed[:] = self.module.wt11.voices[slot * PACKED_VOICE_SIZE : (slot + 1) * PACKED_VOICE_SIZE]
-        if bank and not read_voice(self.module.store, bank, slot, packed, name):
+        banks = self.module.wt11.banks
+        if bank and not (banks.read(bank, HEADER_SIZE, name) and banks.read_voice(bank, slot, packed)):
             name[:] = b"(empty)     "
         elif style == Style.IN_BANK:
             name[:] = packed[PACKED_NAME : PACKED_NAME + NAME_LENGTH] + b"  "

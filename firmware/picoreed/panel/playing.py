@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.performance_format import ALL_PERFORMANCES, BANK_PERFORMANCES, PROGRAMS, Performance
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.settings_format import WT11_MODE, Setting
@@ -56,7 +55,7 @@ def _step(module: "Module", view: "View", step: int) -> None:
     if bank:
         is_leaving = not 0 <= number < BANK_VOICES
     else:
-        is_leaving = step > 1 and number >= ALL_PERFORMANCES and module.store.has(LIBRARY_FOLDER)
+        is_leaving = step > 1 and number >= ALL_PERFORMANCES
     if is_leaving and step_bank(module, view.part, 1 if step > 0 else -1, number % BANK_VOICES):
         return
     if is_single and not is_leaving and step < BANK_VOICES:

@@ -19,9 +19,9 @@ from picoreed.dialects.four_op.wt11_format import (
     VMEM,
     Group,
 )
-from picoreed.dialects.names import UNITS, Name
 from picoreed.dialects.native.own_format import PREFIX, Own
 from picoreed.faults import STORAGE, Refused
+from picoreed.kernels import classify
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.library_voices import bank_file
 from picoreed.memory.performance_format import NOTES, PCED_SIZE, PERFORMANCE_SIZE, Flag, Performance
@@ -31,6 +31,7 @@ from picoreed.memory.tuning_format import TUNING_FILE
 from picoreed.memory.voice_format import BANK_VOICES, PATCH_SIZE, VOICE_SIZE
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
 from picoreed.midi.port import Port
+from picoreed.midi.sysex_kinds import NAME_BITS, SYSEX_KINDS, UNITS, Name
 from picoreed.portable import const
 from picoreed.service.protocol import Ask
 
@@ -107,7 +108,8 @@ class Backup:
         return cast("Archivist", self._module.router.dialect(dialect)).backup()
 
     def _replies(self, request: bytes) -> Iterator[Iterable[Any]]:
-        self._module.router.route(memoryview(request), self._port)
+        name = classify(SYSEX_KINDS, request, len(request)) & NAME_BITS
+        self._module.router.route(name, memoryview(request), self._port)
         yield self._reply()
 
     def _memory_names(self) -> list[str]:

@@ -65,7 +65,7 @@ class Service:
         after that is taken, or a backup's own setup would go on to switch the protection off.
         """
         if self._port not in self._module.ports:  # there, it takes its turn with the SysEx buffer as any port does
-            self._module.add_port(self._port)
+            self._module.reception.add_port(self._port)
         refusals: list[tuple[int, str]] = []
         pieces = data.split(bytes((Status.END_OF_SYSEX,)))
         for piece in pieces[:-1]:
@@ -97,7 +97,7 @@ class Service:
         self._put(data)
         while True:
             self._is_feeding = True
-            while self._module.receive(self._port, len(data)):
+            while self._module.reception.receive(self._port, len(data)):
                 pass
             self._is_feeding = False
             if self._port.state[Parser.POSITION] == len(data):
@@ -109,15 +109,15 @@ class Service:
         self._port.ring[: len(data)] = data
 
     def _end_message(self) -> None:
-        module, ignored = self._module, self._module.ignored
+        module, ignored = self._module, self._module.reception.ignored
         if not self._port.is_in_sysex():
             self._causes = self._causes or [_CUT_SHORT]  # or else it was too long
             return
         self._put(bytes((Status.END_OF_SYSEX,)))
         self._is_feeding = module.wt11.takes_any_device = True
         try:
-            module.receive(self._port, 1)
+            module.reception.receive(self._port, 1)
         finally:
             self._is_feeding = module.wt11.takes_any_device = False
-        self._ignored += module.ignored - ignored
+        self._ignored += module.reception.ignored - ignored
         self._port.outbox.clear()  # nobody is listening for replies

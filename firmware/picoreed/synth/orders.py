@@ -19,15 +19,16 @@ class Order(Record):
     LOWER_ZONE = auto()  # with this many members
     PUBLISH = auto()  # Effects.POSTED, to the unit in this slot
     GLIDE = auto()  # the unit in this slot, whose wanted Setting has been changed in place
+    STALE = auto()  # these parts, by a bit each of the whole 16, for CATCH_UP to see to
+    CATCH_UP = auto()  # with one stale part, or in WT11 mode one of its voices. All at once could make a block late
     # In XG mode these are for the part of this number. In WT11 mode they are for the whole performance.
     RESET = auto()
     APPLY = auto()  # make the parameters and patches in the state heard
     RETUNE = auto()  # move the sounding notes to the pitches that their keys now have
     TAKE_PATCH = auto()  # the state's NEW_PATCH, for the part or instrument of this number; in XG mode, then as APPLY
     # WT11 mode alone.
-    CONFIGURE = auto()  # take up the performance, before its patches are read
+    CONFIGURE = auto()  # take up the performance, and then as APPLY
     FORGET_INPUTS = auto()
-    RELOAD = auto()  # the voice of this number, from its patch. All at once could take longer than a block has to spare
     LIFT_KEYS = auto()  # before the performance effect changes
     END_ECHOES = auto()
     PAN = auto()  # the pan effect, by this much of its range

@@ -18,6 +18,7 @@ _BEND_CENTRE = const(1 << 13)
 @micropython.viper
 def _obey(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, second: int) -> None:
     if order == Order.SILENCE:
+        core[Core.STALE_PARTS] = 0
         for offset in range(Core.PARTS, Core.BUSES, Part.WORDS):
             all_sound_off(core, offset)
     elif order == Order.RESET_LANES:
@@ -42,6 +43,10 @@ def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None
     kind = (message >> 16) & 0xFF
     first = (message >> 8) & 0x7F
     second = message & 0x7F
+    if kind == Order.STALE:
+        core[Core.STALE_PARTS] |= message & 0xFFFF
+        core[Core.STALE_SLOTS] = core[Core.END] - Core.VOICES
+        return
     if kind < Status.NOTE_OFF:
         _obey(core, tables, state, kind, first, second)
         return

@@ -9,7 +9,7 @@ from picoreed import kernels
 from picoreed.dsp.effects.layout import GUARD, MEMORY_SAMPLES, Effects, Setting, Slot, Unit
 from picoreed.dsp.layout import FRAMES, Core, Mix
 from picoreed.dsp.tables import TABLES
-from picoreed.synth.effects import xg
+from picoreed.synth.effects import Rack, xg
 from picoreed.synth.effects.xg_types import TYPES
 from picoreed.synth.orders import NO_STATE, Order
 from support.effects import engine, run_compiled, slot, wt11
@@ -85,7 +85,7 @@ def test_gliding_fading_and_clearing():
     random = np.random.default_rng(0)
     core = running(random, slot(xg.SLOT_CHORUS, 0x41) + slot(xg.SLOT_INSERTION2, 0x46, part=0))
     for name, *arguments in slot(xg.SLOT_CHORUS, 0x43, 8, level=9) + slot(xg.SLOT_INSERTION2, 0x43, part=0):
-        CALLS[name](core, *arguments)
+        CALLS[name](Rack(core), *arguments)
     assert_all_agree(core, loud(random, 12), with_assembler)
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from picoreed.dsp.effects.layout import GUARD, Setting, Slot, Unit
 from picoreed.dsp.layout import Core, Mix
-from picoreed.synth.effects import xg
+from picoreed.synth.effects import Rack, xg
 from picoreed.synth.effects.xg_types import TYPES, support_table
 from support.effects import DRY, band, echoes, engine, hear, noise, reverb_time, sine, slot, tick
 from support.measure import RATE, centroid, envelope, first_time, frequency, partials, pitch_track, rms, splatter
@@ -41,8 +41,8 @@ def test_the_docs_table_is_current():
 def test_the_table_lists_just_the_parameters_that_change_the_settings(msb):
     def settings(parameters):
         core = engine({})
-        xg.set_routing(core, VARIATION, 0, 64, 64, 0, 0)
-        xg.set_effect(core, VARIATION, msb, 0, parameters)
+        xg.set_routing(Rack(core), VARIATION, 0, 64, 64, 0, 0)
+        xg.set_effect(Rack(core), VARIATION, msb, 0, parameters)
         start = core[Core.END] + VARIATION * Unit.WORDS + Unit.WANTED
         return tuple(core[start : start + Setting.WORDS])
 
@@ -113,10 +113,10 @@ def test_two_delays_share_the_pool():
     st.lists(st.tuples(st.integers(0, 4), st.sampled_from([1, 5, 0x43, 0x49]), st.sampled_from([0, xg.SYSTEM, xg.OFF])))
 )
 def test_wherever_the_interrupt_lands_no_two_units_have_the_same_memory(changes):
-    publish = xg.publish
+    publish = Rack.publish
 
-    def checked(core, number, settings):
-        publish(core, number, settings)
+    def checked(rack, number):
+        publish(rack, number)
         regions = []
         for unit in range(0, Slot.COUNT * Unit.WORDS, Unit.WORDS):
             wanted = core[Core.END] + unit + Unit.WANTED
@@ -127,10 +127,10 @@ def test_wherever_the_interrupt_lands_no_two_units_have_the_same_memory(changes)
 
     core = engine({})
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(xg, "publish", checked)
+        patch.setattr(Rack, "publish", checked)
         for number, msb, part in changes:
-            xg.set_routing(core, number, part, 64, 64, 0, 0)
-            xg.set_effect(core, number, msb, 0, xg.type_defaults(number, msb, 0))
+            xg.set_routing(Rack(core), number, part, 64, 64, 0, 0)
+            xg.set_effect(Rack(core), number, msb, 0, xg.type_defaults(number, msb, 0))
 
 
 @pytest.mark.parametrize(("offset", "milliseconds"), [(10, 1), (100, 10), (105, 15.5), (110, 23.3)])

@@ -59,7 +59,7 @@ def test_sysex_from_din_waits_for_the_message_in_hand_and_its_faults_are_not_the
     assert load(BANK, PERFORMANCES) == 0
     assert "2 of 2 SysEx messages taken\n" in capsys.readouterr().out
     module = board.live.module
-    assert (module.wt11.voices, module.wt11.programs[19], module.ignored) == (VOICES, 69, 1)
+    assert (module.wt11.voices, module.wt11.programs[19], module.reception.ignored) == (VOICES, 69, 1)
     assert [fault.split(":")[0] for fault in board.live.faults] == ["wrong length"]
 
 

@@ -26,7 +26,7 @@ _HEARD = 0.02  # of full scale, on the right
 _PERFORMANCES_SIZE = 101 * BANK_PERFORMANCES
 # Softly and high up it is next to silent, so that a chord can be held beside the probe note.
 _WT11_VOICE = "op1_level = 99\nop1_velocity = 7\nop1_level_scaling = 40\nop2_level = {}\nop3_level = 9\nop4_level = 9"
-_WT11_KEY = 60
+_WT11_KEY, _XG_KEY = 60, 84
 _SOFT_KEYS = range(72, 120)
 
 
@@ -39,7 +39,9 @@ class Trials:
             files |= workload.stored("voices", _wt11_voices()) | workload.stored("performances", _performances())
         self.rig = rig = Rig(setup, is_probed=False, library=files)
         self.pico, self.port, self.dice = rig.pico, port, random.Random(20)
-        self.channel, self._key = (audio.PROBE_CHANNEL, 108) if is_xg else (0, _WT11_KEY)
+        self.channel, self._key = (audio.PROBE_CHANNEL, _XG_KEY) if is_xg else (0, _WT11_KEY)
+        silence = workload.control(self.channel, Controller.ALL_SOUND_OFF, 0)
+        self._ending = silence if is_xg else workload.note_on(0, _WT11_KEY, 0)  # which spares a held chord
         self.pico.erase_seconds = 0.045
         if is_xg:
             rig.send(workload.parts(), 0.08)
@@ -58,18 +60,20 @@ class Trials:
         self.pico.usb_midi.send(data)
         return self.pico.now
 
-    def note(self, before: bytes = b"") -> float:
-        """In milliseconds, of one sent right behind `before`."""
+    def note(self, before: bytes = b"", gap: float = 0) -> float:
+        """In milliseconds, of one that is sent `gap` seconds behind `before`."""
         pico = self.pico
         pico.run_until(lambda: not len(self._heard(pico.now - BLOCK_SECONDS)))
         pico.run(self.dice.random() * BLOCK_SECONDS)
-        sent = self.send(before + workload.note_on(self.channel, self._key, 127))
+        if gap:
+            pico.run(self.send(before) - pico.now + gap)
+        sent = self.send((b"" if gap else before) + workload.note_on(self.channel, self._key, 127))
         pico.run(sent - pico.now + BLOCK_SECONDS)
         pico.run_until(lambda: len(self._heard(sent)))
         seconds = float(self._heard(sent)[0] - sent)
         if seconds < BLOCK_SECONDS / 2:
             raise RuntimeError("something other than the probe note is heard on the right")
-        self.send(workload.note_on(self.channel, self._key, 0))
+        self.send(self._ending)
         return round(1000 * seconds, 2)
 
     def _heard(self, start: float) -> np.ndarray:
@@ -78,14 +82,19 @@ class Trials:
         return times
 
     def behind(self, message: Callable[[int], bytes], count: int, per_second: int = 0) -> list[float]:
-        """With `per_second`, the messages keep coming at that rate while each note is listened for."""
-        latencies, start, sent = [], self.pico.now, 0
+        """Every other note is straight behind its message, and the rest are up to 5 ms behind.
+
+        With `per_second`, the messages that fell due while a note was listened for are sent too.
+        """
+        latencies: list[float] = []
+        start, sent = self.pico.now, 0
         while len(latencies) < count:
             if per_second:
-                for _ in range(int((self.pico.now - start) * per_second) - sent):
+                while sent < int((self.pico.now - start) * per_second):
                     self.send(message(sent := sent + 1))
                 self.pico.run(start + (sent + 1) / per_second - self.pico.now)
-            latencies.append(self.note(message(sent := sent + 1)))
+            gap = len(latencies) % 2 * self.dice.uniform(0, 0.005)
+            latencies.append(self.note(message(sent := sent + 1), gap))
         return latencies
 
 
@@ -94,7 +103,7 @@ def _wt11_voices() -> bytes:
 
 
 def _performances() -> bytes:
-    """Of 1, 2, 4 and 8 instruments with a voice each, through every effect, which is too soft to pass for a note."""
+    """Of 1, 2, 4 and 8 instruments, some micro tuned, through every effect. That is too soft to pass for a note."""
     bank = bytearray(_PERFORMANCES_SIZE)
     for number in range(BANK_PERFORMANCES):
         performance, count = bytearray(INIT_SINGLE), 1 << number % 4
@@ -103,6 +112,8 @@ def _performances() -> bytes:
             instrument[Inst.NOTES], instrument[Inst.CHANNEL] = 8 // count, 0
             instrument[Inst.VOICE_LOW] = (number + 5 * index) % BANK_VOICES
         performance[Performance.EFFECT], performance[Performance.EFFECT_BALANCE] = (number + 1) % 11, 1
+        performance[Performance.MICRO_TUNING_TABLE] = number % 13
+        performance[Performance.INST1_MICRO_TUNING] = number % 3 == 0
         put_performance(bank, number, performance)
     return bytes(bank)
 
@@ -125,9 +136,8 @@ def _library_changes(first_voice: int, trials: Trials, count: int) -> list[float
 
 
 def _xg_program_changes(trials: Trials, count: int) -> list[float]:
-    """Each is followed by a second, because only the probe's own voice can be timed."""
-    probe = _program(trials, Bank.USER, 0, workload.PROBE_PROGRAM)
-    return trials.behind(lambda _: _program(trials, Bank.NORMAL, 0, trials.dice.randrange(128)) + probe, count)
+    """To the pianos and the tuned percussion, whose attacks are sharp enough to be timed."""
+    return trials.behind(lambda _: _program(trials, Bank.NORMAL, 0, trials.dice.randrange(16)), count)
 
 
 def _wt11_parameters(trials: Trials, count: int) -> list[float]:
@@ -140,7 +150,9 @@ def _xg_parameters(trials: Trials, count: int) -> list[float]:
     """A part's volume and cutoff, the reverb's time and the chorus's rate."""
     addresses = [(8, trials.channel, 0x0B), (8, 0, 0x18), (2, 1, 0x02), (2, 1, 0x22)]
     return trials.behind(
-        lambda index: _yamaha(0x4C, *(address := trials.dice.choice(addresses)), 8 * address[0] + index % 20), count, 100
+        lambda index: _yamaha(0x4C, *(address := trials.dice.choice(addresses)), 8 * address[0] + index % 20),
+        count,
+        100,
     )
 
 
@@ -149,7 +161,7 @@ def _volume_and_gs(trials: Trials, count: int) -> list[float]:
         value = 100 + index % 27
         if index % 2:
             return bytes([0xF0, 0x7F, 0x7F, 0x04, 0x01, 0, value, 0xF7])
-        body = [0x40, 0x11, 0x19, value // 4]  # the first part's level
+        body = [0x40, *trials.dice.choice(((0x11, 0x19), (0x01, 0x33))), value // 4]  # a part's level, or the reverb's
         return bytes([0xF0, 0x41, 0x10, 0x42, 0x12, *body, -sum(body) & 0x7F, 0xF7])
 
     return trials.behind(message, count, 40)
@@ -177,7 +189,8 @@ def _panel_presses(trials: Trials, count: int) -> list[float]:
 
 def _stores(trials: Trials, count: int) -> list[float]:
     """Notes all through each store to the library or bank I, and its save. The player rests between stores."""
-    pico, latencies = trials.pico, []
+    pico = trials.pico
+    latencies: list[float] = []
     pico.run(0.1)
     while len(latencies) < count:
         bank = trials.dice.choice([0, trials.dice.randint(1, _BANKS)])

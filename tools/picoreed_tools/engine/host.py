@@ -129,8 +129,9 @@ class Host:
         self.module = new_module(core, str(state), [_presets()], faults)
         if self.folder:
             self.module.store.hush = self.folder.note_writing
+            self.module.store.seal = lambda draft: sync(Path(draft))
         self.module.set_mode(mode)
-        self.module.add_port(self.port)
+        self.module.reception.add_port(self.port)
 
     def feed(self, data: bytes, port: int | None = None) -> None:
         """Any number of bytes, all acted on at once. Only an Ensemble tells ports apart."""
@@ -146,7 +147,7 @@ class Host:
         self._position = end = (self._position + len(data)) & POSITION_MASK
         with self.running():
             serial = core[Core.SERIAL]
-            while port.state[Parser.POSITION] != end and module.receive(port, end):
+            while port.state[Parser.POSITION] != end and module.reception.receive(port, end):
                 if core[Core.SERIAL] != serial:
                     claim_voices(core, serial, port.state[Parser.STATUS] % CHANNELS)
                     serial = core[Core.SERIAL]
@@ -206,8 +207,8 @@ class Host:
     def is_audible(self) -> bool:
         """Or will be again, for an echo."""
         core = self.module.core
-        echoes = self.module.wt11_mode and self.module.wt11_mode.echoes
-        return bool(core[Core.SOUNDING] or core[Core.PEAK] or ringing(core) or (echoes and echoes.waiting))
+        echoes = self.module.wt11_mode and self.module.wt11_mode.extras.has_echoes_to_come()
+        return bool(core[Core.SOUNDING] or core[Core.PEAK] or ringing(core) or echoes)
 
     def channel_peaks(self) -> list[float]:
         """By MIDI channel, the level of its loudest voice so far, after volume. 1 is one carrier at full level."""
@@ -215,5 +216,5 @@ class Host:
 
     def close(self) -> None:
         with self._closing, self.running():
-            self.module.hang_up(self.port)  # reports a SysEx that never ended
+            self.module.reception.hang_up(self.port)  # reports a SysEx that never ended
             self.module.store.flush()

@@ -1,12 +1,26 @@
-"""Ask each dialect in turn about a message."""
+"""Naming a message. The firmware's table says whose it is."""
 
+from types import ModuleType
 from typing import NamedTuple
+
+from picoreed.midi.classifying import classify
+from picoreed.midi.sysex_kinds import NAME_BITS, SYSEX_KINDS, UNITS, Name
 
 from . import desks, four_op, gs, own, relatives, six_op, tuning, universal, xg
 from .framing import END, FORMAT, Action, Frame, action, tag
 
-# Each has `describe` and `frame`, which give None for a message that is not theirs.
-_DIALECTS = (four_op, six_op, xg, desks, relatives, gs, tuning, universal, own)
+# Each has `describe` and `frame`, which give None for a message that they do not know.
+_BY_NAME: dict[int, tuple[ModuleType, ...]] = {
+    Name.WT11: (four_op, six_op, desks, relatives),
+    Name.XG: (xg,),
+    Name.GS: (gs,),
+    Name.TUNING: (tuning, universal),
+    Name.UNIVERSAL: (universal,),
+    Name.OWN: (own,),
+    Name.LIBRARY: (own,),
+    **dict.fromkeys(UNITS, (desks,)),
+}
+_OF_OTHER_INSTRUMENTS = (desks, gs)
 _MAKERS = {0x40: "Kawai", 0x41: "Roland", 0x42: "Korg", 0x43: "Yamaha", 0x44: "Casio", 0x47: "Akai"}
 _LONG_ID = 0x00  # two more bytes name the maker
 
@@ -21,8 +35,12 @@ class Description(NamedTuple):
         return f"{self.dialect} {self.name}"
 
 
+def _dialects(message: bytes) -> tuple[ModuleType, ...]:
+    return _BY_NAME.get(classify(SYSEX_KINDS, message, len(message)) & NAME_BITS, _OF_OTHER_INSTRUMENTS)
+
+
 def describe(message: bytes) -> Description:
-    for dialect in _DIALECTS:
+    for dialect in _dialects(message):
         if found := dialect.describe(message):
             return Description(*found)
     maker, kind = message[1], action(message)
@@ -39,4 +57,4 @@ def describe(message: bytes) -> Description:
 
 def frame(message: bytes) -> Frame | None:
     """None if the message has no checksum, or none whose rule is known."""
-    return next(filter(None, (dialect.frame(message) for dialect in _DIALECTS)), None)
+    return next(filter(None, (dialect.frame(message) for dialect in _dialects(message))), None)

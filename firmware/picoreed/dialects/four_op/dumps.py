@@ -29,6 +29,6 @@ def check_device(memory: "Wt11Memory", message: memoryview, what: str) -> None:
         raise Refused(f"other device: {what} for device number {(message[2] & 0x0F) + 1}")
 
 
-def expect(data: memoryview, length: int) -> None:
-    if len(data) != length:
-        raise Refused(f"wrong length: parameter change has {len(data)} bytes, should have {length}")
+def expect(size: int, length: int) -> None:
+    if size != length:
+        raise Refused(f"wrong length: parameter change has {size} bytes, should have {length}")

@@ -126,7 +126,7 @@ class Tx81zEditor:
         start = data[0] * width
         if start >= len(view):  # a DX11 has more
             return False
-        expect(data, 1 + width)
+        expect(len(data), 1 + width)
         if number != SYSTEM_PART:
             check_unprotected(self._wt11, "TX81Z parameter change")
             self._module.store.replacing("tx81z", is_continued=True)

@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     from picoreed.module import Module
 
 _SET_MS = const(5000)  # dumps further apart than this do not belong together
+_NUMBER = const(4)  # of a parameter, after F0 43 1n and its group
+_FRAME = const(_NUMBER + 1)
 
 
 class Wt11Dialect:
@@ -65,7 +67,7 @@ class Wt11Dialect:
             return True
         if kind == Yamaha.CHANGE and group in (Group.PERFORMANCE, Group.VOICE, Group.EXTRA_VOICE):
             check_device(self._memory, message, "parameter change")
-            if self._change(group, message[4:-1]):
+            if self._change(message):
                 return True
             is_for_tx81z = message[4] >= FIRST_PARAMETER if group == Group.PERFORMANCE else group != Group.VOICE
         elif kind == Yamaha.CHANGE and group == Group.V50 and message[4] == V50_BLOCK:
@@ -89,7 +91,6 @@ class Wt11Dialect:
         if number is None or len(message) != REQUEST_NAME + len(DUMPS[number][Dump.NAME]) + 1:
             return False
         check_device(self._memory, message, "dump request")
-        self._leading = ()
         self.send(port, DUMPS[number][Dump.ANSWER], message[2] & 0x0F)
         return True
 
@@ -118,32 +119,31 @@ class Wt11Dialect:
         memory.programs[entry : entry + 2] = change[1:]
         memory.changed("programs")
 
-    def _change(self, group: int, data: memoryview) -> bool:
+    def _change(self, message: memoryview) -> bool:
         """Returns False for the parameters of related instruments, such as the TX81Z's."""
-        if len(data) < 2:
+        size = len(message) - _FRAME
+        if size < 2:
             raise Refused("wrong length: parameter change has no value")
-        memory, number, value = self._memory, data[0], data[-1]
-        if group != Group.PERFORMANCE:
-            expect(data, 2)
-            return self._change_voice(group, number, value)
+        memory, number, second, value = self._memory, message[_NUMBER], message[_NUMBER + 1], message[-2]
+        if message[3] != Group.PERFORMANCE:
+            expect(size, 2)
+            return self._change_voice(message[3], number, value)
         if number < PCED_SIZE:
-            expect(data, 2)
-            memory.performance[number] = value
-            memory.performance_changed()
-        elif number == PCED2_PARAMETER and data[1] < PCED2_SIZE:
-            expect(data, 3)
-            memory.performance[PCED_SIZE + data[1]] = value
-            memory.performance_changed()
-        elif number == PCT_PARAMETER:
-            expect(data, 4)
-            self._change_table(data[1:])
-        elif number == SETUP_PARAMETER and data[1] < SETUP_SIZE:
-            expect(data, 3)
-            memory.setup[data[1]] = value
+            expect(size, 2)
+            return self._change_performance(number, value)
+        if number == PCED2_PARAMETER and second < PCED2_SIZE:
+            expect(size, 3)
+            return self._change_performance(PCED_SIZE + second, value)
+        if number == PCT_PARAMETER:
+            expect(size, 4)
+            self._change_table(message[_NUMBER + 1 : -1])
+        elif number == SETUP_PARAMETER and second < SETUP_SIZE:
+            expect(size, 3)
+            memory.setup[second] = value
             memory.changed("setup")
-        elif number in (SETUP_PARAMETER, MISPRINTED_SWITCH_PARAMETER) and 0 <= data[1] - FIRST_SWITCH < SWITCHES:
-            expect(data, 3)
-            self._module.panel.switch(data[1] - FIRST_SWITCH, value >= Controller.SWITCH_ON)
+        elif number in (SETUP_PARAMETER, MISPRINTED_SWITCH_PARAMETER) and 0 <= second - FIRST_SWITCH < SWITCHES:
+            expect(size, 3)
+            self._module.panel.switch(second - FIRST_SWITCH, value >= Controller.SWITCH_ON)
             return True
         else:
             return False
@@ -151,19 +151,27 @@ class Wt11Dialect:
         self._module.refresh()
         return True
 
+    def _change_performance(self, place: int, value: int) -> bool:
+        self._memory.performance[place] = value
+        self._memory.performance_changed()
+        self._leading = ()
+        if self._module.wt11_mode:
+            self._module.wt11_mode.performance_edited(place)
+        return True
+
     def _change_voice(self, group: int, number: int, value: int) -> bool:
         is_switches = group == Group.VOICE and number == OPERATOR_SWITCHES
-        start, end = (0, VCED_SIZE) if group == Group.VOICE else (ACED_START, VOICE_SIZE)
-        if start + number >= end and not is_switches:
+        place = number if group == Group.VOICE else ACED_START + number
+        if place >= (VCED_SIZE if group == Group.VOICE else VOICE_SIZE) and not is_switches:
             return False
-        self._memory.begin_voice_edit(is_dump=False)
+        voice_number = self._memory.begin_voice_edit(False)
         if is_switches:
             self._memory.muted_operators = ~value & 0x0F
         else:
-            self._memory.voice[start + number] = value
+            self._memory.voice[place] = value
         self._leading = ()
         if self._module.wt11_mode:
-            self._module.wt11_mode.refresh_voices(True)
+            self._module.wt11_mode.voice_edited(voice_number)
         return True
 
 

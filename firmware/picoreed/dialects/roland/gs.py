@@ -1,4 +1,4 @@
-"""Roland's GS parameter changes and dumps, which become XG's. The router takes the resets itself."""
+"""Roland's GS parameter changes and dumps, which become XG's."""
 
 from typing import TYPE_CHECKING
 
@@ -20,8 +20,10 @@ from picoreed.dialects.roland.gs_format import (
 )
 from picoreed.dsp.layout import Core, Input, Part
 from picoreed.faults import Refused
+from picoreed.memory.rows import find_row
+from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.xg import write_within
-from picoreed.memory.xg_format import CENTRE, DRUM_LIMITS, DRUM_SETUPS, PART_LIMITS, SYSTEM_LIMITS, Multi
+from picoreed.memory.xg_format import CENTRE, DRUM_LIMITS, DRUM_SETUPS, PART_LIMITS, SYSTEM_LIMITS, Multi, Standard
 from picoreed.memory.xg_layout import Channel
 from picoreed.portable import const
 
@@ -32,6 +34,9 @@ if TYPE_CHECKING:
 
 _ADDRESS = const(5)  # after F0 41 dd 42 12
 _DATA = const(8)
+_MODE_SET = const(High.PATCH << 14 | 0x7F)
+_SC88_MODE_SET = const(0x7F)
+_EXIT = const(0x7F)  # as a mode
 _IN_TUNE = const(CENTRE << 7)
 
 
@@ -39,37 +44,49 @@ class GsDialect:
     def __init__(self, module: "Module") -> None:
         self._module = module
         self._mode = module.xg()
-        self._stale: set[int] = set()
-        self._stale_parts: dict[int, bool] = {}  # by number: whether it has a new sound
+        self._stale = self._stale_parts = self._new_sounds = 0  # a bit for each Stale, and for each part
 
     def receive(self, message: memoryview, port: "Port") -> bool:
         """False if XG has no place for any of its values. The checksum is not consulted: many songs have it wrong."""
-        data = message[_DATA:-2]
-        if not len(data):
+        mode, size = self._mode, len(message) - _DATA - 2
+        if size <= 0:
             raise Refused("wrong length: GS message has no data")
-        mode = self._mode
+        start = message[_ADDRESS] << 14 | message[_ADDRESS + 1] << 7 | message[_ADDRESS + 2]
+        if start == _MODE_SET or start == _SC88_MODE_SET:
+            mode.reset(Standard.GM if message[_DATA] == _EXIT else Standard.GS)
+            self._module.set_mode(XG_MODE)
+            return True
         self._kept = mode.gs_values = mode.gs_values or bytearray(DEFAULTS + bytes(Kept.SIZE - len(DEFAULTS)))
-        high, middle, low = message[_ADDRESS:_DATA]
-        start = high << 14 | middle << 7 | low
         is_taken = False
-        for address, value in dumped_changes(start, data) if high >= High.PATCH_DUMP else enumerate(data, start):
-            is_taken |= self._set(address >> 14, address >> 7 & 0x7F, address & 0x7F, value)
-        while self._stale:
-            self._refresh(self._stale.pop())
-        while self._stale_parts:
-            number, new_sound = self._stale_parts.popitem()
-            self._mode.part_changed(self._mode.parts[number], new_sound)
+        if message[_ADDRESS] >= High.PATCH_DUMP:
+            for address, value in dumped_changes(start, message[_DATA:-2]):
+                is_taken |= self._set(address, value)
+        else:
+            for index in range(size):
+                is_taken |= self._set(start + index, message[_DATA + index])
+        self._make_heard()
         return is_taken
 
-    def _set(self, high: int, middle: int, low: int, value: int) -> bool:
+    def _make_heard(self) -> None:
+        stale, parts, new_sounds = self._stale, self._stale_parts, self._new_sounds
+        self._stale = self._stale_parts = self._new_sounds = number = 0
+        while (stale | parts) >> number:
+            if stale >> number & 1:
+                self._refresh(number)
+            if parts >> number & 1:
+                self._mode.part_changed(self._mode.parts[number], new_sounds >> number & 1 != 0)
+            number += 1
+
+    def _set(self, address: int, value: int) -> bool:
+        high, middle, low = address >> 14, address >> 7 & 0x7F, address & 0x7F
         if high == High.DRUMS:
-            key = (KEY | Page.DRUM, middle & 0x0F)
+            row = find_row(GS_ROWS, len(GS_ROWS), KEY | Page.DRUM, middle & 0x0F)
         else:
-            key = (KEY | (middle if middle < Page.PART else middle & 0x70), low)
-        row = GS_ROWS.find(bytes(key))
+            row = find_row(GS_ROWS, len(GS_ROWS), KEY | (middle if middle < Page.PART else middle & 0x70), low)
         if row < 0 or high > High.DRUMS:
             return False
-        action, target, curve, stale = GS_ROWS[row + Row.ACTION : row + Row.WIDTH]
+        action, target = GS_ROWS[row + Row.ACTION], GS_ROWS[row + Row.TARGET]
+        curve, stale = GS_ROWS[row + Row.CURVE], GS_ROWS[row + Row.STALE]
         value = on_curve(curve, value) if curve else value
         number = BLOCK_PARTS[middle & 0x0F]
         if action == Action.DRUM:
@@ -79,7 +96,7 @@ class GsDialect:
             write_within(setup, DRUM_LIMITS, target, value)
         elif action == Action.SYSTEM:
             write_within(self._mode.memory.system, SYSTEM_LIMITS, target, value)
-            self._stale.add(stale)
+            self._stale |= 1 << stale
         elif action == Action.PART:
             self._set_part(self._mode.parts[number], target, value)
         elif action == Action.FINE_TUNE:
@@ -91,7 +108,7 @@ class GsDialect:
     def _set_fine_tune(self, number: int, shift: int, value: int) -> None:
         core, word = self._module.core, Core.PARTS + Part.INPUTS + Input.FINE_TUNE + number * Part.WORDS
         core[word] = (core[word] + _IN_TUNE & ~(0x7F << shift) | value << shift) - _IN_TUNE
-        self._stale_parts.setdefault(number, False)
+        self._stale_parts |= 1 << number
 
     def _set_part(self, part: "XgPart", target: int, value: int) -> None:
         values = part.values
@@ -108,8 +125,8 @@ class GsDialect:
             values[Channel.HAS_WHEEL_DEPTH] = 0
         elif target == Multi.BEND_PITCH:
             values[Channel.RPN_BEND_PITCH] = 0
-        new_sound = target in (Multi.PROGRAM, Multi.MODE)
-        self._stale_parts[part.number] = new_sound or self._stale_parts.get(part.number, False)
+        self._stale_parts |= 1 << part.number
+        self._new_sounds |= (target in (Multi.PROGRAM, Multi.MODE)) << part.number
 
     def _keep(self, action: int, place: int, value: int, stale: int) -> None:
         kept = self._kept
@@ -120,7 +137,7 @@ class GsDialect:
             kept[place + 1 : place + 1 + size] = MACROS[stale][start : start + size]
         elif action == Action.EFX_TYPE:
             load_efx_defaults(kept)
-        self._stale.add(stale)
+        self._stale |= 1 << stale
 
     def _refresh(self, stale: int) -> None:
         mode = self._mode

@@ -35,9 +35,10 @@ def on_curve(curve: int, value: int) -> int:
     at = CURVE_STARTS[curve] * Corner.WIDTH
     while CURVES[at + Corner.WIDTH] < value:
         at += Corner.WIDTH
-    left, high, low, right, next_high, next_low = CURVES[at : at + 2 * Corner.WIDTH]
-    rise = (next_high - high << 8) + next_low - low
-    return (high << 8 | low) + (2 * rise * (value - left) // (right - left) + 1 >> 1)
+    left, height = CURVES[at], CURVES[at + 1] << 8 | CURVES[at + 2]
+    at += Corner.WIDTH
+    rise = (CURVES[at + 1] << 8 | CURVES[at + 2]) - height
+    return height + (2 * rise * (value - left) // (CURVES[at] - left) + 1 >> 1)
 
 
 def _recipe(stale: int, high: int, low: int) -> int:

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 _SUB_IDS = const(3)  # after F0, the maker and the device
 _DATA = const(5)
+_DEVICE_CONTROL = const(0x04)
 
 # Maker 7D (non-commercial), family "pr", model 1, version 1.0.0 and, last, 01 for XG.
 _IDENTITY = b"\xf0\x7e\x7f\x06\x02\x7dpr\x01\x00\x01\x00\x00\x01\xf7"
@@ -57,11 +58,11 @@ class UniversalDialect:
         """False if the message is not one of this dialect's. Like the SC2, it takes any device number."""
         if len(message) <= _DATA:
             return False
+        if message[1] != UNIVERSAL and message[_SUB_IDS] == _DEVICE_CONTROL and len(message) == _DATA + 3:
+            return self._set_master(message[_SUB_IDS + 1], message[_DATA], message[_DATA + 1])
         sub_ids, data = bytes(message[_SUB_IDS:_DATA]), message[_DATA:-1]
         if message[1] == UNIVERSAL:
             return self._receive_non_real_time(sub_ids, data, port)
-        if sub_ids[0] == 0x04 and len(data) == 2:
-            return self._set_master(sub_ids[1], data[0], data[1])
         if sub_ids == b"\x04\x05" and len(data) > 4 and bytes(data[:4]) == _EFFECT_SLOT_PATH and data[4] in (1, 2):
             for parameter, value in _pairs(data[5:]):
                 (self._set_reverb if data[4] == 1 else self._set_chorus)(parameter, value)

@@ -42,9 +42,12 @@ if TYPE_CHECKING:
     from picoreed.module import Module
     from picoreed.synth.xg.part import XgPart
 
+    _Values = bytes | bytearray | memoryview
+
 _BODY = const(4)  # after F0 43 xn 4C
 _COUNT_SIZE = const(2)
 _ADDRESS_SIZE = const(3)
+_DATA = const(_BODY + _ADDRESS_SIZE)  # of a parameter change
 _EFFECT1_MIDDLE = const(1)
 _MASTER_TUNING = b"\x27\x30\x00\x00"  # after F0 43 1n; then two nibbles and a spare byte
 _PIANO_DEPTH = b"\x73\x01\x50\x11"  # after F0 43; then channel, which depth, and its value
@@ -55,7 +58,7 @@ _PIANO_DEPTHS = const(4)
 class _Place:
     """What an address names. `limits` is None where the values can only be requested."""
 
-    def __init__(self, area: int, index: int, low: int, values: bytes | bytearray | memoryview, limits: bytes | None):
+    def move(self, area: int, index: int, low: int, values: "_Values", limits: bytes | None) -> None:
         self.area, self.index, self.values, self.limits = area, index, values, limits
         self.start = low  # in `values`
         self.block_size = 0  # 0 unless a block starts here
@@ -66,19 +69,20 @@ class XgDialect:
         self._module = module
         self._mode = module.xg()
         self._memory = self._mode.memory
+        self._place = _Place()  # one serves for all, so that a parameter change makes no garbage
 
     def receive(self, message: memoryview, port: "Port") -> bool:
         """False if the message is not one of this dialect's, or is for a part or block that this module lacks."""
-        kind, body = message[2] & 0xF0, message[_BODY:-1]
+        kind = message[2] & 0xF0
         if message[3] != Yamaha.XG_MODEL:
             return self._receive_other(message)
         if kind == Yamaha.DUMP:
             return self._take_dump(message)
-        if len(body) < _ADDRESS_SIZE + (kind == Yamaha.CHANGE):
+        if len(message) <= _DATA + (kind == Yamaha.CHANGE):
             raise Refused("wrong length: XG message is too short")
         if kind == Yamaha.CHANGE:
-            return self._change(body[:_ADDRESS_SIZE], body[_ADDRESS_SIZE:])
-        place = self._find(body)
+            return self._change(message)
+        body, place = message[_BODY:-1], self._find(message, _BODY)
         if not place or place.area == Area.PART_LEVELS or len(body) > _ADDRESS_SIZE:
             return False
         if kind == Yamaha.DUMP_REQUEST and place.block_size:
@@ -94,27 +98,27 @@ class XgDialect:
         head = bytes((Status.SYSEX, YAMAHA, kind, Yamaha.XG_MODEL))  # the SC2 always sends as device 0
         self._module.send(port, (head + body + bytes((Status.END_OF_SYSEX,)),))
 
-    def _find(self, address: memoryview) -> "_Place | None":
-        area, middle, low = address[0], address[1], address[2]
-        memory, place = self._memory, None
-        if 0 <= area - Area.DRUM < DRUM_SETUPS:
-            if setup := memory.drum_setup(area - Area.DRUM, middle):
-                place = _Place(Area.DRUM, 0, low, setup, DRUM_LIMITS)
-                if low >= DRUM_EQ:
-                    place = _Place(Area.DRUM, 0, low - DRUM_EQ, DRUM_EQ_DEFAULTS, None)
+    def _find(self, message: memoryview, address: int) -> "_Place | None":
+        area, middle, low = message[address], message[address + 1], message[address + 2]
+        memory, place = self._memory, self._place
+        if 0 <= area - Area.DRUM < DRUM_SETUPS and (setup := memory.drum_setup(area - Area.DRUM, middle)):
+            if low < DRUM_EQ:
+                place.move(Area.DRUM, 0, low, setup, DRUM_LIMITS)
+            else:
+                place.move(Area.DRUM, 0, low - DRUM_EQ, DRUM_EQ_DEFAULTS, None)
         elif area == Area.SYSTEM and not middle:
-            place = _Place(area, 0, low, memory.system, SYSTEM_LIMITS)
+            place.move(area, 0, low, memory.system, SYSTEM_LIMITS)
         elif area == Area.INFORMATION and not middle:
-            place = _Place(area, 0, low, MODEL_NAME, None)
+            place.move(area, 0, low, MODEL_NAME, None)
         elif area == Area.EFFECT1 and middle == _EFFECT1_MIDDLE:
             slot = (low >= Effect1.CHORUS_TYPE) + (low >= Effect1.VARIATION_TYPE)
-            place = _Place(area, slot, low, memory.effects, EFFECT1_LIMITS)
+            place.move(area, slot, low, memory.effects, EFFECT1_LIMITS)
         elif area == Area.EFFECT2 and middle < INSERTIONS:
-            place = _Place(area, SYSTEM_SLOTS + middle, low, memory.insertions[middle], EFFECT2_LIMITS)
+            place.move(area, SYSTEM_SLOTS + middle, low, memory.insertions[middle], EFFECT2_LIMITS)
         elif area in (Area.PART, Area.PART_LEVELS) and middle < MAX_PARTS:
             shift = PART_LEVELS_SHIFT if area == Area.PART_LEVELS else 0
-            place = _Place(area, middle, low + shift, memory.parts[middle], PART_LIMITS)
-        if not place:
+            place.move(area, middle, low + shift, memory.parts[middle], PART_LIMITS)
+        else:
             return None
         blocks = BLOCKS[place.area]
         for index in range(0, len(blocks), 2):
@@ -127,46 +131,47 @@ class XgDialect:
         body = checked_body(message, "XG dump", _BODY)[_COUNT_SIZE:]
         if len(body) <= _ADDRESS_SIZE:
             raise Refused("wrong length: XG dump has no data")
-        place, data = self._find(body), body[_ADDRESS_SIZE:]
+        place, data = self._find(body, 0), body[_ADDRESS_SIZE:]
         if not place or not place.limits:
             return False
         if not place.block_size:
             raise Refused(f"bad address: no XG block starts at {_hex(body[:_ADDRESS_SIZE])}")
         if len(data) != place.block_size or len(data) != message[_BODY] << 7 | message[_BODY + 1]:
             raise Refused(f"wrong length: XG block {_hex(body[:_ADDRESS_SIZE])} has {place.block_size} bytes")
-        self._write(place, data, is_dump=True)
+        self._write(place, data, 0, len(data), True)
         return True
 
-    def _change(self, address: memoryview, data: memoryview) -> bool:
-        if address[0] == Area.SYSTEM and not address[1] and address[2] >= DRUM_SETUP_RESET:
-            return self._command(address[2], data)
-        place = self._find(address)
+    def _change(self, message: memoryview) -> bool:
+        size = len(message) - _DATA - 1
+        if message[_BODY] == Area.SYSTEM and not message[_BODY + 1] and message[_BODY + 2] >= DRUM_SETUP_RESET:
+            return size == 1 and self._command(message[_BODY + 2], message[_DATA])
+        place = self._find(message, _BODY)
         if not place or not place.limits:
             return False
-        if len(data) != _size(place):
-            raise Refused(f"wrong length: no XG parameter of {len(data)} bytes starts at {_hex(address)}")
-        self._write(place, data, is_dump=False)
+        if size != _size(place):
+            raise Refused(f"wrong length: no XG parameter of {size} bytes starts at {_hex(message[_BODY:_DATA])}")
+        self._write(place, message, _DATA, size, False)
         return True
 
-    def _command(self, command: int, data: memoryview) -> bool:
-        if len(data) != 1 or data[0] >= (DRUM_SETUPS if command == DRUM_SETUP_RESET else 1):
+    def _command(self, command: int, value: int) -> bool:
+        if value >= (DRUM_SETUPS if command == DRUM_SETUP_RESET else 1):
             return False
         if command == DRUM_SETUP_RESET:
-            self._memory.reset_drum_setup(data[0])
+            self._memory.reset_drum_setup(value)
             return True
         self._module.xg().reset(Standard.XG, everything=command == ALL_PARAMETER_RESET)
         if command == XG_SYSTEM_ON:
             self._module.set_mode(XG_MODE)
         return True
 
-    def _write(self, place: _Place, data: memoryview, is_dump: bool) -> None:
+    def _write(self, place: _Place, data: memoryview, first: int, size: int, is_dump: bool) -> None:
         mode, start = self._mode, place.start
         slot = mode.slots[place.index] if place.area in (Area.EFFECT1, Area.EFFECT2) else None
         if slot and start == slot.type_address:
-            slot.choose_type(data[0], data[1])
-        for address, value in enumerate(data, start):
-            if not (slot and place.area == Area.EFFECT2 and _is_other_width(address, slot.is_wide())):
-                write_within(place.values, place.limits, address, value)  # type: ignore[arg-type]
+            slot.choose_type(data[first], data[first + 1])
+        for index in range(size):
+            if not (slot and place.area == Area.EFFECT2 and _is_other_width(start + index, slot.is_wide())):
+                write_within(place.values, place.limits, start + index, data[first + index])  # type: ignore[arg-type]
         if slot:
             mode.effect_changed(slot)
         elif place.area == Area.SYSTEM:

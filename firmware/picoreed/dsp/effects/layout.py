@@ -83,8 +83,14 @@ class Reverb(Record):
     GATE_GAINS = DAMPING  # a gate has one for each step instead
 
 
-class Delay(Record):
+class Tap:
     """Kind.DELAY has four pairs of taps. They feed the first line, the second, the left output and the right."""
+
+    FIRST_LOOP, SECOND_LOOP, LEFT, RIGHT, COUNT = range(0, 9, 2)
+
+
+class Delay(Record):
+    """The settings of Kind.DELAY."""
 
     TAPS = Setting.LENGTHS  # behind the first line's input
     SECOND_LINE = TAPS + 8  # a multiple of the block size; 0 for none

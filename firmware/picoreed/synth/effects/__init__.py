@@ -2,34 +2,57 @@
 
 from array import array
 
-from picoreed.cores.handover import give_order
+from picoreed.cores.handover import settle, tell
 from picoreed.dsp.effects.layout import GUARD, SYSTEM, Effects, Request, Setting, Slot, Unit
 from picoreed.dsp.layout import Core
+from picoreed.portable import micropython, ptr32
 from picoreed.synth.orders import NO_STATE, Order
 
 
-def new_settings(slot: int = 0, start: int = 0, size: int = 0) -> "array[int]":
-    """The Setting of a system unit that is off, with `size` samples of the delay memory from `start`."""
-    settings = array("i", bytes(4 * Setting.WORDS))
-    settings[Setting.PART] = SYSTEM
-    if size:
-        settings[Setting.RING] = 2 * (Effects.MEMORY - slot * Unit.WORDS) + start
-        settings[Setting.RING_SIZE] = size - GUARD
-    return settings
+@micropython.viper
+def _clear(settings: ptr32) -> None:
+    for word in range(Setting.WORDS):
+        settings[word] = 0
 
 
-def publish(core: "array[int]", slot: int, settings: "array[int]") -> None:
-    start = core[Core.END] + Effects.POSTED
-    core[start : start + Setting.WORDS] = settings
-    give_order(core, NO_STATE, Order.PUBLISH, slot)
+class Rack:
+    """The effect units, with room to work out their settings, so that doing so makes no garbage."""
 
+    def __init__(self, core: "array[int]") -> None:
+        self.core = core
+        self.parameters = array("i", bytes(4 * (Request.WORDS - Request.PARAMETERS)))
+        self._draft = array("i", bytes(4 * Setting.WORDS))
 
-def silence(core: "array[int]") -> None:
-    """Turn every unit off and forget its type. Tails fade out in 11 ms, or end at once if the output is hushed."""
-    off = new_settings()
-    for slot in range(Slot.COUNT):
-        publish(core, slot, off)
-        core[core[Core.END] + Effects.REQUESTS + Request.FAMILY + slot * Request.WORDS] = 0
+    def draft(self, slot: int = 0, start: int = 0, size: int = 0) -> "array[int]":
+        """The Setting of a system unit that is off, with `size` samples of the delay memory from `start`."""
+        settings = self._draft
+        _clear(settings)
+        settings[Setting.PART] = SYSTEM
+        if size:
+            settings[Setting.RING] = 2 * (Effects.MEMORY - slot * Unit.WORDS) + start
+            settings[Setting.RING_SIZE] = size - GUARD
+        return settings
+
+    def publish(self, slot: int) -> None:
+        """Give a unit the draft."""
+        core = self.core
+        settle(core)  # the last may still be on its way
+        start = core[Core.END] + Effects.POSTED
+        core[start : start + Setting.WORDS] = self._draft
+        tell(core, NO_STATE, Order.PUBLISH << 16 | slot)
+
+    def turn_off(self, slot: int) -> None:
+        self.draft()
+        self.publish(slot)
+
+    def is_on(self, slot: int) -> bool:
+        return self.core[self.core[Core.END] + slot * Unit.WORDS + Unit.WANTED + Setting.KIND] != 0
+
+    def silence(self) -> None:
+        """Turn every unit off and forget its type. Tails fade out in 11 ms, or end at once if the output is hushed."""
+        for slot in range(Slot.COUNT):
+            self.turn_off(slot)
+            self.core[self.core[Core.END] + Effects.REQUESTS + Request.FAMILY + slot * Request.WORDS] = 0
 
 
 def ringing(core: "array[int]") -> bool:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from picoreed.dsp.effects.layout import (
     DECAY_BITS,
     DIFFUSERS,
+    GATE_STEPS,
     HALF_FRAMES,
     LINE_GAP,
     TANK_LINES,
@@ -14,6 +15,7 @@ from picoreed.dsp.effects.layout import (
     Kind,
     Reverb,
     Setting,
+    Tap,
 )
 from picoreed.dsp.layout import BLOCK_MICROS
 from picoreed.portable import const
@@ -21,18 +23,11 @@ from picoreed.synth.effects.scales import GATES, LOSSLESS, SAMPLES_PER_NEPER, SP
 
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Sequence
 
 _GAPS = const((DIFFUSERS + 1 + TANK_LINES) * LINE_GAP)
 _RESAMPLING_DELAY = const(1)  # samples, at either rate
 _GATE_BLUR = const(256)  # samples that the diffusers add to a gate
 _SETTLING_BLOCKS = const(40)  # for filters and diffusers to empty
-
-
-def _put(settings: "array[int]", word: int, values: "Sequence[int]") -> None:
-    for value in values:
-        settings[word] = value
-        word += 1
 
 
 def _samples(time: int, block_size: int = HALF_FRAMES) -> int:
@@ -46,41 +41,52 @@ def _root(value: int) -> int:
     return root
 
 
-def _diffused(settings: "array[int]", space: int, size: int, lead: int, tone: "Sequence[int]") -> None:
+def tone(settings: "array[int]", diffusion: int, high_pass: int, low_pass: int) -> None:
+    """Of a reverb or a gate. `diffusion` is in tenths, and the others are poles."""
+    settings[Reverb.LOW_PASS], settings[Reverb.HIGH_PASS] = low_pass, high_pass
+    settings[Reverb.DIFFUSION] = 200 + 48 * diffusion
+
+
+def _diffused(settings: "array[int]", space: int, size: int, lead: int) -> None:
     """`size` is the share of the Space's own lengths."""
-    lengths = [max(HALF_FRAMES, length * size // WHOLE | 1) for length in SPACES[space]]
-    lengths.insert(DIFFUSERS, lead)
-    _put(settings, Setting.LENGTHS, lengths)
-    _put(settings, Reverb.LOW_PASS, (tone[4], tone[3], 200 + 48 * tone[1]))
+    word = int(Setting.LENGTHS)
+    settings[Reverb.LEAD_LENGTH] = lead
+    for length in SPACES[space]:
+        word += word == Reverb.LEAD_LENGTH
+        settings[word] = max(HALF_FRAMES, length * size // WHOLE | 1)
+        word += 1
     settings[Setting.BLOCK_SIZE] = HALF_FRAMES
-    settings[Setting.SPAN] = (lead + lengths[-1]) // HALF_FRAMES + _SETTLING_BLOCKS
+    settings[Setting.SPAN] = (lead + settings[max(word - 1, Reverb.LEAD_LENGTH)]) // HALF_FRAMES + _SETTLING_BLOCKS
 
 
-def reverb(settings: "array[int]", space: int, tenths: int, tone: "Sequence[int]") -> None:
-    """`tenths` of a second to fall by 60 dB. `tone` is as in WT11_SPACES."""
+def reverb(settings: "array[int]", space: int, tenths: int, lead_time: int, treble_tenths: int) -> None:
+    """`tenths` of a second to fall by 60 dB, of which 4 kHz has so many tenths."""
     ring = settings[Setting.RING_SIZE]
-    lead = min(_samples(tone[0]), ring >> 2)
-    lengths = SPACES[space]
+    lead = min(_samples(lead_time), ring >> 2)
     neper = tenths * SAMPLES_PER_NEPER
     # The space shrinks to fit, and so that no pass loses more than 6 dB, which would be heard as steps.
-    size = min(WHOLE, (ring - lead - _GAPS - LINE_GAP) * WHOLE // sum(lengths), neper * 700 // lengths[-1])
-    _diffused(settings, space, size, lead, tone)
-    mean = sum(settings[Reverb.TANK_LENGTHS : Reverb.TANK_LENGTHS + TANK_LINES]) // TANK_LINES
+    size = min(WHOLE, (ring - lead - _GAPS - LINE_GAP) * WHOLE // sum(SPACES[space]), neper * 700 // SPACES[space][-1])
+    _diffused(settings, space, size, lead)
+    mean = 0
+    for word in range(Reverb.TANK_LENGTHS, Reverb.TANK_LENGTHS + TANK_LINES):
+        mean += settings[word]
+    mean //= TANK_LINES
     loss = (mean << DECAY_BITS + 1) // (2 * neper + mean)  # 1 - exp(-mean / neper), nearly
     gain = (1 << DECAY_BITS) - loss
-    treble_loss = 4 * WHOLE * mean * (10 - tone[2]) // (neper * tone[2])  # shortens the time at 4 kHz to tone[2] tenths
-    damping = treble_loss * WHOLE // (WHOLE + treble_loss * 4 // 3)
-    _put(settings, Reverb.DAMPING, (damping, _root((1 << 2 * DECAY_BITS) - gain * gain), LOSSLESS * gain >> DECAY_BITS))
+    treble_loss = 4 * WHOLE * mean * (10 - treble_tenths) // (neper * treble_tenths)
+    settings[Reverb.DAMPING] = treble_loss * WHOLE // (WHOLE + treble_loss * 4 // 3)
+    settings[Reverb.INPUT] = _root((1 << 2 * DECAY_BITS) - gain * gain)
+    settings[Reverb.DECAY] = LOSSLESS * gain >> DECAY_BITS
     settings[Setting.KIND] = Kind.REVERB
     settings[Setting.LFO_STEP] = TURN_STEP
     settings[Setting.HALF_LIFE] = tenths * 10_000 // BLOCK_MICROS  # a tenth of the reverb time
 
 
-def gate(settings: "array[int]", time: int, reverse: int, tone: "Sequence[int]") -> None:
+def gate(settings: "array[int]", time: int, reverse: int) -> None:
     length = min(_samples(time), settings[Setting.RING_SIZE] - _GAPS - sum(SPACES[Space.GATE]))
-    size = min(WHOLE, WHOLE // 3 + length // 8)
-    _diffused(settings, Space.GATE, size, length - _GATE_BLUR, tone)
-    _put(settings, Reverb.GATE_GAINS, GATES[reverse])
+    _diffused(settings, Space.GATE, min(WHOLE, WHOLE // 3 + length // 8), length - _GATE_BLUR)
+    for step in range(GATE_STEPS):
+        settings[Reverb.GATE_GAINS + step] = GATES[reverse][step]
     settings[Setting.KIND] = Kind.GATE
 
 
@@ -91,42 +97,53 @@ def set_tail(settings: "array[int]", blocks: int, feedback: int) -> None:
     settings[Setting.HALF_LIFE] = blocks * (WHOLE + feedback) * 3 // (WHOLE - feedback) >> 3 if feedback else 0
 
 
-def delay(
-    settings: "array[int]",
-    times: "Sequence[int]",
-    gains: "Sequence[int]",
-    lines: int = 0,
-    damping: int = 10,
-    fed: int = 2,
-) -> None:
-    """`times` and `gains` are those of the eight Delay taps, and `lines` has a bit for each that is on the second line.
+def tap(settings: "array[int]", number: int, time: int, gain: int) -> None:
+    """Name each Tap that is heard, and then call `delay`."""
+    settings[Delay.TAPS + number], settings[Delay.TAP_GAINS + number] = time, gain
+
+
+def echo(settings: "array[int]", time: int, feedback: int, right_time: int) -> None:
+    """On one line. The left side hears the loop's own tap."""
+    tap(settings, Tap.FIRST_LOOP, time, feedback)
+    tap(settings, Tap.LEFT, time, WHOLE)
+    tap(settings, Tap.RIGHT, right_time, WHOLE)
+    delay(settings)
+
+
+def delay(settings: "array[int]", lines: int = 0, damping: int = 10, fed: int = 2) -> None:
+    """`lines` has a bit for each tap that is on the second line.
 
     `damping` is in tenths, and 10 is none. The input goes to the line numbered `fed`, or else to both.
     What does not fit at half rate runs at quarter rate, and if that is not enough all times are halved until it is.
     """
-    longest = [0, 0]
-    for tap in range(8):
-        longest[lines >> tap & 1] = max(longest[lines >> tap & 1], times[tap])
+    first = second = 0  # the longest time on each line
+    for number in range(Tap.COUNT):
+        time = settings[Delay.TAPS + number]
+        if lines >> number & 1:
+            second = time if time > second else second
+        elif time > first:
+            first = time
     room = settings[Setting.RING_SIZE] - 3 * LINE_GAP
-    block_size = HALF_FRAMES if _samples(sum(longest)) <= room else HALF_FRAMES // 2
+    block_size = HALF_FRAMES if _samples(first + second) <= room else HALF_FRAMES // 2
     halvings = 0
-    while _samples(sum(longest) >> halvings, block_size) > room:
+    while _samples(first + second >> halvings, block_size) > room:
         halvings += 1
-    second = (_samples(longest[0] >> halvings, block_size) + LINE_GAP + HALF_FRAMES) & -HALF_FRAMES if lines else 0
-    for tap in range(8):
-        length = _samples(times[tap] >> halvings, block_size)
-        length = max(block_size, length) if tap < 4 else max(0, length - _RESAMPLING_DELAY)
-        settings[Delay.TAPS + tap] = length + second * (lines >> tap & 1)
-    _put(settings, Delay.TAP_GAINS, gains)
-    _put(settings, Delay.INPUTS, (WHOLE * (fed != 1), WHOLE * (fed != 0), WHOLE * damping // 10))
-    settings[Delay.SECOND_LINE] = second
+    if lines:
+        settings[Delay.SECOND_LINE] = (_samples(first >> halvings, block_size) + LINE_GAP + HALF_FRAMES) & -HALF_FRAMES
+    for number in range(Tap.COUNT):
+        length = _samples(settings[Delay.TAPS + number] >> halvings, block_size)
+        length = max(block_size, length) if number < Tap.LEFT else max(0, length - _RESAMPLING_DELAY)
+        settings[Delay.TAPS + number] = length + settings[Delay.SECOND_LINE] * (lines >> number & 1)
+    settings[Delay.INPUTS], settings[Delay.INPUTS + 1] = WHOLE * (fed != 1), WHOLE * (fed != 0)
+    settings[Delay.LOW_PASS] = WHOLE * damping // 10
     settings[Setting.KIND] = Kind.DELAY
     settings[Setting.BLOCK_SIZE] = block_size
-    feedback = max(abs(gains[0]) + abs(gains[1]), abs(gains[2]))
-    set_tail(settings, _samples(max(longest) >> halvings, 1) + 2, feedback)
+    feedback = abs(settings[Delay.TAP_GAINS + Tap.FIRST_LOOP]) + abs(settings[Delay.TAP_GAINS + Tap.FIRST_LOOP + 1])
+    feedback = max(feedback, abs(settings[Delay.TAP_GAINS + Tap.SECOND_LOOP]))
+    set_tail(settings, _samples(max(first, second) >> halvings, 1) + 2, feedback)
 
 
 def drive(settings: "array[int]", gain: int, low_pass: int, level: int) -> None:
-    _put(settings, Drive.GAIN, (gain, low_pass, level))
+    settings[Drive.GAIN], settings[Drive.LOW_PASS], settings[Drive.LEVEL] = gain, low_pass, level
     settings[Setting.KIND] = Kind.DRIVE
     settings[Setting.SPAN] = _SETTLING_BLOCKS

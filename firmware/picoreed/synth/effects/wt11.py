@@ -2,14 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.effects.layout import MEMORY_SAMPLES, WHOLE, Drive, Setting, Slot
+from picoreed.dsp.effects.layout import MEMORY_SAMPLES, WHOLE, Drive, Setting, Slot, Tap
 from picoreed.dsp.layout import UNITY, Mix
 from picoreed.portable import const
-from picoreed.synth.effects import designs, new_settings, publish
+from picoreed.synth.effects import designs
 from picoreed.synth.effects.scales import REVERB_TENTHS, WT11_DRIVE_LOW_PASS, WT11_SPACES, Space
 
 if TYPE_CHECKING:
     from array import array
+
+    from picoreed.synth.effects import Rack
 
 _HALL = const(1)
 _PLATE = const(3)
@@ -26,37 +28,48 @@ _FEEDBACK = const(WHOLE * 2 // 5)
 _DRIVE = const(24 * 16)
 
 
-def set_wt11_effect(core: "array[int]", effect: int, time: int) -> None:
-    """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
-    time = min(max(time, 0), _LONGEST_TIME)
-    left = max(1, 80 * time)
-    right = left * 3 // 4
-    settings = new_settings(Slot.REVERB, 0, MEMORY_SAMPLES)
-    settings[Setting.SOURCE] = Mix.REVERB
-    distortion = new_settings()
-    level = UNITY
+def _colour(settings: "array[int]", space: int) -> None:
+    _, diffusion, _, high_pass, low_pass = WT11_SPACES[space]
+    designs.tone(settings, diffusion, high_pass, low_pass)
 
+
+def _design(settings: "array[int]", effect: int, time: int) -> None:
+    left = max(1, 80 * time)
     if _HALL <= effect <= _PLATE or effect == _DISTORTION_REVERB:
         space = Space.HALL if effect == _DISTORTION_REVERB else effect - _HALL
-        designs.reverb(settings, space, REVERB_TENTHS[time], WT11_SPACES[space])
+        lead, _, damping, _, _ = WT11_SPACES[space]
+        designs.reverb(settings, space, REVERB_TENTHS[time], lead, damping)
+        _colour(settings, space)
     elif effect == _DELAY or effect == _DISTORTION_ECHO:
-        designs.delay(settings, (left,) * 8, (_FEEDBACK, 0, 0, 0, WHOLE, 0, WHOLE, 0))
+        designs.echo(settings, left, _FEEDBACK, left)
     elif effect == _DELAY_LEFT_RIGHT:
-        designs.delay(settings, (left, 0, 0, 0, left, 0, left >> 1, 0), (_FEEDBACK, 0, 0, 0, WHOLE, 0, WHOLE, 0))
+        designs.echo(settings, left, _FEEDBACK, left >> 1)
     elif effect == _STEREO_ECHO:
-        gains = (_FEEDBACK, 0, _FEEDBACK, 0, WHOLE, 0, WHOLE, 0)
-        designs.delay(settings, (left, 0, right, 0, left, 0, right, 0), gains, 0b11001100)
+        designs.tap(settings, Tap.FIRST_LOOP, left, _FEEDBACK)
+        designs.tap(settings, Tap.LEFT, left, WHOLE)
+        designs.tap(settings, Tap.SECOND_LOOP, left * 3 // 4, _FEEDBACK)
+        designs.tap(settings, Tap.RIGHT, left * 3 // 4, WHOLE)
+        designs.delay(settings, 0b11001100)
     elif _GATE <= effect <= _REVERSE_GATE:
-        designs.gate(settings, 500 + 70 * time, effect - _GATE, WT11_SPACES[Space.GATE])
+        designs.gate(settings, 500 + 70 * time, effect - _GATE)
+        _colour(settings, Space.GATE)
 
-    if _DISTORTION_REVERB <= effect <= _DISTORTION_ECHO:  # a unit of its own, which passes it on by a spare bus
-        designs.drive(distortion, _DRIVE, WT11_DRIVE_LOW_PASS, WHOLE * 2 // 5)
-        distortion[Drive.FOLLOWS_SEND] = 1
-        distortion[Setting.SOURCE] = Mix.REVERB
-        for bus in (Mix.LEFT, Mix.RIGHT, Mix.VARIATION):
-            distortion[Setting.GAINS + bus] = UNITY
-        settings[Setting.SOURCE] = Mix.VARIATION
-        level = UNITY // 2
-    settings[Setting.GAINS + Mix.LEFT] = settings[Setting.GAINS + Mix.RIGHT] = level
-    publish(core, Slot.REVERB, settings)
-    publish(core, Slot.CHORUS, distortion)
+
+def set_wt11_effect(rack: "Rack", effect: int, time: int) -> None:
+    """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
+    is_distorted = _DISTORTION_REVERB <= effect <= _DISTORTION_ECHO  # in a unit of its own, and on by a spare bus
+    settings = rack.draft(Slot.REVERB, 0, MEMORY_SAMPLES)
+    _design(settings, effect, min(max(time, 0), _LONGEST_TIME))
+    settings[Setting.SOURCE] = Mix.VARIATION if is_distorted else Mix.REVERB
+    settings[Setting.GAINS + Mix.LEFT] = settings[Setting.GAINS + Mix.RIGHT] = UNITY // 2 if is_distorted else UNITY
+    rack.publish(Slot.REVERB)
+    if is_distorted:
+        settings = rack.draft()
+        designs.drive(settings, _DRIVE, WT11_DRIVE_LOW_PASS, WHOLE * 2 // 5)
+        settings[Drive.FOLLOWS_SEND] = 1
+        settings[Setting.SOURCE] = Mix.REVERB
+        settings[Setting.GAINS + Mix.LEFT] = settings[Setting.GAINS + Mix.RIGHT] = UNITY
+        settings[Setting.GAINS + Mix.VARIATION] = UNITY
+        rack.publish(Slot.CHORUS)
+    elif rack.is_on(Slot.CHORUS):
+        rack.turn_off(Slot.CHORUS)

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 from picoreed.dsp.effects.layout import FINE_GAIN_SHIFT, GUARD, MEMORY_SAMPLES, Effects, Request, Setting, Slot
 from picoreed.dsp.layout import MAX_PARTS, UNITY, Core, Mix
+from picoreed.kernels import copy_bytes
+from picoreed.memory.rows import find_row
 from picoreed.portable import const
-from picoreed.synth.effects import new_settings, publish
 from picoreed.synth.effects.xg_designs import design
 from picoreed.synth.effects.xg_types import (
     DRY_WET,
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence
 
+    from picoreed.synth.effects import Rack
+
 SLOT_REVERB = const(Slot.REVERB)
 SLOT_CHORUS = const(Slot.CHORUS)
 SLOT_VARIATION = const(Slot.VARIATION)
@@ -41,10 +44,9 @@ _LEVEL_STEP = const(UNITY // 64)
 
 def _row(slot: int, type_msb: int, type_lsb: int) -> int:
     """Where the type is in ROWS. The reverb and chorus slots have no effect with a type that is not theirs."""
-    key = bytes((0x80 | type_msb & 0x7F, type_lsb & 0x7F))
-    row = ROWS.find(key)
+    row = find_row(ROWS, len(ROWS), 0x80 | type_msb & 0x7F, type_lsb & 0x7F)
     if row < 0:
-        row = ROWS.find(key[:1])
+        row = find_row(ROWS, len(ROWS), 0x80 | type_msb & 0x7F, -1)
     if row < 0:
         return _row(slot, THRU_TYPE, 0)
     family = ROWS[row + ROW_FAMILY]
@@ -75,26 +77,23 @@ def request_of(core: "array[int]", slot: int) -> int:
     return core[Core.END] + Effects.REQUESTS + slot * Request.WORDS
 
 
-def set_effect(core: "array[int]", slot: int, type_msb: int, type_lsb: int, parameters: "Sequence[int]") -> None:
-    request = request_of(core, slot)
+def set_effect(rack: "Rack", slot: int, type_msb: int, type_lsb: int, parameters: "Sequence[int]") -> None:
+    core, request = rack.core, request_of(rack.core, slot)
     core[request + Request.FAMILY] = family = ROWS[_row(slot, type_msb, type_lsb) + ROW_FAMILY]
     most = 0x3FFF if family >= Family.DELAY_LCR else 0x7F
     for index in range(PARAMETERS):
-        core[request + Request.PARAMETERS + index] = min(parameters[index] & 0x3FFF, most)
-    _update(core, slot)
+        value = parameters[index] & 0x3FFF
+        core[request + Request.PARAMETERS + index] = value if value < most else most
+    _update(rack, slot)
 
 
-def set_routing(core: "array[int]", slot: int, part: int, level: int, pan: int, to_reverb: int, to_chorus: int) -> None:
-    """`part` is 0-15 or SYSTEM, and any other value is OFF. The rest count for a SYSTEM effect only."""
+def set_routing(rack: "Rack", slot: int, part: int, level: int, pan: int, to_reverb: int, to_chorus: int) -> None:
+    """It is heard after `set_effect`. `part` is 0-15 or SYSTEM, and any other is OFF. The rest are a SYSTEM one's."""
+    core, request = rack.core, request_of(rack.core, slot)
     allowed = slot <= Slot.VARIATION if part == SYSTEM else slot >= Slot.VARIATION and 0 <= part < MAX_PARTS
-    word = request_of(core, slot) + Request.PLACE
-    changes = 0
-    for value in (part + 1 if allowed else 0, level, pan, to_reverb, to_chorus):
-        changes |= core[word] ^ value & 0x7F
-        core[word] = value & 0x7F
-        word += 1
-    if changes:
-        _update(core, slot)
+    core[request + Request.PLACE] = part + 1 if allowed else 0
+    core[request + Request.LEVEL], core[request + Request.PAN] = level & 0x7F, pan & 0x7F
+    core[request + Request.TO_REVERB], core[request + Request.TO_CHORUS] = to_reverb & 0x7F, to_chorus & 0x7F
 
 
 def set_mix(words: "array[int]", start: int, family: int, dry_wet: int) -> None:
@@ -114,48 +113,51 @@ def family_of(core: "array[int]", slot: int) -> int:
     return core[request + Request.FAMILY] if core[request + Request.PLACE] else Family.NONE
 
 
-def _update(core: "array[int]", changed: int) -> None:
+def _update(rack: "Rack", changed: int) -> None:
     """Set up the slot, and any other whose share of the pool that moves."""
     if changed < Slot.VARIATION:
-        _set_up(core, changed, changed * REVERB_SAMPLES, SWEEP_SAMPLES if changed else REVERB_SAMPLES)
+        _set_up(rack, changed, changed * REVERB_SAMPLES, SWEEP_SAMPLES if changed else REVERB_SAMPLES)
         return
-    families = [family_of(core, slot) for slot in range(Slot.VARIATION, Slot.COUNT)]
+    core = rack.core
     sharers = sweeps = 0
-    for family in families:
+    for slot in range(Slot.VARIATION, Slot.COUNT):
+        family = family_of(core, slot)
         sharers += family >= Family.HALL
         sweeps += Family.ROTARY <= family < Family.HALL
     share = (POOL_SAMPLES - sweeps * SWEEP_SAMPLES) // max(sharers, 1) & -GUARD
-    start = POOL_START
-    due = []
-    for slot, family in enumerate(families, Slot.VARIATION):
+    start, due = POOL_START, 1 << changed
+    for slot in range(Slot.VARIATION, Slot.COUNT):
+        family, word = family_of(core, slot), request_of(core, slot) + Request.REGION
         size = share if family >= Family.HALL else SWEEP_SAMPLES if family >= Family.ROTARY else 0
-        word = request_of(core, slot) + Request.REGION
         region = size and start * MEMORY_SAMPLES + size
         if core[word] != region:  # all leave their old memory before any enters its new
-            publish(core, slot, new_settings())
-        if core[word] != region or slot == changed:
-            due.append((slot, start, size))
-        core[word] = region
+            rack.turn_off(slot)
+            core[word], due = region, due | 1 << slot
         start += size
-    for slot, start, size in due:
-        _set_up(core, slot, start, size)
+    for slot in range(Slot.VARIATION, Slot.COUNT):
+        if due >> slot & 1:
+            region = core[request_of(core, slot) + Request.REGION]
+            _set_up(rack, slot, region // MEMORY_SAMPLES, region % MEMORY_SAMPLES)
 
 
-def _set_up(core: "array[int]", slot: int, start: int, size: int) -> None:
-    settings = new_settings(slot, start, size)
-    family = family_of(core, slot)
-    if family:
+def _set_up(rack: "Rack", slot: int, start: int, size: int) -> None:
+    core, settings, parameters = rack.core, rack.draft(slot, start, size), rack.parameters
+    if family := family_of(core, slot):
         request = request_of(core, slot)
-        place, level, pan, to_reverb, to_chorus = core[request + Request.PLACE : request + Request.REGION]
-        parameters = list(core[request + Request.PARAMETERS : request + Request.WORDS])
+        copy_bytes(core, 4 * (request + Request.PARAMETERS), parameters, 4 * PARAMETERS)
         design(settings, family, parameters)
-        settings[Setting.PART] = part = place - 1
+        settings[Setting.PART] = part = core[request + Request.PLACE] - 1
         if part == SYSTEM:
-            settings[Setting.SOURCE] = Mix.REVERB + slot
-            settings[Setting.GAINS + Mix.LEFT] = min(63, 127 - pan) * level * _LEVEL_STEP // 63 & _EXACT_GAIN
-            settings[Setting.GAINS + Mix.RIGHT] = min(63, max(0, pan - 1)) * level * _LEVEL_STEP // 63 & _EXACT_GAIN
-            settings[Setting.GAINS + Mix.REVERB] = to_reverb * _LEVEL_STEP * (slot > Slot.REVERB)
-            settings[Setting.GAINS + Mix.CHORUS] = to_chorus * _LEVEL_STEP * (slot > Slot.CHORUS)
+            _set_return(settings, slot, core, request)
         else:
             set_mix(settings, 0, family, parameters[DRY_WET])
-    publish(core, slot, settings)
+    rack.publish(slot)
+
+
+def _set_return(settings: "array[int]", slot: int, core: "array[int]", request: int) -> None:
+    level, pan = core[request + Request.LEVEL] * _LEVEL_STEP, core[request + Request.PAN]
+    settings[Setting.SOURCE] = Mix.REVERB + slot
+    settings[Setting.GAINS + Mix.LEFT] = min(63, 127 - pan) * level // 63 & _EXACT_GAIN
+    settings[Setting.GAINS + Mix.RIGHT] = min(63, max(0, pan - 1)) * level // 63 & _EXACT_GAIN
+    settings[Setting.GAINS + Mix.REVERB] = core[request + Request.TO_REVERB] * _LEVEL_STEP * (slot > Slot.REVERB)
+    settings[Setting.GAINS + Mix.CHORUS] = core[request + Request.TO_CHORUS] * _LEVEL_STEP * (slot > Slot.CHORUS)

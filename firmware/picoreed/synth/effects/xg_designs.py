@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.effects.layout import SWEEP_BITS, WHOLE, Kind, Setting, Sweep
+from picoreed.dsp.effects.layout import SWEEP_BITS, WHOLE, Kind, Setting, Sweep, Tap
 from picoreed.dsp.layout import CYCLE_BITS, FRAMES, UNITY
 from picoreed.portable import const
 from picoreed.synth.effects import designs
+from picoreed.synth.effects.designs import tap
 from picoreed.synth.effects.xg_types import HIGHEST_FREQUENCY, LFO_STEP_SHIFT, LFO_STEPS, OCTAVE_STEPS, POLES, Family
 
 if TYPE_CHECKING:
@@ -43,25 +44,37 @@ def drive_gain(family: int, drive: int) -> int:
     return 16 + drive * (drive + 32) // (4 if family == Family.DISTORTION else 12)
 
 
-def _delay(settings: "array[int]", family: int, p: "list[int]") -> None:
+def _delay(settings: "array[int]", family: int, p: "array[int]") -> None:
     if family == Family.DELAY_LCR:
-        centre = _level(p[5])
-        times = (p[3], 0, 0, 0, p[0], p[2], p[1], p[2])
-        gains = (_feedback(p[4]), 0, 0, 0, WHOLE, centre, WHOLE, centre)
-        designs.delay(settings, times, gains, 0, _tenths(p[6]))
+        tap(settings, Tap.FIRST_LOOP, p[3], _feedback(p[4]))
+        _outputs(settings, 0, p[0], p[1], WHOLE)
+        _outputs(settings, 1, p[2], p[2], _level(p[5]))
+        designs.delay(settings, 0, _tenths(p[6]))
     elif family == Family.DELAY_LR:
-        half = _feedback(p[4]) >> 1
-        gains = (half, half, 0, 0, WHOLE, 0, WHOLE, 0)
-        designs.delay(settings, (p[2], p[3], 0, 0, p[0], 0, p[1], 0), gains, 0, _tenths(p[5]))
+        tap(settings, Tap.FIRST_LOOP, p[2], _feedback(p[4]) >> 1)
+        tap(settings, Tap.FIRST_LOOP + 1, p[3], _feedback(p[4]) >> 1)
+        _outputs(settings, 0, p[0], p[1], WHOLE)
+        designs.delay(settings, 0, _tenths(p[5]))
     elif family == Family.ECHO:
-        second = _level(p[7])
-        gains = (_feedback(p[1]), 0, _feedback(p[3]), 0, WHOLE, second, WHOLE, second)
-        designs.delay(settings, (p[0], 0, p[2], 0, p[0], p[5], p[2], p[6]), gains, 0b11001100, _tenths(p[4]))
+        tap(settings, Tap.FIRST_LOOP, p[0], _feedback(p[1]))
+        tap(settings, Tap.SECOND_LOOP, p[2], _feedback(p[3]))
+        _outputs(settings, 0, p[0], p[2], WHOLE)
+        _outputs(settings, 1, p[5], p[6], _level(p[7]))
+        designs.delay(settings, 0b11001100, _tenths(p[4]))
     elif family == Family.CROSS_DELAY:  # the first line runs from left to right
-        gains = (_feedback(p[2]), 0, _feedback(p[2]), 0, WHOLE, 0, WHOLE, 0)
-        designs.delay(settings, (p[1], 0, p[0], 0, p[1], 0, p[0], 0), gains, 0b00110011, _tenths(p[4]), p[3])
+        tap(settings, Tap.FIRST_LOOP, p[1], _feedback(p[2]))
+        tap(settings, Tap.SECOND_LOOP, p[0], _feedback(p[2]))
+        _outputs(settings, 0, p[1], p[0], WHOLE)
+        designs.delay(settings, 0b00110011, _tenths(p[4]), p[3])
     else:  # karaoke
-        designs.delay(settings, (1 + p[0] * 63 // 2,) * 8, (_feedback(p[1]), 0, 0, 0, WHOLE, 0, WHOLE, 0))
+        time = 1 + p[0] * 63 // 2
+        designs.echo(settings, time, _feedback(p[1]), time)
+
+
+def _outputs(settings: "array[int]", which: int, left_time: int, right_time: int, gain: int) -> None:
+    """The first or second tap of each side."""
+    tap(settings, Tap.LEFT + which, left_time, gain)
+    tap(settings, Tap.RIGHT + which, right_time, gain)
 
 
 def _sweep(settings: "array[int]", offset: int, depth: int, feedback: int) -> None:
@@ -76,7 +89,7 @@ def _sweep(settings: "array[int]", offset: int, depth: int, feedback: int) -> No
     designs.set_tail(settings, (shortest + depth) // FRAMES + 1, feedback or 1)
 
 
-def _modulation(settings: "array[int]", family: int, p: "list[int]") -> None:
+def _modulation(settings: "array[int]", family: int, p: "array[int]") -> None:
     depth = p[1]
     settings[Setting.LFO_STEP] = lfo_step(p[0])
     settings[Sweep.STYLE] = family
@@ -98,20 +111,20 @@ def _modulation(settings: "array[int]", family: int, p: "list[int]") -> None:
     settings[Setting.LFO_SPREAD] = (max(p[13], 4) - 64) * _PHASE_STEP if has_phase else spread * _QUARTER_TURN
 
 
-def design(settings: "array[int]", family: int, p: "list[int]") -> None:
+def design(settings: "array[int]", family: int, p: "array[int]") -> None:
     """`p` holds the 16 parameters, which are within 7 bits unless the type takes 14."""
     settings[Setting.KIND] = Kind.THRU
     settings[Setting.SPAN] = 1
     if family >= Family.KARAOKE:
         _delay(settings, family, p)
     elif family >= Family.GATE:
-        tone = (0, _tenths(p[2]), 10, _pole(min(p[5], 52)), _pole(p[6]))
-        designs.gate(settings, 500 + 70 * min(p[1], 36), family - Family.GATE, tone)
+        designs.gate(settings, 500 + 70 * min(p[1], 36), family - Family.GATE)
+        designs.tone(settings, _tenths(p[2]), _pole(min(p[5], 52)), _pole(p[6]))
     elif family >= Family.HALL:
         time = min(p[0], 69)
         tenths = 3 + time + max(0, time - 47) * 4 + max(0, time - 57) * 5 + max(0, time - 67) * 40
-        tone = (1 + p[2] * 63 // 4, _tenths(p[1]), _tenths(p[13]), _pole(min(p[3], 52)), _pole(p[4]))
-        designs.reverb(settings, family - Family.HALL, tenths, tone)
+        designs.reverb(settings, family - Family.HALL, tenths, 1 + p[2] * 63 // 4, _tenths(p[13]))
+        designs.tone(settings, _tenths(p[1]), _pole(min(p[3], 52)), _pole(p[4]))
     elif Family.DISTORTION <= family <= Family.AMPLIFIER:
         gain = drive_gain(family, p[0])
         tone_index = 2 if family == Family.AMPLIFIER else 3

@@ -4,6 +4,7 @@ from array import array
 
 from picoreed.cores.handover import tell
 from picoreed.dsp.layout import LFO_BITS, LFO_PEAK, Core, Part
+from picoreed.memory.rows import clear_bytes
 from picoreed.memory.tx81z_format import DELAY, KEYS, NO_SHIFT, Effect
 from picoreed.portable import const
 from picoreed.synth.orders import Order
@@ -42,7 +43,7 @@ class Echoes:
         place = Wt11.STROKE_RING + 2 * (self._seen % STROKES)
         key, velocity = state[place], state[place + 1]
         if key == END_OF_ECHOES or state[Wt11.STROKE_COUNT] - self._seen & 0xFF > STROKES:  # or releases are lost
-            self._drop_all()
+            self.drop_all()
             return
         self._seen = self._seen + 1 & 0xFF
         if self._velocities[key]:
@@ -53,14 +54,15 @@ class Echoes:
         else:
             self._velocities[key] = 0
 
-    def _drop_all(self) -> None:
+    def drop_all(self) -> None:
         self._seen, self.waiting = self._state[Wt11.STROKE_COUNT], 0
+        clear_bytes(self._velocities, 0, KEYS)
         tell(self._core, self._state, Order.END_ECHOES << 16)
 
     def _add(self, after: int, is_struck: int, key: int, velocity: int) -> None:
         key += self._state[Wt11.EFFECT + Effect.DELAY_SHIFT] - NO_SHIFT
         if self.waiting == _QUEUE:
-            self._drop_all()
+            self.drop_all()
         elif velocity > _FAINTEST and 0 <= key < KEYS:
             due = after + 10 * (self._state[Wt11.EFFECT + Effect.DELAY_TIME] + 1) & _TIME_MASK
             self._queue[(self._first + self.waiting) % _QUEUE] = due << _DUE_SHIFT | is_struck | key << 8 | velocity

@@ -1,10 +1,13 @@
-"""Taking up what a TX81Z's performance has beyond a WT11's."""
+"""What a TX81Z's performance has beyond a WT11's: a MIDI effect, and micro tuning."""
 
 from typing import TYPE_CHECKING
 
 from picoreed.cores.handover import give_order
+from picoreed.kernels import copy_bytes
+from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, Inst, Performance
 from picoreed.memory.tx81z import open_tx81z
 from picoreed.memory.tx81z_format import CHORD, DELAY, PAN, PAN_BY_LFO, Effect, Tx81z
+from picoreed.portable import const, micropython, ptr8
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.echoes import Echoes
 from picoreed.synth.wt11.layout import CENTRE_PAN, Wt11
@@ -15,20 +18,52 @@ if TYPE_CHECKING:
 
     from picoreed.memory.store import Store
 
+_IS_TUNED = const(1 << 24)
 
-def take_up_extras(
-    core: "array[int]", state: bytearray, store: "Store", extras: tuple[int, int, int]
-) -> "Echoes | None":
-    """`extras` are the performance's MIDI effect, its micro tuning table (or -1) and that table's key."""
-    memory, (effect, table, tonic) = open_tx81z(store), extras
-    if table >= 0:
-        tune_keys(core, memory, table, tonic)
-    kind = effect and 1 + (effect - 1) % CHORD  # a DX11 has four of each
-    if CHORD in (kind, state[Wt11.EFFECT_KIND]):  # or a release would miss its notes
-        give_order(core, state, Order.LIFT_KEYS, 0)
-    state[Wt11.EFFECT : Wt11.PAN] = memory[Tx81z.EFFECTS : Tx81z.OCTAVE]
-    state[Wt11.EFFECT_KIND], state[Wt11.PAN] = kind, CENTRE_PAN
-    give_order(core, state, Order.END_ECHOES, 0)
-    if kind != DELAY and not (kind == PAN and state[Wt11.EFFECT + Effect.PAN_SOURCE] == PAN_BY_LFO):
-        return None
-    return Echoes(core, state)
+
+@micropython.viper
+def _wanted(performance: ptr8) -> int:
+    """A byte each, from the lowest: the MIDI effect, and with _IS_TUNED the table and its key."""
+    wanted = performance[Performance.MIDI_EFFECT]
+    for start in range(0, INSTRUMENTS * INSTRUMENT_SIZE, INSTRUMENT_SIZE):
+        if performance[start + Inst.MICRO_TUNING] and performance[start + Inst.NOTES]:
+            wanted |= _IS_TUNED | (performance[Performance.MICRO_TUNING_KEY] << 16)
+            wanted |= performance[Performance.MICRO_TUNING_TABLE] << 8
+    return wanted
+
+
+class Extras:
+    def __init__(self, core: "array[int]", state: bytearray, store: "Store") -> None:
+        self._core, self._state, self._memory = core, state, open_tx81z(store)
+        self._effect = memoryview(state)[Wt11.EFFECT : Wt11.PAN]
+        self._echoes = Echoes(core, state)
+        self.forget()
+
+    def forget(self) -> None:
+        self._in_force = 0  # as `_wanted` gives it
+        self._is_ticking = False
+
+    def has_echoes_to_come(self) -> bool:
+        return self._is_ticking and self._echoes.waiting > 0
+
+    def tick(self, now: int) -> bool:
+        if self._is_ticking:
+            self._echoes.tick(now)
+        return self._is_ticking
+
+    def follow(self, performance: memoryview, is_afresh: bool) -> bool:
+        """`performance` is safe. Returns whether there is anything new."""
+        core, state, wanted = self._core, self._state, _wanted(performance)
+        if wanted == self._in_force and not (wanted and is_afresh):
+            return False
+        self._in_force = wanted
+        if wanted & _IS_TUNED:
+            tune_keys(core, self._memory, wanted >> 8 & 0xFF, wanted >> 16 & 0xFF)
+        kind = wanted & 0xFF and 1 + ((wanted & 0xFF) - 1) % CHORD  # a DX11 has four of each
+        if kind == CHORD or state[Wt11.EFFECT_KIND] == CHORD:  # or a release would miss its notes
+            give_order(core, state, Order.LIFT_KEYS, 0)
+        copy_bytes(self._memory, Tx81z.EFFECTS, self._effect, Effect.SIZE)
+        state[Wt11.EFFECT_KIND], state[Wt11.PAN] = kind, CENTRE_PAN
+        self._echoes.drop_all()
+        self._is_ticking = kind == DELAY or (kind == PAN and self._effect[Effect.PAN_SOURCE] == PAN_BY_LFO)
+        return True

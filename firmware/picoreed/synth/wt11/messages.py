@@ -28,7 +28,7 @@ from picoreed.synth.wt11.midi_effects import chord_key, echo, lift_keys, note_st
 from picoreed.synth.wt11.performance import (
     configure_instruments,
     mix_instrument,
-    reload_voice,
+    reload_next_voice,
     reset_instruments,
     set_portamento,
     use_patches,
@@ -285,8 +285,9 @@ def obey_wt11(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, s
         reset_instruments(core, state)
     elif order == Order.CONFIGURE:
         configure_instruments(core, state)
-    elif order == Order.RELOAD:
-        reload_voice(core, tables, state, Core.VOICES + second * Voice.WORDS)
+        use_patches(core, tables, state)
+    elif order == Order.CATCH_UP:
+        reload_next_voice(core, tables, state)
     elif order == Order.TAKE_PATCH:
         patch = octets(state, Wt11.FIRST_INSTRUMENT + Instrument.PATCH + second * Instrument.SIZE)
         copy_bytes(state, Wt11.NEW_PATCH, patch, ANY_PATCH_SIZE)

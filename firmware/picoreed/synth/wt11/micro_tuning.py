@@ -1,14 +1,10 @@
 """Putting a performance's micro tuning in force."""
 
-from typing import TYPE_CHECKING
-
-from picoreed.dsp.layout import TUNING_BITS, Core
-from picoreed.memory.tunings import set_offset
+from picoreed.dsp.layout import TUNING_BITS, Core, Tuning
 from picoreed.memory.tx81z_format import FINE_BITS, KEYS, MIDDLE_C, STEPS, Tx81z
-from picoreed.portable import const
+from picoreed.portable import const, halves, micropython, ptr8, ptr16, signed16
 from picoreed.synth.wt11.scales import (
     DEVIATIONS,
-    EIGHTH_TONE,
     EQUAL,
     FIRST_WITH_KEY,
     FIRST_WITHOUT_KEY,
@@ -18,34 +14,41 @@ from picoreed.synth.wt11.scales import (
     QUARTER_TONE,
 )
 
-if TYPE_CHECKING:
-    from array import array
-
 _SEMITONE = const(1 << TUNING_BITS)
-_A = const(9)  # keeps its pitch in every temperament
+_FINEST = const((1 << FINE_BITS) - 1)
+_A = const(9)
 _FINE_TONES_KEY = const(48)  # plays middle C
 _HIGHEST = const(KEYS * _SEMITONE - 1)
 
 
-def _stored(memory: bytearray, place: int) -> int:
-    return memory[place] * _SEMITONE + (min(memory[place + 1], (1 << FINE_BITS) - 1) << TUNING_BITS - FINE_BITS)
-
-
-def _pitch(memory: bytearray, table: int, tonic: int, key: int) -> int:
-    if table == OCTAVE_TABLE:
-        return _stored(memory, Tx81z.OCTAVE + 2 * (key % STEPS)) + (key - key % STEPS - MIDDLE_C) * _SEMITONE
-    if table == KEYBOARD_TABLE:
-        return _stored(memory, Tx81z.KEYBOARD + 2 * key)
-    if table in (QUARTER_TONE, EIGHTH_TONE):
-        return MIDDLE_C * _SEMITONE + (key - _FINE_TONES_KEY) * _SEMITONE // (2 if table == QUARTER_TONE else 4)
-    if table in (EQUAL, QUARTER_SHIFT):
-        return key * _SEMITONE + (0 if table == EQUAL else _SEMITONE // 2)
-    start, tonic = (table - FIRST_WITH_KEY) * STEPS, tonic if table < FIRST_WITHOUT_KEY else 0
-    return key * _SEMITONE + DEVIATIONS[start + (key - tonic) % STEPS] - DEVIATIONS[start + (_A - tonic) % STEPS]
-
-
-def tune_keys(core: "array[int]", memory: bytearray, table: int, tonic: int) -> None:
-    """`memory` is the TX81Z's."""
+@micropython.viper
+def tune_keys(core: ptr16, memory: ptr8, table: int, tonic: int) -> None:
+    """`memory` is the TX81Z's. Any temperament leaves A where it is."""
+    deviations = halves(ptr8(DEVIATIONS), 0)
+    start = (table - FIRST_WITH_KEY) * STEPS
+    if table >= FIRST_WITHOUT_KEY:
+        tonic = 0
     for key in range(KEYS):
-        pitch = min(max(_pitch(memory, table, tonic, key), 0), _HIGHEST)
-        set_offset(core, Core.MICRO_TUNING, key, pitch - key * _SEMITONE)
+        pitch = key * _SEMITONE
+        if table == OCTAVE_TABLE or table == KEYBOARD_TABLE:
+            place = Tx81z.KEYBOARD + 2 * key
+            pitch = 0
+            if table == OCTAVE_TABLE:
+                place = Tx81z.OCTAVE + 2 * (key % STEPS)
+                pitch = (key - key % STEPS - MIDDLE_C) * _SEMITONE
+            fine = memory[place + 1]
+            if fine > _FINEST:
+                fine = _FINEST
+            pitch += memory[place] * _SEMITONE + (fine << (TUNING_BITS - FINE_BITS))
+        elif table >= QUARTER_TONE:
+            pitch = MIDDLE_C * _SEMITONE + (((key - _FINE_TONES_KEY) * _SEMITONE) >> (table - QUARTER_SHIFT))
+        elif table == QUARTER_SHIFT:
+            pitch += _SEMITONE // 2
+        elif table != EQUAL:
+            pitch += signed16(deviations[start + (key + STEPS - tonic) % STEPS])
+            pitch -= signed16(deviations[start + (_A + STEPS - tonic) % STEPS])
+        if pitch < 0:
+            pitch = 0
+        elif pitch > _HIGHEST:
+            pitch = _HIGHEST
+        core[2 * (Core.MICRO_TUNING + Tuning.KEYS) + key] = pitch - key * _SEMITONE

@@ -1,69 +1,109 @@
 """WT11 mode's Python: it brings the performance and its voices from the memories, for `perform` to play."""
 
+from array import array
 from typing import TYPE_CHECKING
 
-from picoreed.cores.handover import give_order, settle, tell
-from picoreed.dsp.layout import Core, Lane, Voice, VoiceKind
-from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, Inst, Performance
+from picoreed.cores.handover import give_order, is_settled, is_shared, make_stale, settle, tell
+from picoreed.dsp.layout import Core, Lane
+from picoreed.kernels import clamp_fields
+from picoreed.memory.performance_format import (
+    INSTRUMENT_SIZE,
+    INSTRUMENTS,
+    NOTES,
+    PERFORMANCE_PLAN,
+    PERFORMANCE_SIZE,
+    SETUP_PLAN,
+    SETUP_SIZE,
+    Inst,
+    Performance,
+)
 from picoreed.memory.settings_format import WT11_MODE, Setting
 from picoreed.memory.voice_format import BANK_VOICES, Patch
 from picoreed.memory.voices import follow_breath
 from picoreed.memory.xg_format import Bank
 from picoreed.midi.codes import Controller
-from picoreed.synth import effects
+from picoreed.portable import const, micropython, ptr8, ptr16
 from picoreed.synth.effects.wt11 import set_wt11_effect
 from picoreed.synth.orders import Order
-from picoreed.synth.wt11.extras import take_up_extras
+from picoreed.synth.wt11.extras import Extras
 from picoreed.synth.wt11.layout import Instrument, Wt11
 
 if TYPE_CHECKING:
-    from array import array
-
     from picoreed.memory.store import Store
     from picoreed.memory.wt11 import Wt11Memory
-    from picoreed.synth.wt11.echoes import Echoes
+    from picoreed.synth.effects import Rack
 
-_NO_EXTRAS = (0, -1, 0)  # as `take_up_extras` has them
+_EVERY = const((1 << INSTRUMENTS) - 1)  # instruments go by a bit each
+_NO_VOICE = const(0xFFFF)
+
+
+@micropython.viper
+def _follow_voices(performance: ptr8, voices: ptr16) -> int:
+    """Note which voice each instrument that gets any notes plays. Returns those for which that has changed."""
+    changed = 0
+    given = 0
+    for number in range(INSTRUMENTS):
+        start = number * INSTRUMENT_SIZE
+        voice = _NO_VOICE
+        if performance[start + Inst.NOTES] and given < NOTES:
+            voice = (performance[start + Inst.VOICE_HIGH] << 7) | performance[start + Inst.VOICE_LOW]
+        given += performance[start + Inst.NOTES]
+        if voice != voices[number]:
+            voices[number] = voice
+            changed |= 1 << number
+    return changed
+
+
+@micropython.viper
+def _playing(voices: ptr16, voice: int) -> int:
+    instruments = 0
+    for number in range(INSTRUMENTS):
+        if voices[number] == voice:
+            instruments |= 1 << number
+    return instruments
 
 
 class Wt11Mode:
+    """Changes are heard on held notes too. None of them makes garbage."""
+
     on_lost_sender = (Controller.ALL_NOTES_OFF, Controller.SUSTAIN)  # each is played with the value 0
 
     def __init__(
-        self, core: "array[int]", state: bytearray, memory: "Wt11Memory", store: "Store", settings: bytearray
+        self, rack: "Rack", state: bytearray, memory: "Wt11Memory", store: "Store", settings: bytearray
     ) -> None:
-        self._core = core
+        self._rack, self._core = rack, rack.core
         self._memory = memory
         self._settings = settings
-        self._store = store
-        self._effect = (0, 0)
-        self._extras = _NO_EXTRAS
-        self.echoes: Echoes | None = None
         self.state = state
-        self._new_patch = memoryview(state)[Wt11.NEW_PATCH : Wt11.PERFORMANCE]
-        self.state[Wt11.MODE] = WT11_MODE
-
-    def _order(self, kind: int, number: int = 0) -> None:
-        give_order(self._core, self.state, kind, number)
+        state[Wt11.MODE] = WT11_MODE
+        view = memoryview(state)
+        self._new_patch = view[Wt11.NEW_PATCH : Wt11.PERFORMANCE]
+        self._performance, self._setup = view[Wt11.PERFORMANCE : Wt11.SETUP], view[Wt11.SETUP : Wt11.FIRST_INSTRUMENT]
+        self._voices = array("H", bytes(2 * INSTRUMENTS))  # that the instruments have
+        self._effect = self._wanted_effect = 0  # its number << 8 | its time
+        self._is_retuned = False
+        self.extras = Extras(rack.core, state, store)
 
     def enter(self) -> None:
-        self._order(Order.RESET_LANES)
-        self._order(Order.FORGET_INPUTS)
-        effects.silence(self._core)
-        self._effect, self._extras, self.echoes = (0, 0), _NO_EXTRAS, None
+        tell(self._core, self.state, Order.RESET_LANES << 16)
+        tell(self._core, self.state, Order.FORGET_INPUTS << 16)
+        self._rack.silence()
+        self._effect = 0
+        self.extras.forget()
         self.restart()
+        self._take_up_effect()
 
     def leave(self) -> None:
-        self._order(Order.SILENCE)
+        give_order(self._core, self.state, Order.SILENCE, 0)
         self.state[Wt11.EFFECT_KIND] = 0
 
     def tick(self, now: int) -> bool:
-        if self.echoes:
-            self.echoes.tick(now)
-        return bool(self.echoes)
+        if self._effect != self._wanted_effect and is_settled(self._core):
+            self._take_up_effect()
+        return self.extras.tick(now)
 
     def retune(self) -> None:
-        self._order(Order.RETUNE)
+        give_order(self._core, self.state, Order.RETUNE, 0)
 
     def program(self, channel: int, program: int) -> None:
         memory = self._memory
@@ -76,67 +116,64 @@ class Wt11Mode:
 
     def restart(self) -> None:
         """Take up a newly selected performance or voice."""
-        self._order(Order.RESET)
-        self.refresh(True)
-
-    def _take_up_extras(self, performance: bytearray, is_afresh: bool) -> bool:
-        """Returns whether there is anything new."""
-        table = -1
-        for start in range(0, INSTRUMENTS * INSTRUMENT_SIZE, INSTRUMENT_SIZE):
-            if performance[start + Inst.MICRO_TUNING] and performance[start + Inst.NOTES]:
-                table = performance[Performance.MICRO_TUNING_TABLE]
-        extras = (performance[Performance.MIDI_EFFECT], table, performance[Performance.MICRO_TUNING_KEY] * (table >= 0))
-        if extras == self._extras and (extras == _NO_EXTRAS or not is_afresh):
-            return False
-        self.echoes = None
-        self._extras, self.echoes = extras, take_up_extras(self._core, self.state, self._store, extras)
-        return True
+        tell(self._core, self.state, Order.RESET << 16)
+        self._take_up_performance(True)
+        self._take_up_voices(_EVERY, Order.CONFIGURE)
 
     def refresh(self, is_afresh: bool = False) -> None:
-        """Take up any change to the performance, the setup or the voices, on held notes too.
+        """Take up any change to the memories. `is_afresh` is for a change to the TX81Z's memory as well."""
+        self._take_up_performance(is_afresh)
+        self._take_up_voices(_EVERY, Order.CONFIGURE)
+        make_stale(self._core, self.state, _EVERY)
 
-        `is_afresh` is for a change to the TX81Z's memory as well.
-        """
-        performance = self._memory.safe_performance()
-        is_retuned = self._take_up_extras(performance, is_afresh)
-        effect = (
-            0 if self._memory.effect_bypassed else performance[Performance.EFFECT],
-            performance[Performance.EFFECT_TIME],
-        )
-        if effect != self._effect:
-            self._effect = effect
-            set_wt11_effect(self._core, *effect)
-        if not effect[0]:
-            performance[Performance.EFFECT_BALANCE] = 0
-        self.state[Wt11.PERFORMANCE : Wt11.FIRST_INSTRUMENT] = performance + self._memory.safe_setup()
-        self._order(Order.CONFIGURE)
-        self.refresh_voices()
-        if is_retuned:
-            self.retune()
+    def performance_edited(self, place: int) -> None:
+        changed = self._take_up_performance(False)
+        self._take_up_voices(changed, Order.CONFIGURE)
+        if place < INSTRUMENTS * INSTRUMENT_SIZE:
+            make_stale(self._core, self.state, changed | 1 << place // INSTRUMENT_SIZE)
 
-    def refresh_voices(self, only_edited: bool = False) -> None:
-        """Take up a change to the voices, or to the voice edit buffer alone, on held notes too."""
+    def voice_edited(self, number: int) -> None:
+        """The edit buffer, which stands in for the voice of this number."""
+        instruments = _playing(self._voices, number)
+        self._take_up_voices(instruments, Order.APPLY)
+        make_stale(self._core, self.state, instruments)
+
+    def _take_up_performance(self, is_afresh: bool) -> int:
+        """Returns the instruments that are to play another voice."""
+        memory, performance = self._memory, self._performance
+        clamp_fields(PERFORMANCE_PLAN, memory.performance, performance, PERFORMANCE_SIZE)
+        clamp_fields(SETUP_PLAN, memory.setup, self._setup, SETUP_SIZE)
+        effect = performance[Performance.EFFECT]
+        if not effect or memory.effect_bypassed or effect != memory.performance[Performance.EFFECT]:  # or a V50's
+            effect = performance[Performance.EFFECT_BALANCE] = 0
+        self._wanted_effect = effect << 8 | performance[Performance.EFFECT_TIME]
+        if not is_shared(self._core):  # otherwise it is left to `tick`, so that no note waits for it
+            self._take_up_effect()
+        self._is_retuned = self.extras.follow(performance, is_afresh)
+        return _follow_voices(performance, self._voices)
+
+    def _take_up_effect(self) -> None:
+        if self._effect != self._wanted_effect:
+            self._effect = self._wanted_effect
+            set_wt11_effect(self._rack, self._effect >> 8, self._effect & 0xFF)
+
+    def _take_up_voices(self, instruments: int, order: int) -> None:
+        """Each patch is made apart, because core 1 must never see one out of range."""
+        state, patch, read_patch = self.state, self._new_patch, self._memory.read_patch
         for number in range(INSTRUMENTS):
-            if self.state[Wt11.FIRST_INSTRUMENT + Instrument.NOTES + number * Instrument.SIZE]:
-                self._read_patch(number, only_edited)
-        self._order(Order.APPLY)
-        core = self._core
-        for number, slot in enumerate(range(Core.VOICES, core[Core.END], Voice.WORDS)):
-            if core[slot + Voice.ACTIVE]:
-                self._order(Order.RELOAD, number)
-
-    def _read_patch(self, number: int, only_edited: bool) -> None:
-        """For the instrument of this number. It is made apart, because core 1 must never see one out of range."""
-        state, patch, start = self.state, self._new_patch, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE
-        voice = state[start + Inst.VOICE_HIGH] << 7 | state[start + Inst.VOICE_LOW]
-        if only_edited and not self._memory.is_editing(voice):
-            return
-        settle(self._core)  # the last may still be on its way
-        patch[Patch.KIND] = VoiceKind.FOUR_OP
-        self._memory.read_patch(voice, patch)
-        if self._settings[Setting.BREATH_FOLLOW]:
-            follow_breath(patch)
-        if patch[Patch.KIND] == state[start + Instrument.PATCH + Patch.KIND]:
-            state[start + Instrument.PATCH : start + Instrument.SIZE] = patch
-        else:  # half of each kind would be out of range
-            tell(self._core, state, Order.TAKE_PATCH << 16 | number)
+            voice = self._voices[number]
+            if voice == _NO_VOICE or not instruments >> number & 1:
+                continue
+            read_patch(voice, patch)
+            if self._settings[Setting.BREATH_FOLLOW]:
+                follow_breath(patch)
+            start = Wt11.FIRST_INSTRUMENT + Instrument.PATCH + number * Instrument.SIZE
+            if patch[Patch.KIND] == state[start + Patch.KIND]:
+                state[start : start + Instrument.SIZE - Instrument.PATCH] = patch
+            else:  # half of each kind would be out of range
+                tell(self._core, state, Order.TAKE_PATCH << 16 | number)
+                settle(self._core)
+        tell(self._core, state, order << 16)
+        if self._is_retuned:
+            self._is_retuned = False
+            tell(self._core, state, Order.RETUNE << 16)

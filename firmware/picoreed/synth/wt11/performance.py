@@ -180,20 +180,35 @@ def _use_patch(core: ptr32, tables: ptr32, offset: int, state: ptr8, instrument:
 
 
 @micropython.viper
-def reload_voice(core: ptr32, tables: ptr32, state: ptr8, slot: int) -> None:
+def _reload_voice(core: ptr32, tables: ptr32, state: ptr8, slot: int) -> int:
+    """If its part is stale. Returns whether it was."""
     voice = words(core, slot)
     voice_bytes = octets(voice, 0)
+    if not voice[Voice.ACTIVE] or voice_bytes[VoiceByte.FADING]:
+        return 0
     for number in range(INSTRUMENTS):
-        if (
-            voice[Voice.PART] == Core.PARTS + number * Part.WORDS
-            and voice[Voice.ACTIVE]
-            and not voice_bytes[VoiceByte.FADING]
-        ):
+        if voice[Voice.PART] == Core.PARTS + number * Part.WORDS and (core[Core.STALE_PARTS] >> number) & 1:
             patch = octets(state, Wt11.FIRST_INSTRUMENT + Instrument.PATCH + number * Instrument.SIZE)
             if patch[Patch.KIND] == voice_bytes[VoiceByte.KIND]:
                 load_voice(core, tables, patch, slot)
             else:
                 voice_bytes[VoiceByte.FADING] = 1
+            return 1
+    return 0
+
+
+@micropython.viper
+def reload_next_voice(core: ptr32, tables: ptr32, state: ptr8) -> None:
+    """It goes round the table from where it last stopped, so that a stream of changes reaches every voice."""
+    while core[Core.STALE_SLOTS]:
+        core[Core.STALE_SLOTS] -= Voice.WORDS
+        slot = core[Core.RELOADED_SLOT] + Voice.WORDS
+        if slot < Core.VOICES or slot >= core[Core.END]:
+            slot = Core.VOICES
+        core[Core.RELOADED_SLOT] = slot
+        if int(_reload_voice(core, tables, state, slot)):
+            return
+    core[Core.STALE_PARTS] = 0
 
 
 @micropython.viper

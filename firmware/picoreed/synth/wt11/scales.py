@@ -1,5 +1,6 @@
 """The TX81Z's preset micro tunings, worked out from their definitions."""
 
+import struct
 from math import log2
 
 from picoreed.dsp.layout import TUNING_BITS
@@ -43,6 +44,8 @@ _TEMPERAMENTS = [
     _by_fifths([_SIXTH] * 5 + [0] * 6),  # Vallotti and Young
 ]
 # From FIRST_WITH_KEY, each note's distance from equal temperament: semitones, with TUNING_BITS of fraction.
-DEVIATIONS = tuple(
-    round((cents / 100 - step) * (1 << TUNING_BITS)) for scale in _TEMPERAMENTS for step, cents in enumerate(scale)
+DEVIATIONS = b"".join(
+    struct.pack("<h", round((cents / 100 - step) * (1 << TUNING_BITS)))
+    for scale in _TEMPERAMENTS
+    for step, cents in enumerate(scale)
 )

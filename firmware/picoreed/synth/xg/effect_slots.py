@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.cores.handover import settle
 from picoreed.dsp.layout import MAX_PARTS
 from picoreed.memory.xg_format import CENTRE, Effect1, Effect2, Standard
 from picoreed.memory.xg_layout import Xg
@@ -14,12 +15,12 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from picoreed.memory.xg import XgMemory
+    from picoreed.synth.effects import Rack
 
 _FIRST_GROUP = const(10)  # parameters 11-16 are in a block of their own, and always one byte each
 _PARAMETERS = const(16)
 _AFTER_TYPE = const(2)
 _SOURCES = const(5)  # of control: the wheel, bend, pressure, AC1 and AC2
-_NO_DEPTHS = bytes((CENTRE,)) * _SOURCES
 _GS_DELAY = (3400, 3400, 3400, 3400, 80, 0)  # the SC-88's first, as parameters of XG's default variation
 # By slot: the addresses of the type and of parameter 11.
 _TYPES = (Effect1.REVERB_TYPE, Effect1.CHORUS_TYPE, Effect1.VARIATION_TYPE, Effect2.INSERTION_TYPE)
@@ -40,7 +41,8 @@ class EffectSlot:
             memory.effects if slot < units.SLOT_INSERTION1 else memory.insertions[slot - units.SLOT_INSERTION1]
         )
         self.type_address = _TYPES[self._kind]
-        self.is_controlled = False  # while it is, the slot has `follow_controllers(core)`, to call often
+        self.is_stale = False  # its values have changed since `apply`
+        self.control: Control | None = None
 
     def is_wide(self) -> bool:
         """Whether parameters 1-10 are two bytes each."""
@@ -82,41 +84,45 @@ class EffectSlot:
             self.values[Effect1.VARIATION_IS_SYSTEM] = 1
             self._store(0, _GS_DELAY)
 
-    def apply(self, core: "array[int]") -> None:
-        values, slot, is_wide = self.values, self._slot, self.is_wide()
-        first, second = self._first_group(is_wide), _SECOND_GROUPS[self._kind]
-        parameters = list(values[first : first + _FIRST_GROUP])
-        for index in range(_FIRST_GROUP * is_wide):
-            parameters[index] = values[first + 2 * index] << 7 | values[first + 2 * index + 1]
-        parameters.extend(values[second : second + _PARAMETERS - _FIRST_GROUP])
-        units.set_effect(core, slot, values[self.type_address], values[self.type_address + 1], parameters)
-        units.set_routing(core, slot, *self._routing())
-        self._connect_controllers(core)
+    def apply(self, rack: "Rack") -> None:
+        self.is_stale = False
+        values, parameters, is_wide = self.values, rack.parameters, self.is_wide()
+        first, second = self._first_group(is_wide), _SECOND_GROUPS[self._kind] - _FIRST_GROUP
+        for index in range(_FIRST_GROUP):
+            address = first + (index << is_wide)
+            parameters[index] = values[address] << 7 | values[address + 1] if is_wide else values[address]
+        for index in range(_FIRST_GROUP, _PARAMETERS):
+            parameters[index] = values[second + index]
+        self._route(rack)
+        units.set_effect(rack, self._slot, values[self.type_address], values[self.type_address + 1], parameters)
+        self.control = self._control(rack.core) if self._slot >= units.SLOT_VARIATION else None
 
-    def _connect_controllers(self, core: "array[int]") -> None:
-        address = self._part_address()
-        part, depths = self.values[address], self.values[address + 1 : address + 1 + _SOURCES]
-        was_controlled = self.is_controlled
-        self.is_controlled = self._slot >= units.SLOT_VARIATION and part < MAX_PARTS and depths != _NO_DEPTHS
-        if self.is_controlled:
-            self.follow_controllers = Control(core, self._slot, part, depths).follow
-            self.follow_controllers(core)
-        elif was_controlled:
-            del self.follow_controllers
+    def _control(self, core: "array[int]") -> Control | None:
+        values, address = self.values, self._part_address()
+        for source in range(_SOURCES if values[address] < MAX_PARTS else 0):
+            if values[address + 1 + source] != CENTRE:
+                settle(core)  # for it changes the unit's setting in place
+                control = Control(core, self._slot, values[address], values[address + 1 : address + 1 + _SOURCES])
+                control.follow(core)
+                return control
+        return None
 
     def _part_address(self) -> int:
         """The control depths follow it."""
         return Effect1.VARIATION_PART if self._kind == units.SLOT_VARIATION else Effect2.INSERTION_PART
 
-    def _routing(self) -> tuple[int, int, int, int, int]:
-        values = self.values
+    def _route(self, rack: "Rack") -> None:
+        values, part, level, pan = self.values, units.SYSTEM, CENTRE, CENTRE
+        to_reverb = to_chorus = 0
         if self._kind == units.SLOT_REVERB:
-            return units.SYSTEM, values[Effect1.REVERB_RETURN], values[Effect1.REVERB_PAN], 0, 0
-        if self._kind == units.SLOT_CHORUS:
+            level, pan = values[Effect1.REVERB_RETURN], values[Effect1.REVERB_PAN]
+        elif self._kind == units.SLOT_CHORUS:
             level, pan = values[Effect1.CHORUS_RETURN], values[Effect1.CHORUS_PAN]
-            return units.SYSTEM, level, pan, values[Effect1.CHORUS_TO_REVERB], 0
-        if self._kind == units.SLOT_VARIATION and values[Effect1.VARIATION_IS_SYSTEM]:
-            level, pan, to_reverb, to_chorus = values[Effect1.VARIATION_RETURN : Effect1.VARIATION_IS_SYSTEM]
-            return units.SYSTEM, level, pan, to_reverb, to_chorus
-        part = values[self._part_address()]
-        return part if part < MAX_PARTS else units.OFF, CENTRE, CENTRE, 0, 0
+            to_reverb = values[Effect1.CHORUS_TO_REVERB]
+        elif self._kind == units.SLOT_VARIATION and values[Effect1.VARIATION_IS_SYSTEM]:
+            level, pan = values[Effect1.VARIATION_RETURN], values[Effect1.VARIATION_PAN]
+            to_reverb, to_chorus = values[Effect1.VARIATION_TO_REVERB], values[Effect1.VARIATION_TO_CHORUS]
+        else:
+            part = values[self._part_address()]
+            part = part if part < MAX_PARTS else units.OFF
+        units.set_routing(rack, self._slot, part, level, pan, to_reverb, to_chorus)

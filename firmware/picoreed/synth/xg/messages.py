@@ -26,6 +26,8 @@ def play_xg(core: ptr32, tables: ptr32, state: ptr8, kind: int, channel: int, fi
         if values[Multi.CHANNEL] != channel:
             continue
         offset = Core.PARTS + number * Part.WORDS
+        if (core[Core.STALE_PARTS] >> number) & 1:
+            _obey_for_part(core, tables, state, Order.APPLY, number)
         if kind == Status.NOTE_ON:
             note_on(core, tables, state, offset, values, first, second)
         elif kind == Status.NOTE_OFF:
@@ -68,6 +70,11 @@ def obey_xg(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, sec
     elif order == Order.KIT_LEVEL:
         is_there = int(fetch_drum(state, tables, first, second))
         state[Xg.ANSWER] = is_there * state[Xg.DRUM + DRUM_SETUP + DrumSetup.LEVEL]
+    elif order == Order.CATCH_UP:
+        number = 0
+        while number < MAX_PARTS - 1 and not (core[Core.STALE_PARTS] >> number) & 1:
+            number += 1
+        _obey_for_part(core, tables, state, Order.APPLY, number)
     else:
         _obey_for_part(core, tables, state, order, second)
 
@@ -83,4 +90,5 @@ def _obey_for_part(core: ptr32, tables: ptr32, state: ptr8, order: int, number: 
     else:
         if order == Order.TAKE_PATCH:
             copy_bytes(state, Xg.NEW_PATCH, octets(values, Channel.PATCH), SOUND_SIZE)
+        core[Core.STALE_PARTS] &= ~(1 << number)
         apply_parameters(core, tables, state, offset, values)

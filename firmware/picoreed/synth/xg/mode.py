@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.cores.handover import give_order, settle, tell
+from picoreed.cores.handover import give_order, is_settled, is_shared, make_stale, settle, tell
 from picoreed.dsp.layout import MAX_PARTS, Core, Zone
 from picoreed.memory.performance_format import Setup
 from picoreed.memory.xg import XgMemory
@@ -10,17 +10,15 @@ from picoreed.memory.xg_format import CENTRE, EFFECT2_DEFAULTS, Effect2, Multi, 
 from picoreed.memory.xg_layout import Channel, Xg
 from picoreed.midi.codes import Controller
 from picoreed.portable import const
-from picoreed.synth import effects
 from picoreed.synth.orders import Order
 from picoreed.synth.xg.effect_slots import EffectSlot
 from picoreed.synth.xg.part import XgPart
 from picoreed.synth.xg.sounds import Sounds
 
 if TYPE_CHECKING:
-    from array import array
-
     from picoreed.memory.presets import Presets
     from picoreed.memory.wt11 import Wt11Memory
+    from picoreed.synth.effects import Rack
 
 SYSTEM_SLOTS = const(3)  # reverb, chorus and variation; the insertions follow
 _SLOTS = const(5)
@@ -32,12 +30,12 @@ class XgMode:
 
     on_lost_sender = (Controller.ALL_SOUND_OFF, Controller.RESET_ALL)  # each is played with the value 0
 
-    def __init__(self, core: "array[int]", wt11: "Wt11Memory", presets: "Presets", settings: bytearray) -> None:
-        self._core = core
+    def __init__(self, rack: "Rack", wt11: "Wt11Memory", presets: "Presets", settings: bytearray) -> None:
+        self._rack, self._core = rack, rack.core
         self._wt11 = wt11
         self._active = False
         self.gs_values: bytearray | None = None  # what that dialect has to remember until the next reset
-        self.memory = XgMemory(core, presets)
+        self.memory = XgMemory(rack.core, presets)
         self.state = self.memory.state
         self._new_patch = memoryview(self.state)[Xg.NEW_PATCH : Xg.ANSWER]
         self._sounds = Sounds(presets, wt11, settings)
@@ -51,14 +49,14 @@ class XgMode:
     def enter(self) -> None:
         self._active = True
         self._core[Core.BOOST] = 1  # the default volume and pan leave a part well below a WT11 instrument
-        effects.silence(self._core)
+        self._rack.silence()
         tell(self._core, self.state, Order.RESET_LANES << 16)
         for number in range(MAX_PARTS):
             tell(self._core, self.state, Order.RESET << 16 | number)
         settle(self._core)
         self._load_sounds()
         for slot in self.slots:
-            slot.apply(self._core)
+            slot.apply(self._rack)
 
     def _load_sounds(self) -> None:
         """After a reset nearly every part has the same, which then waits in Xg.NEW_PATCH for each to take."""
@@ -71,7 +69,6 @@ class XgMode:
                 values[Channel.IS_AUDIBLE] = True
                 tell(self._core, self.state, Order.TAKE_PATCH << 16 | part.number)
             else:
-                settle(self._core)
                 self.part_changed(part, True)
                 waiting = sound if values[Channel.IS_AUDIBLE] and not values[Multi.MODE] else None
         settle(self._core)
@@ -103,9 +100,12 @@ class XgMode:
     def tick(self, _now: int) -> bool:
         is_moving = False
         for slot in self.slots:
-            if slot.is_controlled:
+            if slot.is_stale and is_settled(self._core):
+                slot.apply(self._rack)
+                return True  # one at a time
+            if slot.control:
                 is_moving = True
-                slot.follow_controllers(self._core)
+                slot.control.follow(self._core)
         return is_moving
 
     def retune(self) -> None:
@@ -118,15 +118,16 @@ class XgMode:
             self.part_changed(part, new_sound=True)
 
     def system_changed(self) -> None:
-        for part in self.parts:
-            self.part_changed(part)
+        if self._active:
+            make_stale(self._core, self.state, (1 << MAX_PARTS) - 1)
 
     def part_changed(self, part: XgPart, new_sound: bool = False) -> None:
         """Sounding notes keep the voice that they began with."""
         if self._active:
             if new_sound:
+                settle(self._core)  # the last patch may still be on its way
                 self._sounds.load(part, self._new_patch)
-            self._order(Order.TAKE_PATCH if new_sound else Order.APPLY, part.number)
+            tell(self._core, self.state, (Order.TAKE_PATCH if new_sound else Order.APPLY) << 16 | part.number)
 
     def program(self, channel: int, program: int) -> None:
         state = self.state
@@ -137,8 +138,10 @@ class XgMode:
                 self.part_changed(part, True)
 
     def effect_changed(self, slot: EffectSlot) -> None:
-        if self._active:
-            slot.apply(self._core)
+        """With two cores it is left to `tick`, so that no note waits for it."""
+        slot.is_stale = True
+        if self._active and not is_shared(self._core):
+            slot.apply(self._rack)
 
     def on_channel(self, channel: int) -> list[XgPart]:
         return [part for part in self.parts if part.values[Multi.CHANNEL] == channel]

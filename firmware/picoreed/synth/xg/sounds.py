@@ -42,6 +42,7 @@ class Sounds:
         self._settings = settings
         self._packed = bytearray(PROGRAM_SIZE)
         self._second = memoryview(self._packed)[DRUM_VOICE_SIZE:]
+        self._index = bytearray(VARIATION_INDEX_SIZE)
         self._record = -1  # that is in `_packed`; a reset asks for the same one 15 times
 
     def load(self, part: "XgPart", patch: memoryview) -> None:
@@ -90,7 +91,7 @@ class Sounds:
     def _varied(self, bank: int, variation: int, program: int) -> int:
         """The record of the program's variation that a bank names, or else of the program."""
         standard = Variation.GM2 if bank == Bank.GM2_NORMAL else Variation.GS if bank else Variation.XG
-        index = bytearray(VARIATION_INDEX_SIZE)
+        index = self._index
         self._presets.read(VARIATIONS_START + program * VARIATION_INDEX_SIZE, index)
         for row in range(0, VARIATION_INDEX_SIZE, Variation.WIDTH):
             if index[row + Variation.STANDARD] == standard and index[row + Variation.BANK] == variation:

@@ -1,0 +1,181 @@
+"""Taking messages from the ports to the voices, the modes and the dialects."""
+
+from typing import TYPE_CHECKING, Any
+
+from picoreed import faults
+from picoreed.address import address
+from picoreed.cores.handover import Waiting, is_shared, settle, tell
+from picoreed.dsp.layout import Core
+from picoreed.dsp.tables import TABLES
+from picoreed.faults import Refused
+from picoreed.kernels import classify, perform, post
+from picoreed.memory.settings_format import Setting
+from picoreed.midi.codes import CHANNELS, Status
+from picoreed.midi.parser_layout import CUT_SHORT, OVERRUN, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
+from picoreed.midi.sysex_kinds import NAME_BITS, PACE_BITS, SYSEX_KINDS, Pace
+from picoreed.portable import const, micropython
+
+if TYPE_CHECKING:
+    from picoreed.midi.port import Port
+    from picoreed.protocols import Hub
+
+_WHOLE_SYSEX = const(Status.SYSEX << 16 | WHOLE)
+_SHORT = const(13)  # bytes: a parameter change of any dialect
+_IN_HAND = const(0xFF)  # owns the SysEx buffer while its message is still needed
+
+
+class Reception:
+    """Work on flash is slow, so the board goes on receiving between its steps: see `can_interleave`.
+
+    Then notes and controllers are played. A Pace.QUICK message is acted on too, if that work is only a save.
+    Any other is put off, with all that is behind it, until `catch_up`.
+    """
+
+    def __init__(self, module: "Hub") -> None:
+        self._module = module
+        self._buffer = bytearray(SYSEX_OWNER + 1)
+        self._short = [memoryview(self._buffer)[:length] for length in range(_SHORT)]  # or each would be garbage
+        self.ignored = 0  # SysEx messages for other instruments
+        self.stage: Any = None  # `perform` or `post`, and all but the last of its arguments
+        self.is_interleaved = False
+        self.serving: Port | None = None  # whose message is being acted on
+        self._pace = Pace.ASIDE  # of that
+        self.put_off: Port | None = None  # whose message is waiting
+        self._put_off_message = 0
+
+    def add_port(self, port: "Port") -> None:
+        self._module.ports.append(port)
+        port.connect(len(self._module.ports), self._buffer)
+
+    def set_stage(self) -> None:
+        """Call when the mode changes, or the core that plays."""
+        core = self._module.core
+        play = post if is_shared(core) else perform
+        self.stage = (play, address(core), address(TABLES), address(self._module.mode.state))
+
+    @micropython.viper
+    def receive(self, port: "Port", end: int) -> bool:
+        """Act on the next message in the port's ring, whose writer has reached position `end`. False if none.
+
+        The kernels come in tuples with their arguments, because each look-up by name costs 250 to 2,500 cycles.
+        """
+        read, parser, ring, sysex, is_played = port.reader
+        message = int(read(parser, ring, sysex, end))
+        if message == OVERRUN:
+            self._overrun(port)
+            return False
+        if not message:
+            return False
+        if port.forward:
+            port.forward(message)
+        if message < Status.SYSEX << 16:
+            play, core, tables, state = self.stage
+            while not is_played and play(core, tables, state, message):
+                Waiting.nudge()
+            if message >> 16 & 0xF0 != Status.PROGRAM:
+                return True
+        elif message != _WHOLE_SYSEX:
+            self._system(port, message)
+            return True
+        self._act(port, message)
+        return True
+
+    def can_interleave(self) -> bool:
+        """Whether `receive` may be called from inside work on flash, for any port but `serving`."""
+        return not (self.is_interleaved or self.put_off or self._pace)
+
+    def catch_up(self) -> None:
+        """Call when there is a port `put_off`, before any port is read again."""
+        port, self.put_off = self.put_off, None
+        if port:
+            self._act(port, self._put_off_message)
+
+    def _act(self, port: "Port", message: int) -> None:
+        module = self._module
+        if message == _WHOLE_SYSEX:
+            kind = classify(SYSEX_KINDS, self._buffer, port.state[Parser.LENGTH])
+            self._buffer[SYSEX_OWNER] = _IN_HAND
+        else:
+            kind = Pace.SLOW if module.settings[Setting.SCENES_01V] else Pace.QUICK
+        if self.is_interleaved and not (kind & PACE_BITS == Pace.QUICK and module.saving.is_under_way):
+            self.put_off, self._put_off_message = port, message
+            return
+        module.core[Core.PLAYED] = 1
+        self.serving, self._pace = port if port.reader[-1] else None, kind & PACE_BITS
+        try:
+            settle(module.core)  # for a bank select, or a controller that a parameter is to override
+            if message == _WHOLE_SYSEX:
+                self._sysex(port, kind & NAME_BITS)
+            else:
+                module.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
+            if self.serving:
+                settle(module.core)  # before core 1 goes on with what is behind it
+        finally:
+            self.serving, self._pace = None, Pace.ASIDE
+            if message == _WHOLE_SYSEX:
+                self._buffer[SYSEX_OWNER] = 0
+        if self.put_off and not self.is_interleaved:
+            self.catch_up()
+
+    def _sysex(self, port: "Port", name: int) -> None:
+        module, length = self._module, port.state[Parser.LENGTH]
+        module.saving.busy_at = module.now
+        module.store.history.hear(port.name, module.now)
+        try:
+            if not module.router.route(name, self._short[length] if length < _SHORT else port.last_sysex(), port):
+                self.ignored += 1
+        except Refused as refusal:
+            module.faults.report(faults.REFUSED, str(refusal))
+
+    def _system(self, port: "Port", message: int) -> None:
+        if message == Status.ACTIVE_SENSING << 16:
+            port.sensing = True
+        elif message == Status.SYSEX << 16 | CUT_SHORT:
+            self._report_cut_short(port)
+        elif message >> 16 == Status.SYSEX:
+            self._module.faults.report(faults.INCOMPLETE, f"SysEx too long: more than {SYSEX_CAPACITY} bytes")
+
+    def _report_cut_short(self, port: "Port") -> None:
+        text = f"SysEx cut short: no F7 after {port.state[Parser.LENGTH]} bytes"
+        self._module.faults.report(faults.INCOMPLETE, text)
+
+    def _overrun(self, port: "Port") -> None:
+        if port.reader[-1]:  # core 1 has played what was never read here
+            port.assume_all_down()
+        self.hang_up(port)
+        self._module.faults.report(faults.OVERRUN, "MIDI overrun: bytes from " + port.name + " were lost")
+
+    def hang_up(self, port: "Port") -> None:
+        """Let go of the keys and pedals that are down on this port, and drop any message that it had begun."""
+        if port.is_in_sysex():
+            self._report_cut_short(port)
+        if port.forward:
+            port.forward(0)  # no message: the sender has gone
+        for message in port.hang_up():
+            tell(self._module.core, self._module.mode.state, message)
+
+    def _free_sysex_buffer(self, now: int) -> None:
+        """A sender that has stopped in the middle of a message must not keep another waiting."""
+        for port in self._module.ports:
+            if port.is_in_sysex() and not port.is_receiving_sysex(now):
+                self._report_cut_short(port)
+                port.drop_message()
+
+    def _lose_sender(self, port: "Port") -> None:
+        used, mode = port.state[Parser.CHANNELS_USED], self._module.mode
+        self.hang_up(port)
+        for channel in range(CHANNELS):
+            for controller in mode.on_lost_sender if used >> channel & 1 else ():
+                tell(self._module.core, mode.state, (Status.CONTROL + channel) << 16 | controller << 8)
+
+    def watch_ports(self, now: int) -> bool:
+        """For senders that have gone. Returns whether a SysEx is on its way in or out."""
+        is_talking = False
+        for port in self._module.ports:
+            if port.has_timed_out(now) and not port.state[Parser.WAITING]:  # then it is we who are not reading
+                self._lose_sender(port)
+            if (port.state[Parser.STATUS] == Status.SYSEX and port.is_receiving_sysex(now)) or port.outbox.busy:
+                is_talking = True
+            if port.state[Parser.WAITING]:
+                self._free_sysex_buffer(now)
+        return is_talking
