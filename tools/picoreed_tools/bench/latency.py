@@ -23,6 +23,7 @@ from picoreed_tools.sysex import own
 TRIALS = 200
 _BANKS = 125
 _HEARD = 0.02  # of full scale, on the right
+_QUIET_SECONDS = 0.003  # more than half a cycle of any probe note
 _PERFORMANCES_SIZE = 101 * BANK_PERFORMANCES
 # Softly and high up it is next to silent, so that a chord can be held beside the probe note.
 _WT11_VOICE = "op1_level = 99\nop1_velocity = 7\nop1_level_scaling = 40\nop2_level = {}\nop3_level = 9\nop4_level = 9"
@@ -63,7 +64,7 @@ class Trials:
     def note(self, before: bytes = b"", gap: float = 0) -> float:
         """In milliseconds, of one that is sent `gap` seconds behind `before`."""
         pico = self.pico
-        pico.run_until(lambda: not len(self._heard(pico.now - BLOCK_SECONDS)))
+        pico.run_until(lambda: not len(self._heard(pico.now - _QUIET_SECONDS)))
         pico.run(self.dice.random() * BLOCK_SECONDS)
         if gap:
             pico.run(self.send(before) - pico.now + gap)

@@ -49,13 +49,13 @@ class GsDialect:
     def receive(self, message: memoryview, port: "Port") -> bool:
         """False if XG has no place for any of its values. The checksum is not consulted: many songs have it wrong."""
         mode, size = self._mode, len(message) - _DATA - 2
-        if size <= 0:
-            raise Refused("wrong length: GS message has no data")
-        start = message[_ADDRESS] << 14 | message[_ADDRESS + 1] << 7 | message[_ADDRESS + 2]
-        if start == _MODE_SET or start == _SC88_MODE_SET:
+        start = message[_ADDRESS] << 14 | message[_ADDRESS + 1] << 7 | message[_ADDRESS + 2] if size >= 0 else 0
+        if start == _MODE_SET or start == _SC88_MODE_SET:  # some have no checksum
             mode.reset(Standard.GM if message[_DATA] == _EXIT else Standard.GS)
             self._module.set_mode(XG_MODE)
             return True
+        if size <= 0:
+            raise Refused("wrong length: GS message has no data")
         self._kept = mode.gs_values = mode.gs_values or bytearray(DEFAULTS + bytes(Kept.SIZE - len(DEFAULTS)))
         is_taken = False
         if message[_ADDRESS] >= High.PATCH_DUMP:
