@@ -41,10 +41,6 @@ def no_hush(_is_on: bool) -> None:
     pass
 
 
-def _no_seal(_path: str) -> None:
-    pass
-
-
 class Store:
     def __init__(self, folder: str, faults: Faults) -> None:
         self.folder = folder
@@ -58,7 +54,6 @@ class Store:
         self._entries: dict[str, int] = {}  # of the history, that are to get these files when they are next written
         # Called with True before flash is written and False after. Writing stops interrupts, and so the audio.
         self.hush: Callable[[bool], None] = no_hush
-        self.seal: Callable[[str], None] = _no_seal  # is given a finished draft, where closing it does not make it safe
 
     def keep(self, name: str, buffer: bytearray, set_factory: Callable[[], None]) -> None:
         """Fill a memory that lives in RAM. After a change, add its name to `unsaved`."""
@@ -174,7 +169,6 @@ class Store:
                 for chunk in chunks:
                     file.write(chunk)
             if last:
-                self.seal(draft)
                 self._install(name, draft)
             return True
         except OSError as error:

@@ -47,7 +47,7 @@ def test_inserting_and_removing_a_unit_does_not_click():
 @pytest.mark.parametrize("after", [wt11(4, 36), wt11(10, 36), [("silence",), *wt11(1, 36)], slot(VARIATION, 5)])
 def test_old_memory_is_not_replayed(after):
     """A tick wakes the new effect, and it answers just as if it had had no past."""
-    after = [("silence",), *after] if after[0][0] == "effect" else after
+    after = [("silence",), *after] if after[0][0] == "routing" else after
     prompt = np.concatenate([np.zeros(RATE // 10), tick()])
     used = hear(wt11(1, 36), np.concatenate([noise(1), prompt]), 2, SENDS, [(1, after)])
     fresh = hear(after, prompt, 1, SENDS)

@@ -129,7 +129,6 @@ class Host:
         self.module = new_module(core, str(state), [_presets()], faults)
         if self.folder:
             self.module.store.hush = self.folder.note_writing
-            self.module.store.seal = lambda draft: sync(Path(draft))
         self.module.set_mode(mode)
         self.module.reception.add_port(self.port)
 
