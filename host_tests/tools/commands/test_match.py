@@ -18,6 +18,7 @@ from support import corpus, measure
 from support.dumps import wt11_dump
 from support.long import LONG
 from support.rig import RATE, note, play
+from support.six_op import play_six
 
 
 def tone(key, seconds=1.0, rate=RATE, partials=(1, 0.6, 0.4, 0.2)):
@@ -82,6 +83,16 @@ def test_the_voice_is_a_tx81zs_and_has_the_recordings_partials(picoreed):
     aced, vced = read_messages(Path("voice.txt"))
     assert (aced[6:16], vced[6 + 77 :][:10]) == (b"LM  8976AE", b"hollow    ")
     first, second, third = measure.partials(play(aced + vced, note(0, 0.5, 57, 100)).left(0.1, 0.45), [220, 440, 660])
+    assert third - first == pytest.approx(measure.decibels(0.3), abs=2) and second - first < -25
+
+
+def test_six_operators_give_a_dx7s_voice_with_the_recordings_partials(picoreed):
+    soundfile.write("hollow.flac", tone(57, 0.5, partials=(1, 0, 0.3)), RATE)
+    assert picoreed("match hollow.flac -o voice.txt --quick --operators 6").status == 0
+    (dump,) = read_messages(Path("voice.txt"))
+    assert (dump[:6], dump[6 + 145 :][:10]) == (bytes.fromhex("F0 43 00 00 01 1B"), b"hollow    ")
+    heard = play_six(dump[6:-2], 0.5, *note(0, 0.5, 57, 100)).left(0.1, 0.45)
+    first, second, third = measure.partials(heard, [220, 440, 660])
     assert third - first == pytest.approx(measure.decibels(0.3), abs=2) and second - first < -25
 
 

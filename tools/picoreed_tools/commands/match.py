@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 from picoreed.memory.tx81z_format import NOTE_NAMES
-from picoreed.memory.voice_format import NAME_LENGTH, Patch
+from picoreed.memory.voice_format import NAME_LENGTH
 from picoreed_tools.errors import UserError, printable
 from picoreed_tools.match import QUICK, USUAL_VELOCITY
 from picoreed_tools.output import PRESET_TEXT, SYSEX, is_stdout, kind_by_name, progress_bar, whole_file
 
-HELP = "find the 4-operator voice that sounds most like some recorded notes"
+HELP = "find the voice that sounds most like some recorded notes"
 
 MAX_FILES = 8
 
@@ -29,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--key", metavar="N,...", type=_numbers, help="the notes' MIDI keys, if they have no clear pitch"
     )
     parser.add_argument("--velocity", metavar="N,...", type=_numbers, help=f"theirs; {USUAL_VELOCITY} by default")
+    parser.add_argument(
+        "--operators", type=int, choices=(4, 6), default=4, help="4 for a TX81Z's voice, the default; 6 for a DX7's"
+    )
     parser.add_argument("--quick", action="store_true", help="take a fifth of the time, for a rougher match")
 
 
@@ -40,9 +43,10 @@ def _for_each(numbers: list[int], files: list[Path], option: str) -> list[int]:
 
 def run(arguments: argparse.Namespace) -> int:
     from picoreed_tools.library.banks import name_after
-    from picoreed_tools.match.fitting import fit
+    from picoreed_tools.match.fitting import SPACES, fit
     from picoreed_tools.match.recording import read_recording
     from picoreed_tools.presets.writer import write_sections
+    from picoreed_tools.sysex import six_op
     from picoreed_tools.sysex.four_op import ACED, VCED, voice_messages
 
     files, output = arguments.inputs, arguments.output
@@ -61,10 +65,11 @@ def run(arguments: argparse.Namespace) -> int:
             line = f"{path}: key {note.key} ({name}) {note.cents:+.0f} cents, held for {note.held:.2f} s"
             print(printable(line), file=report, flush=True)
         with progress_bar(1, "Matching") as bar:
-            found = fit(recordings, QUICK if arguments.quick else 1, lambda share: bar.update(share - bar.n))
-        voice = bytearray(found.voice)
-        voice[Patch.NAME0 : Patch.NAME9 + 1] = name_after(files[0].stem)[:NAME_LENGTH].ljust(NAME_LENGTH).encode()
-        messages = voice_messages(bytes(voice), (ACED, VCED))
+            effort, operators = QUICK if arguments.quick else 1, arguments.operators
+            found = fit(recordings, effort, lambda share: bar.update(share - bar.n), operators)
+        title, start = name_after(files[0].stem)[:NAME_LENGTH].ljust(NAME_LENGTH), SPACES[operators].FIELDS.NAME0
+        voice = found.voice[:start] + title.encode() + found.voice[start + NAME_LENGTH :]
+        messages = voice_messages(voice, (ACED, VCED)) if operators == 4 else [six_op.VCED.message(voice)]
         comment = f"# Found by `picoreed match`, {found.distance:.1f} dB from the recording.\n"
         file.write(b"".join(messages) if is_sysex else "\n".join([comment, *write_sections(messages)]).encode())
     print(printable(f"Wrote {output}: {found.distance:.1f} dB from the recording"), file=report)

@@ -3,7 +3,8 @@
 import random
 
 from picoreed.memory.voice_format import VOICE_FIELDS, Patch
-from picoreed_tools.match.space import HARMONICS, Knob, Role, Space, carriers, place
+from picoreed_tools.match.four_op import HARMONICS, FourOpSpace
+from picoreed_tools.match.space import Knob
 from picoreed_tools.presets.keys import column_name
 
 _MOST_CHANGES = 24
@@ -14,15 +15,15 @@ _QUIETEST = 85  # level of a mutant's loudest carrier, unless its parent's is le
 
 def mutated(voice: bytes, amount: float, chance: random.Random) -> bytes:
     """`amount` is from 0 to 1. Small ones only turn knobs; larger ones change ratios, waves and wiring too."""
-    carrier, modulator = Role(tunings=HARMONICS.copy()), Role()
-    for role in (carrier, modulator):
-        role.knobs["level"] = Knob(0, 99, 4)
-    space, mutant = Space(carrier, modulator), voice
+    modulator = FourOpSpace.ANY_ROLE._replace(knobs={**FourOpSpace.ANY_ROLE.knobs, "level": Knob(0, 99, 4)})
+    space = FourOpSpace(modulator._replace(tunings=HARMONICS), modulator, {"feedback": Knob(0, 7, 1)}, voice)
+    mutant = voice
     for _ in range(max(1, round(amount * _MOST_CHANGES))):
         mutant = space.vary(chance, mutant, 0.5 * amount)
     heard = bytearray(mutant)
-    loudest = max((place(each, "level") for each in carriers(mutant)), key=mutant.__getitem__)
-    heard[loudest] = max(heard[loudest], min(_QUIETEST, max(voice[place(each, "level")] for each in carriers(voice))))
+    loudest = max((space.place(each, "level") for each in space.carriers(mutant)), key=mutant.__getitem__)
+    parents_level = max(voice[space.place(each, "level")] for each in space.carriers(voice))
+    heard[loudest] = max(heard[loudest], min(_QUIETEST, parents_level))
     return bytes(heard)
 
 

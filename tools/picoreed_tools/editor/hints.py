@@ -6,7 +6,7 @@ from picoreed.dsp import chip
 from picoreed.memory.performance_format import Performance
 from picoreed.memory.voice_format import NO_BIAS, Patch
 from picoreed.synth.effects.scales import REVERB_TENTHS
-from picoreed_tools.match.space import OPERATORS, carriers, place
+from picoreed_tools.match.four_op import OPERATORS, carriers, place
 
 CONTROLLERS = ("breath", "wheel", "foot", "pressure")
 _DELAYS, _GATES = (4, 5, 6, 8), (9, 10)  # of the effects; the rest are reverbs

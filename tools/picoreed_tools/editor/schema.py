@@ -14,7 +14,7 @@ from picoreed.memory.tx81z_format import EFFECT_FIELDS, EFFECT_NAMES, NO_NOTE, N
 from picoreed.memory.voice_format import NAME_LENGTH, VOICE_FIELDS
 from picoreed.panel.pages import ACRONYMS, look_of
 from picoreed.synth.wt11.scales import TABLE_NAMES
-from picoreed_tools.match.space import OPERATORS
+from picoreed_tools.match.four_op import OPERATORS
 from picoreed_tools.presets.keys import Plain, column_name
 
 from .spectrum import FLOOR, HIGHEST_HERTZ, LOWEST_HERTZ

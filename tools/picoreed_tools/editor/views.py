@@ -6,7 +6,7 @@ from typing import Any
 from picoreed.memory.performance_format import ALL_PERFORMANCES
 from picoreed.memory.voice_format import INIT_PACKED_VOICE
 from picoreed_tools.library.banks import Bank, voice_name
-from picoreed_tools.match.space import OPERATORS, place
+from picoreed_tools.match.four_op import OPERATORS, place
 from picoreed_tools.presets.frequency import Tuning
 from picoreed_tools.presets.slots import slot_name
 

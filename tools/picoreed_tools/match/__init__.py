@@ -3,7 +3,7 @@
 recording.py        portrait.py          search.py, space.py        probe.py
 files to notes  ->  notes to numbers  <- which voice to try next -> how it sounds
 
-fitting.py puts them together.
+four_op.py and six_op.py are the two spaces, and fitting.py puts it all together.
 """
 
 USUAL_VELOCITY = 100

@@ -1,7 +1,7 @@
 """One voice alone on the engine's own kernels, and only at the moments that will be listened to."""
 
 from array import array
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +25,13 @@ from picoreed.dsp.lfo import advance_lfo
 from picoreed.dsp.mixer import clear
 from picoreed.dsp.tables import TABLES
 from picoreed.memory.performance_format import FIRST_LFO
-from picoreed.memory.voice_format import PATCH_SIZE
+from picoreed.memory.six_op_format import INIT_SIX_FUNCTIONS, SIX_VOICE_SIZE
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
+from picoreed.memory.six_op_voices import make_six_op_patch
 from picoreed.portable import inline, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import start_voice
 from picoreed.synth.engine import new_engine
 from picoreed.synth.keys import new_note
-from picoreed.voices.four_op.layout import FourOp
 from picoreed.voices.kinds import load_lfo
 from picoreed.voices.render import advance_voice, sound_voice
 from picoreed_tools.wasm import Machine
@@ -52,9 +53,11 @@ class Note(NamedTuple):
 @inline
 @micropython.viper
 def _pass_over(voice: ptr32) -> None:
-    for offset in range(Voice.OPS, Voice.WORDS, FourOp.WORDS):
-        op = words(voice, offset)
+    voice_bytes = octets(voice, 0)
+    op = words(voice, Voice.OPS)
+    for _ in range(voice_bytes[VoiceByte.OPERATORS]):
         op[Op.PHASE] += op[Op.STEP] * FRAMES
+        op = words(octets(op, voice_bytes[VoiceByte.OPERATOR_SIZE]), 0)
 
 
 @micropython.viper
@@ -102,11 +105,20 @@ class _Rig:
         machine = Machine([_play])
         self.play = machine.kernels[_play]
         self.core, self.tables = machine.keep(new_engine(1)), machine.keep(TABLES)
-        self.patch, self.plan = machine.keep(bytearray(PATCH_SIZE)), machine.keep(bytearray(_MOST_BLOCKS + 1))
+        self.patch, self.plan = machine.keep(bytearray(ANY_PATCH_SIZE)), machine.keep(bytearray(_MOST_BLOCKS + 1))
         self.samples = machine.keep(array("i", bytes(4 * FRAMES * _MOST_BLOCKS)))
 
 
 _rig = cache(_Rig)
+
+
+@lru_cache(1)  # each voice is played at several notes
+def _patch_of(voice: bytes) -> bytes:
+    if len(voice) != SIX_VOICE_SIZE:
+        return voice.ljust(ANY_PATCH_SIZE, b"\0")
+    patch = bytearray(ANY_PATCH_SIZE)
+    make_six_op_patch(voice, INIT_SIX_FUNCTIONS, patch)
+    return bytes(patch)
 
 
 class Probe:
@@ -121,10 +133,10 @@ class Probe:
         self._plan, self._frames = plan.tobytes(), FRAMES * int(wanted.sum())
         self._note = note.key, note.velocity, round(note.cents * SEMITONE / 100)
 
-    def __call__(self, patch: bytes | bytearray) -> NDArray[np.float32]:
-        """The wanted blocks, end to end."""
+    def __call__(self, voice: bytes | bytearray) -> NDArray[np.float32]:
+        """The wanted blocks, end to end, of an unpacked voice of either kind."""
         rig = _rig()
-        rig.patch[:] = patch
+        rig.patch[:] = _patch_of(bytes(voice))
         rig.plan[: len(self._plan)] = self._plan
         rig.play(rig.core, rig.tables, rig.patch, rig.plan, rig.samples, *self._note)
         return np.frombuffer(rig.samples, np.int32, self._frames).astype(np.float32) * _FULL_SCALE

@@ -2,15 +2,13 @@
 
 import random
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from cmaes import CMA
 
-from picoreed.memory.voice_format import Patch
 from picoreed_tools.match.judge import Judge
-from picoreed_tools.match.space import OPERATORS, Role, Space, place
+from picoreed_tools.match.space import Space
 
 
 class Entrant(NamedTuple):
@@ -25,14 +23,8 @@ class Search:
 
     def outline(self, judge: Judge, tries: int) -> bytes:
         """The plain voice with the best envelope, from which guesses start."""
-        patch = bytearray(self.space.base)
-        patch[Patch.OP1_DECAY1], patch[Patch.OP1_DECAY1_LEVEL], patch[Patch.OP1_RELEASE] = 8, 12, 7
-        patch[Patch.OP1_ATTACK], patch[Patch.OP1_LEVEL], patch[Patch.OP2_LEVEL] = 24, 99, 70
-        for operator in OPERATORS[1:]:
-            patch[place(operator, "release")] = 1
-        modulator = Role({"level": self.space.modulator.knobs["level"]})
-        plain = Search(replace(self.space, modulator=modulator, knobs={}), self._chance.getrandbits(32))
-        return plain.climb(judge, plain.space.within(patch), tries, 0).patch
+        plain = Search(self.space.of_envelopes(), self._chance.getrandbits(32))
+        return plain.climb(judge, plain.space.plain(), tries, 0).patch
 
     def guesses(self, outline: bytes, count: int) -> list[bytes]:
         return [self.space.guess(self._chance, outline) for _ in range(count)]
