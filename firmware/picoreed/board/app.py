@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _CHORE_MS = const(4)  # the UART's transmit FIFO lasts 10
 _MESSAGES_BETWEEN_CHORES = const(32)  # at most, under a backlog
+_MESSAGES_A_TURN = const(4)  # from one port: two bank selects, a program change and a note
 _MESSAGES_MEANWHILE = const(8)  # from each port, between two steps of work on flash
 _NONE_DUE = const(-1)
 _ALERT_MS = const(500)  # after the last sound, before a lone core may sleep and so add up to 1 ms to a note
@@ -120,16 +121,19 @@ class App:
 
     @micropython.viper
     def turn(self) -> None:
-        """Act on at most one message from each port; with none, see to the rest."""
-        is_waiting = True
-        for receive, port, position in self.polled:
-            if receive(port, position()):
-                is_waiting = False
-        messages = int(self._messages)
-        if is_waiting or messages == _MESSAGES_BETWEEN_CHORES:
-            self._between_messages()
-        else:
-            self._messages = messages + 1
+        """Act on a few messages from each port; with none, see to the rest."""
+        polled = self.polled
+        taken = 0
+        for receive, port, position in polled:
+            end = position()
+            count = 0
+            while count < _MESSAGES_A_TURN and receive(port, end):
+                count += 1
+            taken += count
+        messages = int(self._messages) + taken
+        self._messages = messages
+        if messages >= _MESSAGES_BETWEEN_CHORES or not taken:
+            self._between_messages(polled)
 
     def play_meanwhile(self) -> None:
         """Is called between the steps of work on flash."""
@@ -147,7 +151,7 @@ class App:
         finally:
             reception.is_interleaved = False
 
-    def _between_messages(self) -> None:
+    def _between_messages(self, polled: object) -> None:
         """One chore at a time, so that a message waits for no more than that. Under a backlog, all that are due."""
         if self._next_chore == _NONE_DUE:
             now = utime.ticks_ms()
@@ -155,8 +159,8 @@ class App:
                 self._chores_at, self._next_chore = now, 0
             elif not self._messages and (self.second_core.is_idle() if self.second_core else self._may_sleep):
                 machine.idle()
-        is_backlog, self._messages = self._messages == _MESSAGES_BETWEEN_CHORES, 0
-        while self._next_chore != _NONE_DUE:
+        is_backlog, self._messages = self._messages >= _MESSAGES_BETWEEN_CHORES, 0
+        while self._next_chore != _NONE_DUE and (is_backlog or self.polled is polled):  # or a driver has just woken
             self._do_chore()
             if not is_backlog:
                 break

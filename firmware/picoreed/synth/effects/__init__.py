@@ -5,6 +5,7 @@ from array import array
 from picoreed.cores.handover import settle, tell
 from picoreed.dsp.effects.layout import GUARD, SYSTEM, Effects, Request, Setting, Slot, Unit
 from picoreed.dsp.layout import Core
+from picoreed.kernels import copy_bytes
 from picoreed.portable import micropython, ptr32
 from picoreed.synth.orders import NO_STATE, Order
 
@@ -22,6 +23,7 @@ class Rack:
         self.core = core
         self.parameters = array("i", bytes(4 * (Request.WORDS - Request.PARAMETERS)))
         self._draft = array("i", bytes(4 * Setting.WORDS))
+        self._posted = memoryview(core)[core[Core.END] + Effects.POSTED :]
 
     def draft(self, slot: int = 0, start: int = 0, size: int = 0) -> "array[int]":
         """The Setting of a system unit that is off, with `size` samples of the delay memory from `start`."""
@@ -37,8 +39,7 @@ class Rack:
         """Give a unit the draft."""
         core = self.core
         settle(core)  # the last may still be on its way
-        start = core[Core.END] + Effects.POSTED
-        core[start : start + Setting.WORDS] = self._draft
+        copy_bytes(self._draft, 0, self._posted, 4 * Setting.WORDS)
         tell(core, NO_STATE, Order.PUBLISH << 16 | slot)
 
     def turn_off(self, slot: int) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from picoreed.cores.handover import give_order, is_settled, is_shared, make_stale, settle, tell
 from picoreed.dsp.layout import Core, Lane
-from picoreed.kernels import clamp_fields
+from picoreed.kernels import clamp_fields, copy_bytes
 from picoreed.memory.performance_format import (
     INSTRUMENT_SIZE,
     INSTRUMENTS,
@@ -79,6 +79,9 @@ class Wt11Mode:
         view = memoryview(state)
         self._new_patch = view[Wt11.NEW_PATCH : Wt11.PERFORMANCE]
         self._performance, self._setup = view[Wt11.PERFORMANCE : Wt11.SETUP], view[Wt11.SETUP : Wt11.FIRST_INSTRUMENT]
+        self._patches = [
+            view[start + Instrument.PATCH :] for start in range(Wt11.FIRST_INSTRUMENT, Wt11.SIZE, Instrument.SIZE)
+        ]
         self._voices = array("H", bytes(2 * INSTRUMENTS))  # that the instruments have
         self._effect = self._wanted_effect = 0  # its number << 8 | its time
         self._is_retuned = False
@@ -167,9 +170,8 @@ class Wt11Mode:
             read_patch(voice, patch)
             if self._settings[Setting.BREATH_FOLLOW]:
                 follow_breath(patch)
-            start = Wt11.FIRST_INSTRUMENT + Instrument.PATCH + number * Instrument.SIZE
-            if patch[Patch.KIND] == state[start + Patch.KIND]:
-                state[start : start + Instrument.SIZE - Instrument.PATCH] = patch
+            if patch[Patch.KIND] == self._patches[number][Patch.KIND]:
+                copy_bytes(patch, 0, self._patches[number], Instrument.SIZE - Instrument.PATCH)
             else:  # half of each kind would be out of range
                 tell(self._core, state, Order.TAKE_PATCH << 16 | number)
                 settle(self._core)
