@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.dialects.announcement import Announcement
 from picoreed.dialects.desks.fx770 import Fx770Dialect
 from picoreed.dialects.desks.mixer_01v.desk import Mixer01vDialect
 from picoreed.dialects.desks.mixer_01v96 import Mixer01v96Dialect
@@ -9,6 +10,7 @@ from picoreed.dialects.four_op.wt11 import Wt11Dialect
 from picoreed.dialects.native.banks import LibraryDialect
 from picoreed.dialects.native.own import OwnDialect
 from picoreed.dialects.roland.gs import GsDialect
+from picoreed.dialects.six_op.dx7 import Dx7Dialect
 from picoreed.dialects.songs.tuning import TuningDialect
 from picoreed.dialects.songs.universal import UniversalDialect
 from picoreed.dialects.songs.xg import XgDialect
@@ -34,7 +36,9 @@ def new_module(
     dialects[Name.WT11] = Wt11Dialect(module)
     dialects[Name.TUNING] = TuningDialect(module)
     dialects[Name.OWN] = OwnDialect(module)
-    dialects[Name.LIBRARY] = LibraryDialect(module)
+    announcement = Announcement()
+    dialects[Name.LIBRARY] = LibraryDialect(module, announcement)
+    dialects[Name.DX7] = Dx7Dialect(module, announcement)
     if has_xg:
         dialects[Name.XG] = XgDialect(module)
         dialects[Name.UNIVERSAL] = UniversalDialect(module)

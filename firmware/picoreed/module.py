@@ -108,6 +108,12 @@ class Module:
         if self.wt11_mode:
             self.wt11_mode.restart()
 
+    def set_program_bank(self, bank: int) -> None:
+        """Have programs 1-32 play this bank of the library until a bank select comes; or with 0, performances."""
+        self.wt11.set_program_bank(bank)
+        if self.wt11_mode:
+            self.wt11_mode.await_bank_select()
+
     def change_settings(self, first: int, values: bytes | memoryview) -> None:
         self.settings[first : first + len(values)] = values
         self.store.unsaved.add("settings")

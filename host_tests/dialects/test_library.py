@@ -154,10 +154,10 @@ def test_a_performance_dump_ends_the_library_bank_standing_in_for_bank_i():
     assert (voice_name(live), round(pitch_of_a(live))) == ("Own 3", 440)
 
 
-def test_the_panel_goes_on_past_bank_c_by_name():
+def test_the_panel_goes_on_past_bank_e_by_name():
     front = Front()
     front.send(HIGH, LAST)
-    assert front.press(*[BANK] * 4) == ["005 Octave up", "1 High 1"]
+    assert front.press(*[BANK] * 5) == ["005 Octave up", "1 High 1"]
     assert front.press(*[INC] * 33) == ["127 The last", "2 Last 2"]
     assert front.press(DEC, DEC) == ["005 Octave up", "32 High 32"]
     assert front.press(BANK, BANK)[0].startswith("I32")

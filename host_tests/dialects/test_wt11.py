@@ -225,12 +225,6 @@ def test_a_performance_tagged_as_aced_is_a_performance():
     assert read(live, "PCED") == wt11_dump("PCED", sent[16:-2])
 
 
-def test_a_dx7_bank_is_refused_by_name():
-    live = Live()
-    live.send(bulk(bytes(4096), 0x09))
-    assert "DX7" in live.faults[0]
-
-
 @pytest.mark.parametrize("path", corpus.each("syx/*bank*.syx"))
 def test_real_banks_come_back_after_a_restart_and_every_voice_plays(path, tmp_path):
     data = path.read_bytes()

@@ -35,9 +35,9 @@ def front():
     return Front()
 
 
-def test_bank_steps_i_a_b_c_and_keeps_the_number(front):
+def test_bank_steps_i_a_b_c_e_and_keeps_the_number(front):
     front.press(INC, INC)
-    assert [front.press(BANK)[0][:3] for _ in range(4)] == ["A03", "B03", "C03", "I03"]
+    assert [front.press(BANK)[0][:3] for _ in range(5)] == ["A03", "B03", "C03", "E03", "I03"]
 
 
 def test_dec_and_inc_run_on_into_the_next_bank(front):

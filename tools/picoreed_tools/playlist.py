@@ -11,7 +11,7 @@ from picoreed_tools.inputs import Event, Input, read_input, sysex_messages
 from picoreed_tools.inputs.wire import SYSEX_END, is_note_on, whole_messages
 from picoreed_tools.presets import banks
 from picoreed_tools.presets.reader import is_preset_text, read_with_patches
-from picoreed_tools.sysex import four_op
+from picoreed_tools.sysex import four_op, six_op
 from picoreed_tools.sysex.relatives import unplayable
 from picoreed_tools.sysex.songs import reset_name
 
@@ -63,8 +63,8 @@ class Source:
     def holds_voices(self) -> bool:
         return bool(banks.voice_holders(self.holdings))
 
-    def holds_four_operator_sysex(self) -> bool:
-        return any(map(four_op.is_four_operator, self.sysex()))
+    def is_for_wt11_mode(self) -> bool:
+        return any(four_op.is_four_operator(each) or six_op.is_six_operator(each) for each in self.sysex())
 
     def holds_notes(self) -> bool:
         return any(map(is_note_on, whole_messages(data for _, data in self.events())))
@@ -151,7 +151,7 @@ def check_bank(sources: Sequence[Source], number: int | None) -> None:
 def starting_mode(asked: str, sources: Iterable[Source]) -> str:
     if asked != "auto":
         return asked
-    return "wt11" if any(source.holds_four_operator_sysex() for source in sources) else "xg"
+    return "wt11" if any(source.is_for_wt11_mode() for source in sources) else "xg"
 
 
 def at_wire_speed(start: float, data: bytes) -> Iterator[Timed]:

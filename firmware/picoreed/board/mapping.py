@@ -10,6 +10,7 @@ from picoreed.hw.flash import FlashDevice
 from picoreed.kernels import copy_bytes
 from picoreed.loader.layout import SECTOR
 from picoreed.memory.library_format import (
+    ADDITIONS_START,
     BANK_FILE_SIZE,
     BANK_NAME_SIZE,
     FIRST_BANK,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from picoreed.memory.store import Store
 
 _FROM_END = const(2)
+_POINTER_SIZE = const(4)  # with which littlefs begins a file's second block
 
 
 def mapped(device: FlashDevice, open_file: "Callable[[str, str], Any]", path: str) -> list[memoryview]:
@@ -41,13 +43,14 @@ def mapped(device: FlashDevice, open_file: "Callable[[str, str], Any]", path: st
 
 
 class MappedBanks(BankFiles):
-    """The library's banks, read in place. Each fits one block, so it is enough to know which."""
+    """The library's banks, read in place. Each fits one block, but for a DX7II's additions."""
 
     def __init__(self, store: "Store", device: FlashDevice) -> None:
         super().__init__(store)
         self._device = device
         self._present = super().present()
         self._blocks = array("H", bytes(2 * len(self._present)))
+        self._second_blocks: dict[int, int] = {}
         for bank, is_there in enumerate(self._present):
             if is_there:
                 self._find(bank)
@@ -61,6 +64,8 @@ class MappedBanks(BankFiles):
     def _find(self, bank: int) -> None:
         self._present[bank] = super().read(bank, HEADER_SIZE + BANK_FILE_SIZE - 1, bytearray(1))
         self._blocks[bank] = self._device.last_read
+        if self.length(bank) > ADDITIONS_START and super().read(bank, SECTOR, bytearray(1)):
+            self._second_blocks[bank] = self._device.last_read
 
     def present(self) -> bytearray:
         return self._present
@@ -68,7 +73,13 @@ class MappedBanks(BankFiles):
     def read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
         if not self._present[bank]:
             return False
-        copy_bytes(self._device.memory, self._blocks[bank] * SECTOR + start, buffer, len(buffer))
+        flash, first = self._device.memory, self._blocks[bank] * SECTOR + start
+        if start + len(buffer) <= SECTOR:
+            copy_bytes(flash, first, buffer, len(buffer))
+        else:
+            second = self._second_blocks.get(bank, 0) * SECTOR + _POINTER_SIZE + start - SECTOR
+            for place in range(len(buffer)):
+                buffer[place] = flash[(first if start + place < SECTOR else second) + place]
         return True
 
     def read_voice(self, bank: int, number: int, packed: bytearray) -> bool:

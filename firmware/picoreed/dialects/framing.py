@@ -1,6 +1,6 @@
 """What Yamaha's SysEx dialects share: device numbers, memory protect, checksums and the frame of a bulk dump."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from picoreed.faults import Refused
@@ -21,6 +21,11 @@ _CHUNK = const(32)
 def listens(memory: "Wt11Memory", setting: int, message: memoryview) -> bool:
     """Whether a unit set to off (0), a number (1-16) or all (17) takes a Yamaha message."""
     return memory.takes_any_device or setting >= DEVICE_ALL or setting == (message[2] & 0x0F) + 1
+
+
+def check_device(memory: "Wt11Memory", message: memoryview, what: str) -> None:
+    if not listens(memory, memory.setup[Setup.DEVICE], message):
+        raise Refused(f"other device: {what} for device number {(message[2] & 0x0F) + 1}")
 
 
 def pause_after(length: int) -> int:
@@ -46,6 +51,17 @@ def bulk_dump(
     check = checksum(name, len(name))
     for start in range(0, len(data), _CHUNK):
         chunk = bytes(data[start : start + _CHUNK])
+        check += checksum(chunk, len(chunk))
+        yield chunk
+    yield bytes((check & 0x7F, Status.END_OF_SYSEX))
+
+
+def summed(head: bytes, pieces: "Iterable[bytes | bytearray | memoryview]") -> Iterator[bytes]:
+    """A dump, whose checksum covers the pieces."""
+    yield head
+    check = 0
+    for piece in pieces:
+        chunk = bytes(piece)
         check += checksum(chunk, len(chunk))
         yield chunk
     yield bytes((check & 0x7F, Status.END_OF_SYSEX))

@@ -6,10 +6,12 @@ from picoreed.memory.folders import files_in
 from picoreed.memory.library_format import BANK_NAME_SIZE, FIRST_BANK, LAST_BANK, LIBRARY_FOLDER, SQUEEZED_VOICE_SIZE
 from picoreed.memory.store import HEADER_SIZE
 from picoreed.memory.voice_format import PACKED_VOICE_SIZE
-from picoreed.portable import micropython, ptr8
+from picoreed.portable import const, micropython, ptr8
 
 if TYPE_CHECKING:
     from picoreed.memory.store import Store
+
+_LENGTH_AT = const(4)  # in a file's header
 
 
 def bank_file(bank: int) -> str:
@@ -36,6 +38,7 @@ class BankFiles:
 
     def __init__(self, store: "Store") -> None:
         self._store = store
+        self._length = bytearray(2)
 
     def present(self) -> bytearray:
         """By number, 1 for each bank that there is."""
@@ -58,6 +61,10 @@ class BankFiles:
                 return bool(file.readinto(buffer) == len(buffer))
         except OSError:
             return False
+
+    def length(self, bank: int) -> int:
+        """Of its data, which tells its kind; or 0."""
+        return self._length[0] | self._length[1] << 8 if self.read(bank, _LENGTH_AT, self._length) else 0
 
     def read_voice(self, bank: int, number: int, packed: bytearray) -> bool:
         """False if there is none. The CRC would take too long, and any voice is safe."""

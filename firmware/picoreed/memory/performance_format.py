@@ -95,6 +95,7 @@ class Flag:
     VOICE_EDITED = 1  # the buffer differs from what it was loaded from
     PERFORMANCE_EDITED = 2
     SINGLE = 4  # a voice was selected, and the performance was made for it
+    SIX_OP = 8  # that voice has 6 operators. With no bank of the library, it is a built-in one
 
 
 LFO_BY_BREATH, LFO_BY_LIP, LFO_BY_NOTHING = range(3)

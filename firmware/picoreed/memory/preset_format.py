@@ -87,6 +87,7 @@ KITS_SIZE = MOST_KITS + MOST_KIT_KEYS * KitKey.WIDTH
 # The 32 built-in 6-operator voices: each is packed, and followed by its function settings.
 SIX_OP_FILE = "six_op.bin"
 SIX_OP_RECORD_SIZE = PACKED_VOICE_SIZE + SIX_FUNCTIONS_SIZE
+SELECTABLE_VOICES = PRESET_VOICES + BANK_VOICES  # to play alone, they are E01-E32. No performance can name them
 
 # For the module all are joined, in this order. There programs and drums are as kit_format.py has them.
 VOICES_START = 0

@@ -1,11 +1,13 @@
 """The DX7's 6-operator voice. Unpacked, it is the 155 bytes of a voice dump. Packed, it is 128 bytes of a bank."""
 
 from picoreed.memory.fields import Field, Offsets, defaults, name_fields, plan
+from picoreed.memory.voice_format import PACKED_VOICE_SIZE
 
 __baked__ = True
 
 SIX_STORED_ORDER = (6, 5, 4, 3, 2, 1)  # of the operators
 _PACKED_OPERATOR_SIZE = 17
+PACKED_SIX_NAME = 118
 
 SIX_OPERATOR_FIELDS = [
     *(Field(f"rate{stage + 1}", 99, 99, byte=stage) for stage in range(4)),
@@ -47,7 +49,7 @@ SIX_VOICE_FIELDS = [
     Field("lfo_wave", 5, 0, byte=116, shift=1),
     Field("vibrato_sensitivity", 7, 3, byte=116, shift=4),
     Field("transpose", 48, 24, byte=117),
-    *name_fields("INIT VOICE", byte=118),
+    *name_fields("INIT VOICE", byte=PACKED_SIX_NAME),
 ]
 SixVoice = Offsets(SIX_VOICE_FIELDS)
 SixOperator = Offsets(SIX_OPERATOR_FIELDS)
@@ -55,6 +57,10 @@ SIX_OPERATOR_SIZE = len(SIX_OPERATOR_FIELDS)
 SIX_VOICE_SIZE = len(SIX_VOICE_FIELDS)
 SIX_VOICE_PLAN = plan(SIX_VOICE_FIELDS)
 INIT_SIX_VOICE = defaults(SIX_VOICE_FIELDS)
+INIT_PACKED_SIX_VOICE = bytes(
+    sum(field.default << field.shift for field in SIX_VOICE_FIELDS if field.byte == byte)
+    for byte in range(PACKED_VOICE_SIZE)
+)
 
 # The DX7's function settings, which are parameters 64-77 of its group 2. They belong to no voice.
 SIX_CONTROLLERS = ("wheel", "foot", "breath", "pressure")
@@ -85,3 +91,24 @@ SIX_FUNCTIONS_PLAN = plan(SIX_FUNCTION_FIELDS)
 INIT_SIX_FUNCTIONS = defaults(SIX_FUNCTION_FIELDS)
 
 AMEM_SIZE = 35  # a DX7II's additions to one voice
+# Additions that play as the first function settings do, with no pitch bias.
+INIT_AMEM = bytes({5: 2 << 2, 9: 50, 18: 99, 19: 50, 23: 50}.get(byte, 0) for byte in range(AMEM_SIZE))
+
+
+class SixKept:
+    """The edit buffer as it is stored: the voice, the instrument's settings, and any that came with the voice."""
+
+    FUNCTIONS = SIX_VOICE_SIZE
+    OWN_SIZE = FUNCTIONS + SIX_FUNCTIONS_SIZE  # 0 if none did
+    OWN = OWN_SIZE + 1
+    SIZE = OWN + AMEM_SIZE
+
+
+class SixDump:
+    """The format bytes of the dumps."""
+
+    VOICE, ADDITIONS, BANK = 0x00, 0x06, 0x09
+
+
+SIX_FUNCTION_GROUP = 0x08  # of parameter changes. Groups 0 and 1 are the voice's
+OPERATORS_ON = SIX_VOICE_SIZE  # the parameter after the voice's own: bit 5 is operator 1, and bit 0 operator 6

@@ -55,9 +55,12 @@ class Store:
         # Called with True before flash is written and False after. Writing stops interrupts, and so the audio.
         self.hush: Callable[[bool], None] = no_hush
 
-    def keep(self, name: str, buffer: bytearray, set_factory: Callable[[], None]) -> None:
-        """Fill a memory that lives in RAM. After a change, add its name to `unsaved`."""
-        if self.load(name, buffer, exact=True) is None:
+    def keep(self, name: str, buffer: bytearray, set_factory: Callable[[], None], old_size: int = -1) -> None:
+        """Fill a memory that lives in RAM. After a change, add its name to `unsaved`.
+
+        A file of the `old_size`, from an earlier release, leaves the rest of the buffer as it is.
+        """
+        if self.load(name, buffer, True, old_size) is None:
             set_factory()
         self._kept[name], self._saved[name] = (buffer, set_factory), _header(buffer)
 
@@ -72,14 +75,14 @@ class Store:
         """That new files may take, for the history gives way to them. It is slow."""
         return unused_blocks(self.folder) + self.history.blocks() - SPARE_BLOCKS
 
-    def load(self, name: str, buffer: bytearray | memoryview, exact: bool = False) -> int | None:
+    def load(self, name: str, buffer: bytearray | memoryview, exact: bool = False, old_size: int = -1) -> int | None:
         """Returns the data's length, or None if there is none. A damaged file is reported and kept aside."""
         path = self.folder + "/" + name
         try:
             with open(path, "rb") as file:
                 header = file.read(HEADER_SIZE)
                 length: int = file.readinto(buffer)
-                fits = not file.read(1) and not (exact and length < len(buffer))
+                fits = not file.read(1) and not (exact and old_size != length < len(buffer))
             if fits and header == _header(memoryview(buffer)[:length]):
                 return length
         except OSError as error:

@@ -27,10 +27,12 @@ def store_voice(memory: "Wt11Memory", store: "Store", bank: int, number: int) ->
     """Bank 0 is bank I. Raises Refused, or returns False after a fault in saving."""
     if memory.setup[Setup.PROTECT]:
         raise Refused("memory protected: voice not stored")
-    packed = pack_voice(memory.voice)
+    packed, amem = memory.six_op.for_storing() if memory.is_six_op() else (pack_voice(memory.voice), b"")
     if bank:
-        if not Library(store).put_voice(bank, number, packed):
+        if not Library(store).put_voice(bank, number, packed, amem):
             return False
+    elif amem:
+        raise Refused("other kind: bank I has 4-operator voices")
     else:
         store.replacing("voices")
         memory.voices[number * PACKED_VOICE_SIZE : (number + 1) * PACKED_VOICE_SIZE] = packed

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from picoreed.dsp.layout import VoiceKind
 from picoreed.kernels import clamp_fields, copy_bytes
 from picoreed.memory.factory import fill_performances, fill_programs
+from picoreed.memory.library_format import BANK_FILE_SIZE
 from picoreed.memory.library_voices import BankFiles
 from picoreed.memory.performance_format import (
     ALL_PERFORMANCES,
@@ -23,10 +24,13 @@ from picoreed.memory.performance_format import (
 )
 from picoreed.memory.performances import gather_performance, lead_voice, safe_performance, unpack_performance
 from picoreed.memory.preset_format import PERFORMANCES_START, PRESET_VOICES, VOICES_START
+from picoreed.memory.six_op import SixOpMemory
+from picoreed.memory.six_op_format import SixKept
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
+from picoreed.memory.six_op_voices import make_six_op_patch
 from picoreed.memory.store import CURRENT_FILE, HEADER_SIZE
 from picoreed.memory.tx81z_format import NO_ENTRY
-from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, VOICE_SIZE, Patch
+from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_VOICE_SIZE, VOICE_SIZE, Patch
 from picoreed.memory.voices import make_playable, unpack_built_in, unpack_voice
 from picoreed.portable import const
 
@@ -40,7 +44,9 @@ _VOICE_NUMBER = const(1)  # that the voice edit buffer stands in for
 _FLAGS = const(2)
 _VOICE = const(3)
 _PERFORMANCE = const(_VOICE + VOICE_SIZE)
-_CURRENT_SIZE = const(_PERFORMANCE + PERFORMANCE_SIZE)
+_PROGRAM_BANK = const(_PERFORMANCE + PERFORMANCE_SIZE)  # before version 4 the memory ended here
+_SIX_OP = const(_PROGRAM_BANK + 1)
+_CURRENT_SIZE = const(_SIX_OP + SixKept.SIZE)
 _BANK_BITS = const(ALL_PERFORMANCES - 1)
 
 
@@ -56,12 +62,13 @@ class Wt11Memory:
         self.setup = bytearray(SETUP_SIZE)
         self._current = bytearray(_CURRENT_SIZE)
         self.voice = memoryview(self._current)[_VOICE:_PERFORMANCE]  # VCED, ACED and ACED2
-        self.performance = memoryview(self._current)[_PERFORMANCE:]  # PCED and PCED2
+        self.performance = memoryview(self._current)[_PERFORMANCE:_PROGRAM_BANK]  # PCED and PCED2
         self._performance_name = self.performance[Performance.NAME0 : Performance.NAME9 + 1]
         self.banks = BankFiles(store)
         # Room for reading, so that a program change makes no garbage.
         self._packed, self._patch = bytearray(PACKED_VOICE_SIZE), bytearray(ANY_PATCH_SIZE)
         self._packed_performance = bytearray(PACKED_PERFORMANCE_SIZE)
+        self.six_op = SixOpMemory(memoryview(self._current)[_SIX_OP:], presets, self._packed)
         self.muted_operators = 0  # of the voice edit buffer
         self.effect_bypassed = False
         self.takes_any_device = False  # while a tool loads a file: device numbers and channels do not apply
@@ -71,9 +78,14 @@ class Wt11Memory:
         store.keep("performances", self.performances, lambda: fill_performances(self.performances))
         store.keep("programs", self.programs, lambda: fill_programs(self.programs))
         store.keep("setup", self.setup, lambda: copy_bytes(INIT_SETUP, 0, self.setup, SETUP_SIZE))
-        store.keep(CURRENT_FILE, self._current, lambda: self.select(0))
+        store.keep(CURRENT_FILE, self._current, self._reset_current, _PROGRAM_BANK)
         # A power cut can fall between the saves of a bank and of `current`.
         self._reload_unedited()
+
+    def _reset_current(self) -> None:
+        self.six_op.reset()
+        self.set_program_bank(0)
+        self.select(0)
 
     def selected(self) -> int:
         """The performance last selected or stored: 0-31 is bank I, then A, B and C. But see `library_bank`."""
@@ -85,6 +97,23 @@ class Wt11Memory:
     def library_bank(self) -> int:
         """The one that stands in for bank I while a single voice is selected from it; or 0."""
         return self.selected() if self.is_single() else 0
+
+    def is_six_op(self) -> bool:
+        """Whether such a voice is playing alone, from `six_op.voice`."""
+        return bool(self._current[_FLAGS] & Flag.SIX_OP)
+
+    def program_bank(self) -> int:
+        """Of the library, that programs 1-32 play until a bank select comes; or 0."""
+        return self._current[_PROGRAM_BANK] & _BANK_BITS
+
+    def set_program_bank(self, bank: int) -> None:
+        self._current[_PROGRAM_BANK] = bank
+        self._store.unsaved.add(CURRENT_FILE)
+
+    def six_op_bank(self) -> int:
+        """That an editor is to take for a DX7's memory: one of the library, or 0 for the built-in voices."""
+        bank = self.library_bank() if self.is_six_op() else self.program_bank()
+        return bank if bank and self.banks.length(bank) > BANK_FILE_SIZE else 0
 
     def edits(self) -> int:
         return self._current[_FLAGS] & (Flag.VOICE_EDITED | Flag.PERFORMANCE_EDITED)
@@ -98,19 +127,25 @@ class Wt11Memory:
         self._reload_unedited()
 
     def select_voice(self, bank: int, number: int) -> bool:
-        """To play alone: from a bank of the library, or with 0 by its WT11 number. False if that bank is empty."""
-        if not self.read_stored_voice(bank, number, self._patch):
+        """To play alone: from a bank of the library, or with 0 one of I01-E32. False if that bank is empty."""
+        if (bank or number >= PRESET_VOICES) and self.six_op.load(self.banks, bank, number % BANK_VOICES):
+            self._play_alone(bank, number % BANK_VOICES, Flag.SIX_OP)
+        elif self.read_stored_voice(bank, number, self._patch):
+            copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
+            self._play_alone(bank, number, 0)
+        else:
             return False
+        return True
+
+    def _play_alone(self, bank: int, number: int, kind_flag: int) -> None:
         current, performance = self._current, self.performance
-        current[_SELECTED], current[_VOICE_NUMBER], current[_FLAGS] = bank, number, Flag.SINGLE
+        current[_SELECTED], current[_VOICE_NUMBER], current[_FLAGS] = bank, number, Flag.SINGLE | kind_flag
         self.muted_operators = 0
-        copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
         performance[:] = INIT_SINGLE
         performance[Performance.INST1_VOICE_HIGH], performance[Performance.INST1_VOICE_LOW] = number >> 7, number & 0x7F
         if bank and number < BANK_VOICES:
             self.banks.read(bank, HEADER_SIZE, self._performance_name)
         self._store.unsaved.add(CURRENT_FILE)
-        return True
 
     def select_program(self, program: int, is_ours: bool) -> bool:
         """False if no table assigns anything to it. The WT11's serves only if the program `is_ours`, by its channel."""
@@ -138,6 +173,7 @@ class Wt11Memory:
 
     def performance_changed(self, is_dump: bool = False) -> None:
         if is_dump and self.is_single():
+            self._leave_six_op()
             self._current[_SELECTED] = 0
             self._current[_FLAGS] &= ~Flag.SINGLE
         self._current[_FLAGS] |= Flag.PERFORMANCE_EDITED
@@ -149,6 +185,8 @@ class Wt11Memory:
         That is the first active instrument's. If it has become another since the last edit, a parameter change starts
         from it, and a dump does not.
         """
+        if self._current[_FLAGS] & Flag.SIX_OP:
+            self._leave_six_op()
         lead = self.lead_voice_number()
         if not (is_dump or self.is_editing(lead)):
             self._current[_FLAGS] &= ~Flag.VOICE_EDITED
@@ -157,6 +195,31 @@ class Wt11Memory:
         self._current[_FLAGS] |= Flag.VOICE_EDITED
         self._store.unsaved.add(CURRENT_FILE)
         return lead
+
+    def _leave_six_op(self) -> None:
+        """For the voice in that slot of bank I."""
+        if self.is_six_op():
+            self._current[_SELECTED] = self.muted_operators = 0
+            self._current[_FLAGS] &= ~(Flag.SIX_OP | Flag.VOICE_EDITED)
+            copy_bytes(INIT_SINGLE, Performance.NAME0, self._performance_name, NAME_LENGTH)
+            self._reload_unedited()
+
+    def begin_six_op_edit(self, is_dump: bool) -> bool:
+        """Call before writing to `six_op.voice`, which then plays alone. True if the mode must restart for that."""
+        current = self._current
+        is_playing = current[_FLAGS] & Flag.SIX_OP and current[_VOICE_NUMBER] == lead_voice(self.performance)
+        is_new = not is_playing or bool(is_dump and current[_FLAGS] & Flag.PERFORMANCE_EDITED)
+        if is_new:
+            self._play_alone(is_playing and self.library_bank(), is_playing and current[_VOICE_NUMBER], Flag.SIX_OP)
+        current[_FLAGS] |= Flag.VOICE_EDITED
+        self.last_program = -1
+        self._store.unsaved.add(CURRENT_FILE)
+        return is_new
+
+    def change_function(self, number: int, value: int) -> None:
+        self.six_op.change_function(number, value)
+        self._store.unsaved.add(CURRENT_FILE)
+        self._store.unsaved.add("settings")  # so that it is saved as promptly as one of those
 
     def safe_performance(self) -> bytearray:
         return safe_performance(self.performance)
@@ -170,7 +233,9 @@ class Wt11Memory:
         """The voice that an instrument with this voice number plays."""
         current = self._current
         bank = current[_SELECTED] & _BANK_BITS if current[_FLAGS] & Flag.SINGLE else 0
-        if number == current[_VOICE_NUMBER] and (
+        if number == current[_VOICE_NUMBER] and current[_FLAGS] & Flag.SIX_OP:
+            make_six_op_patch(self.six_op.voice, self.six_op.settings(), patch, ~self.muted_operators)
+        elif number == current[_VOICE_NUMBER] and (
             current[_FLAGS] & Flag.VOICE_EDITED or (bank and number < BANK_VOICES)
         ):
             patch[:VOICE_SIZE] = self.voice
@@ -181,7 +246,12 @@ class Wt11Memory:
         make_playable(patch)
 
     def read_stored_patch(self, bank: int, number: int, patch: bytearray | memoryview) -> None:
-        """It is not yet safe to play. Bank I stands in for a bank of the library that is empty."""
+        """Of either kind. It is not yet safe to play."""
+        if not (bank and number < BANK_VOICES and self.six_op.read_patch(self.banks, bank, number, patch)):
+            self._read_four_op(bank, number, patch)
+
+    def _read_four_op(self, bank: int, number: int, patch: bytearray | memoryview) -> None:
+        """Bank I stands in for a bank of the library that has no such voices."""
         if not self.read_stored_voice(bank, number, patch):
             self.read_stored_voice(0, number, patch)
 
@@ -194,7 +264,7 @@ class Wt11Memory:
             return True
         if not bank:
             copy_bytes(self.voices, number * PACKED_VOICE_SIZE, packed, PACKED_VOICE_SIZE)
-        elif not self.banks.read_voice(bank, number, packed):
+        elif self.banks.length(bank) > BANK_FILE_SIZE or not self.banks.read_voice(bank, number, packed):
             return False
         unpack_voice(packed, patch)
         return True
@@ -210,7 +280,11 @@ class Wt11Memory:
             unpack_performance(self._packed_performance, self.performance)
         if not current[_FLAGS] & Flag.VOICE_EDITED:
             current[_VOICE_NUMBER] = number = lead_voice(self.performance)
-            self.read_stored_patch(self.library_bank(), number, self._patch)
+            bank, was_six_op = self.library_bank(), current[_FLAGS] & Flag.SIX_OP
+            current[_FLAGS] &= ~Flag.SIX_OP
+            if (bank or was_six_op) and number < BANK_VOICES and self.six_op.load(self.banks, bank, number):
+                current[_FLAGS] |= Flag.SIX_OP
+            self._read_four_op(bank, number, self._patch)
             copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
         self._store.unsaved.add(CURRENT_FILE)
 

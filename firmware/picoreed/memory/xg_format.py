@@ -283,6 +283,7 @@ RANDOM_PAN = 0
 
 class Bank:
     NORMAL = 0x00
+    SIX_OP = 62  # the built-in 6-operator voices
     USER = 63
     SFX = 0x40
     GM2_DRUMS = 0x78

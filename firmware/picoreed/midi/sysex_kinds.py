@@ -6,7 +6,7 @@ __baked__ = True
 class Name:
     """Of a dialect. 0 is none of ours."""
 
-    WT11, XG, UNIVERSAL, TUNING, GS, OWN, LIBRARY, MIXER_01V, MIXER_01V96, FX770 = range(1, 11)
+    WT11, XG, UNIVERSAL, TUNING, GS, OWN, LIBRARY, MIXER_01V, MIXER_01V96, FX770, DX7 = range(1, 12)
 
 
 class Pace:
@@ -42,6 +42,10 @@ _KINDS = [
     *_unit("LM  8B34", Name.MIXER_01V),
     *_unit("LM  8C93", Name.MIXER_01V96),
     *_unit("LM  8A20", Name.FX770),
+    *((f"43 1. {group}", Name.DX7, Pace.QUICK) for group in ("00", "01")),  # a voice's parameter
+    ("43 1. 08", Name.DX7, Pace.SLOW),  # a function
+    *((f"43 0. {dump}", Name.DX7, Pace.SLOW) for dump in ("00", "06", "09")),
+    *((f"43 2. {dump}", Name.DX7, Pace.ASIDE) for dump in ("00", "06", "09")),
     ("43 2.", Name.WT11, Pace.ASIDE),  # requests
     ("43", Name.WT11, Pace.SLOW),
     *((f"41 .. 42 12 {area}", Name.GS, Pace.QUICK) for area in ("40", "41", "48", "49", "00 00 7F")),
@@ -51,8 +55,8 @@ _KINDS = [
     ("7E", Name.UNIVERSAL, Pace.QUICK),
     ("7F", Name.UNIVERSAL, Pace.QUICK),
     # picoreed's own, by the commands of own_format.py.
-    *((f"7D 70 72 {command:02X}", Name.LIBRARY, Pace.ASIDE) for command in (6, 7, 8, 9, 10, 11, 13)),
-    ("7D 70 72 0C", Name.LIBRARY, Pace.SLOW),  # select a voice
+    *((f"7D 70 72 {command:02X}", Name.LIBRARY, Pace.ASIDE) for command in (6, 7, 8, 9, 10, 11, 13, 22, 23)),
+    *((f"7D 70 72 {command}", Name.LIBRARY, Pace.SLOW) for command in ("0C", "18")),  # select a voice, or a bank
     *((f"7D 70 72 {command:02X}", Name.OWN, Pace.ASIDE) for command in (2, 4, 15, 17, 18)),
     ("7D 70 72", Name.OWN, Pace.SLOW),
 ]

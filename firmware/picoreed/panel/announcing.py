@@ -11,26 +11,26 @@ if TYPE_CHECKING:
     from picoreed.module import Module
 
 
-def send_selection(module: "Module", part: int, was_in_library: bool) -> None:
+def send_selection(module: "Module", part: int, had_bank: bool) -> None:
     """Send, on every port, what would choose the performance or the part's sound again, if anything would."""
     messages = (
-        _performance(module, was_in_library)
-        if module.mode_number == WT11_MODE
-        else _sound(module.xg().parts[part].values)
+        _performance(module, had_bank) if module.mode_number == WT11_MODE else _sound(module.xg().parts[part].values)
     )
     for port in module.ports if messages else ():
         module.send(port, (messages,))
 
 
-def _performance(module: "Module", was_in_library: bool) -> bytes:
+def _performance(module: "Module", had_bank: bool) -> bytes:
     wt11 = module.wt11
     table, selected = wt11.programs, wt11.selected()
+    if wt11.is_six_op() and not selected:
+        return _with_bank(0, Bank.SIX_OP, 0, wt11.lead_voice_number())
     if wt11.is_single():
         return _with_bank(0, Bank.USER, selected, wt11.lead_voice_number()) if selected else b""
     for step in range(PROGRAMS):
         program = (selected + step) % PROGRAMS
         if not table[2 * program] and table[2 * program + 1] % ALL_PERFORMANCES == selected:
-            return _with_bank(0, 0, 0, program) if was_in_library else bytes((Status.PROGRAM, program))
+            return _with_bank(0, 0, 0, program) if had_bank else bytes((Status.PROGRAM, program))
     return b""
 
 

@@ -21,6 +21,7 @@ def step_bank(module: "Module", part_number: int, step: int, voice: int) -> bool
     """Select a voice of the library's next bank, up or down. False if there is none."""
     bank = module.wt11.banks.next_bank(library_bank(module, part_number), step)
     if bank and module.mode_number == WT11_MODE:
+        module.set_program_bank(0)
         module.wt11.select_voice(bank, voice)
         module.restart()
     elif bank:

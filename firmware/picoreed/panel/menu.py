@@ -3,7 +3,9 @@
 from typing import TYPE_CHECKING, cast
 
 from picoreed.faults import Refused
+from picoreed.memory.library_format import BANK_FILE_SIZE, FIRST_BANK
 from picoreed.memory.performance_format import BANK_PERFORMANCES, DEVICE_ALL, DEVICE_OFF, Flag, Setup
+from picoreed.memory.six_op_format import PACKED_SIX_NAME
 from picoreed.memory.store import HEADER_SIZE
 from picoreed.memory.storing import store_performance, store_voice
 from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_NAME, PACKED_VOICE_SIZE
@@ -52,7 +54,8 @@ class Menu(Page):
         if bank and not (banks.read(bank, HEADER_SIZE, name) and banks.read_voice(bank, slot, packed)):
             name[:] = b"(empty)     "
         elif style == Style.IN_BANK:
-            name[:] = packed[PACKED_NAME : PACKED_NAME + NAME_LENGTH] + b"  "
+            start = PACKED_SIX_NAME if bank and banks.length(bank) > BANK_FILE_SIZE else PACKED_NAME
+            name[:] = packed[start : start + NAME_LENGTH] + b"  "
         self.name = name
 
     def press(self, index: int, repeated: bool) -> int | None:
@@ -90,10 +93,14 @@ class Menu(Page):
         if not STORE_PAGE <= self.number < FIRST_EDIT_PAGE:
             chosen[SLOT_CHOICE] = 0 if wt11.is_single() else wt11.selected() % BANK_PERFORMANCES
             chosen[VOICE_CHOICE], chosen[BANK_CHOICE] = wt11.lead_voice_number() % BANK_VOICES, wt11.library_bank()
+            if wt11.is_six_op() and not wt11.library_bank():
+                chosen[BANK_CHOICE] = max(FIRST_BANK, wt11.banks.present().find(b"\0", FIRST_BANK))
             self.turn_to(VOICE_SLOT_PAGE if wt11.is_single() else STORE_PAGE)
             return
         self.screen.view.menu = None
         if self.number == STORE_PAGE:
+            if wt11.is_six_op():
+                raise Refused("other kind: performances have 4-operator voices")
             if wt11.library_bank():
                 raise Refused("library voice: store it in bank I first")
             store_performance(wt11, module.store, self.read())

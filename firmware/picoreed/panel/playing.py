@@ -31,7 +31,7 @@ def press(module: "Module", view: "View", index: int) -> None:
 
 def _select(module: "Module", view: "View", index: int) -> None:
     step = 1 if index == Switch.INC else -1
-    was_in_library = bool(library_bank(module, view.part))
+    had_bank = bool(library_bank(module, view.part)) or module.wt11.is_six_op()
     if module.mode_number == WT11_MODE:
         _step(module, view, BANK_PERFORMANCES if index == Switch.BANK else step)
     elif index == Switch.BANK:
@@ -43,25 +43,28 @@ def _select(module: "Module", view: "View", index: int) -> None:
         part.choose_sound(values[Multi.BANK], values[Multi.BANK_FINE], (values[Multi.PROGRAM] + step) % PROGRAMS)
         module.xg().part_changed(part, True)
     if module.settings[Setting.TRANSMIT]:
-        send_selection(module, view.part, was_in_library)
+        send_selection(module, view.part, had_bank)
 
 
 def _step(module: "Module", view: "View", step: int) -> None:
-    """By one or by a bank. The library's banks come after C, and a step off either end of it leaves it."""
+    """By one or by a bank. The library's banks come after C and E, and a step off either end of it leaves it."""
     wt11 = module.wt11
     bank, is_single = wt11.library_bank(), wt11.is_single()
     number = (wt11.lead_voice_number() if is_single else wt11.selected()) + step
     wt11.last_program = -1
+    wt11.set_program_bank(0)
     if bank:
         is_leaving = not 0 <= number < BANK_VOICES
     else:
-        is_leaving = step > 1 and number >= ALL_PERFORMANCES
+        is_leaving = step > 1 and wt11.is_six_op()
     if is_leaving and step_bank(module, view.part, 1 if step > 0 else -1, number % BANK_VOICES):
         return
-    if is_single and not is_leaving and step < BANK_VOICES:
+    if not (bank or is_leaving) and (wt11.is_six_op() or (step > 1 and number >= ALL_PERFORMANCES)):
+        wt11.select_voice(0, PRESET_VOICES + number % BANK_VOICES)
+    elif is_single and not is_leaving and step < BANK_VOICES:
         wt11.select_voice(bank, number % PRESET_VOICES)
     else:
-        wt11.select((number % BANK_VOICES if bank and step > 0 else number) % ALL_PERFORMANCES)
+        wt11.select((number % BANK_VOICES if is_leaving and step > 0 else number) % ALL_PERFORMANCES)
     module.restart()
 
 

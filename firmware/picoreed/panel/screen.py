@@ -8,6 +8,7 @@ from picoreed.kernels import copy_bytes
 from picoreed.memory.performance_format import BANK_PERFORMANCES, INSTRUMENT_SIZE, INSTRUMENTS, Inst, Performance
 from picoreed.memory.preset_format import PRESET_VOICES, VOICES_START
 from picoreed.memory.settings_format import WT11_MODE
+from picoreed.memory.six_op_format import SixVoice
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_NAME, PACKED_VOICE_SIZE, Patch
 from picoreed.memory.xg_format import Multi
 from picoreed.panel.pages import CELLS, COLUMNS, NAME_LENGTH
@@ -83,7 +84,7 @@ class Screen:
                 if bank:
                     self.put_bank(0, chosen)
                 else:
-                    self.put_slot(0, chosen)
+                    self.put_slot(0, chosen + PRESET_VOICES * wt11.is_six_op())
                 yield False
                 if wt11.edits():
                     self.text[_NAME_COLUMN - 1] = _STAR
@@ -130,7 +131,7 @@ class Screen:
                 return end
 
     def put_slot(self, cell: int, number: int) -> None:
-        self.text[cell] = b"IABCD"[number // BANK_PERFORMANCES]
+        self.text[cell] = b"IABCDE"[number // BANK_PERFORMANCES]
         self.text[cell + 1] = _ZERO
         self.put_number(cell + 3, number % BANK_PERFORMANCES + 1)
 
@@ -152,7 +153,9 @@ class Screen:
         wt11 = self._module.wt11
         start = number * PACKED_VOICE_SIZE + PACKED_NAME
         read_from_flash = 0
-        if wt11.is_editing(number) and (number >= BANK_VOICES or wt11.edits() or wt11.is_single()):
+        if wt11.is_editing(number) and wt11.is_six_op():
+            copy_bytes(wt11.six_op.voice, SixVoice.NAME0, self.voice_name, NAME_LENGTH)
+        elif wt11.is_editing(number) and (number >= BANK_VOICES or wt11.edits() or wt11.is_single()):
             copy_bytes(wt11.voice, Patch.NAME0, self.voice_name, NAME_LENGTH)
         elif number < BANK_VOICES:
             copy_bytes(wt11.voices, start, self.voice_name, NAME_LENGTH)

@@ -19,6 +19,7 @@ from picoreed.dialects.four_op.wt11_format import (
     VMEM,
     Group,
 )
+from picoreed.dialects.framing import bulk_dump
 from picoreed.dialects.native.own_format import PREFIX, Own
 from picoreed.faults import STORAGE, Refused
 from picoreed.kernels import classify
@@ -27,6 +28,7 @@ from picoreed.memory.library_voices import bank_file
 from picoreed.memory.performance_format import NOTES, PCED_SIZE, PERFORMANCE_SIZE, Flag, Performance
 from picoreed.memory.performances import unpack_performance
 from picoreed.memory.preset_format import PRESET_VOICES
+from picoreed.memory.six_op_format import FIRST_FUNCTION, INIT_SIX_FUNCTIONS, SIX_FUNCTION_GROUP, SixDump
 from picoreed.memory.tuning_format import TUNING_FILE
 from picoreed.memory.voice_format import BANK_VOICES, PATCH_SIZE, VOICE_SIZE
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
@@ -100,6 +102,7 @@ class Backup:
             (Name.LIBRARY,) * (LIBRARY_FOLDER in names) + (Name.TUNING,) * (TUNING_FILE in names) + UNITS * has_units
         ):
             yield self._memories_of(name)
+        yield list(self._dx7_settings())
         yield list(self._what_is_playing())  # in one step, or a program change could fall in the middle
         yield self._dumps(SETUP)
         yield from self._replies(_own(Own.DUMP_REQUEST))
@@ -119,6 +122,24 @@ class Backup:
         except OSError as error:
             saved = [] if error.errno == _ENOENT else ["tx81z", TUNING_FILE, LIBRARY_FOLDER, "01v"]  # any may be
         return saved + list(store.unsaved)
+
+    def _dx7_settings(self) -> Iterator[bytes]:
+        """If they are not the factory's."""
+        memory = self._module.wt11
+        if bytes(memory.six_op.functions) != INIT_SIX_FUNCTIONS:
+            for number, value in enumerate(memory.six_op.functions):
+                yield _change_in(SIX_FUNCTION_GROUP, FIRST_FUNCTION + number, value)
+        if memory.program_bank():
+            yield _own(Own.PROGRAM_BANK, memory.program_bank())
+
+    def _six_op_voice(self) -> Iterator[bytes]:
+        """A dump would part it from the settings that it came with."""
+        six_op = self._module.wt11.six_op
+        if six_op.settings() is six_op.functions:
+            yield from bulk_dump(0, b"", six_op.voice, SixDump.VOICE)
+        else:
+            for number, value in enumerate(six_op.voice):
+                yield _change_in(number >> 7, number & 0x7F, value)
 
     def _what_is_playing(self) -> Iterator[Any]:
         """Selecting a performance drops any edits, so an edit buffer goes after the selection only if it has some."""
@@ -152,9 +173,10 @@ class Backup:
         """Its performance goes as changes, because a dump of one would end the selection."""
         memory = self._module.wt11
         bank = memory.library_bank() if self._module.store.has(bank_file(memory.library_bank())) else 0
-        yield _own(Own.SELECT_VOICE, bank if number < BANK_VOICES else 0, *divmod(number % PRESET_VOICES, 128))
+        number = number % PRESET_VOICES + PRESET_VOICES * (memory.is_six_op() and not bank)
+        yield _own(Own.SELECT_VOICE, bank if number < BANK_VOICES else 0, *divmod(number, 128))
         if memory.edits() & Flag.VOICE_EDITED:
-            yield from self._dumps(ACED2, ACED, VCED)
+            yield from self._six_op_voice() if memory.is_six_op() else self._dumps(ACED2, ACED, VCED)
         for place, value in enumerate(memory.performance if memory.edits() & Flag.PERFORMANCE_EDITED else b""):
             yield _change(place, value) if place < PCED_SIZE else _change(PCED2_PARAMETER, place - PCED_SIZE, value)
 
@@ -181,7 +203,11 @@ class Backup:
 
 
 def _change(*data: int) -> bytes:
-    return bytes((Status.SYSEX, YAMAHA, Yamaha.CHANGE, Group.PERFORMANCE) + data + (Status.END_OF_SYSEX,))
+    return _change_in(Group.PERFORMANCE, *data)
+
+
+def _change_in(group: int, *data: int) -> bytes:
+    return bytes((Status.SYSEX, YAMAHA, Yamaha.CHANGE, group) + data + (Status.END_OF_SYSEX,))
 
 
 def _own(*data: int) -> bytes:

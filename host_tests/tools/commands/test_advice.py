@@ -130,10 +130,7 @@ def test_no_other_voice_stands_in_for_one_sent_to_another_device(picoreed):
 FOREIGN = {
     "FB-01 voice bank": bytes.fromhex("F0 43 00 0C 00 40") + bytes(6353) + b"\xf7",
     "FB-01 bulk": bytes.fromhex("F0 43 75 00 00 00 01 00 40") + bytes(6353) + b"\xf7",
-    "DX7 bank": bulk(bytes(4096), 0x09),
-    "DX7 voice": bulk(bytes(155), 0x00),
     "TX7": bulk(bytes(4096), 0x02),
-    "DX7II": bulk(bytes(1120), 0x06),
     "DX7II/TX802 'LM  8973PM'": bulk(b"LM  8973PM" + bytes(1632)),
     "TX802": bulk(b"LM  8952PE" + b"0" * 232),
     "SY77/TG77": bulk(b"LM  8101VC" + bytes(448), 0x7A),

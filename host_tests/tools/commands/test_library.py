@@ -43,7 +43,7 @@ def test_folders_and_archives_are_loaded_and_what_is_left_out_is_told(picoreed):
         "../Flûtes.SYX": vmem("Flute"),
         "__MACOSX/._x": b"junk",
         "again.txt": vmem("Brass").hex(" "),
-        "dx7.syx": bulk(bytes(4096), 9),
+        "tx7.syx": bulk(bytes(4096), 2),
         "inner.zip": zipped(),
         "README": "Enjoy these sounds, all of you.",
         "spoilt.syx": changed(vmem("Spoilt"), 99, 1),
@@ -53,7 +53,12 @@ def test_folders_and_archives_are_loaded_and_what_is_left_out_is_told(picoreed):
     Path("sounds/one.syx").write_bytes(voice(SINE + 'name = "Alone"') * 2)
     done = picoreed("load sounds --state state")
     assert done.status == 0 and "Added 65 voices to the library, in 3 banks; skipped 2 duplicates" in done.out
-    for name, why in [("again.txt", "already in"), ("dx7.syx", "6"), ("README", "no hex"), ("spoilt.syx", "--repair")]:
+    for name, why in [
+        ("again.txt", "already in"),
+        ("tx7.syx", "TX7"),
+        ("README", "no hex"),
+        ("spoilt.syx", "--repair"),
+    ]:
         assert [line for line in done.err.splitlines() if name in line and why in line], name
     assert "inner.zip" in done.err and "MACOSX" not in done.err
     assert picoreed("library --state state").out.split() == ["1", "brass", "2", "Flutes", "3", "Single", "voices"]

@@ -51,7 +51,7 @@ def test_a_name_that_looks_like_mathtext_is_drawn(bank, tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("content", "number", "words"),
-    [(wt11_dump("VMEM"), 33, "1 to 32"), (wt11_dump("VCED"), 2, "--voice 1"), (wt11_dump("PCT"), 1, "no 4-operator")],
+    [(wt11_dump("VMEM"), 33, "1 to 32"), (wt11_dump("VCED"), 2, "--voice 1"), (wt11_dump("PCT"), 1, "no voice")],
     ids=["range", "single", "none"],
 )
 def test_no_such_voice(tmp_path, capsys, content, number, words):

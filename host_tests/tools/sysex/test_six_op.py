@@ -12,7 +12,7 @@ from support.dx7_files import AMEM, BANK, DATA, packed, unpacked
     [
         (six_op.voice_change(16, 80), "10 00 10 50", "DX7 voice change: op6_level = 80"),
         (six_op.voice_change(134, 4, device=3), "12 01 06 04", "DX7 voice change: algorithm = 4"),
-        (six_op.voice_change(six_op.OPERATORS_ON, 63), "10 01 1B 3F", "DX7 voice change: operators_on = 63"),
+        (six_op.voice_change(155, 63), "10 01 1B 3F", "DX7 voice change: operators_on = 63"),
         (six_op.function_change("mono", 1), "10 08 40 01", "DX7 function change: mono = 1"),
         (six_op.function_change("breath_targets", 4), "10 08 4B 04", "DX7 function change: breath_targets = 4"),
         (six_op.Change(True, 0, 127).message(), "10 08 00 7F", "DX7 button 1 pressed"),

@@ -12,18 +12,22 @@ from picoreed.memory.xg_format import DRUM_PART, KINDRED_BANKS, Bank
 from picoreed.midi.codes import CHANNELS, Controller, Status
 from picoreed_tools.inputs.wire import whole_messages_by_port
 from picoreed_tools.playlist import Source
-from picoreed_tools.sysex import four_op, songs, tuning
+from picoreed_tools.sysex import four_op, six_op, songs, tuning
 
 VOICES, PERFORMANCES, VOICE, PERFORMANCE, TUNING = "voice bank", "performance bank", "voice", "performance", "tuning"
+DX7_BANK = "DX7 bank"
 _DUMPS = {
     four_op.VMEM: VOICES,
     four_op.PMEM: PERFORMANCES,
     four_op.PMEM24: PERFORMANCES,
     four_op.VCED: VOICE,
     four_op.PCED: PERFORMANCE,
+    six_op.VCED: VOICE,
+    six_op.VMEM: DX7_BANK,
 }
 _EDIT_BUFFERS = (VOICE, PERFORMANCE)
 _FULL_BANKS = (Bank.NORMAL, Bank.GM2_NORMAL, *KINDRED_BANKS, Bank.GM2_DRUMS, Bank.SFX_KIT, Bank.DRUMS)
+_TO_STAY = (None, Bank.USER)  # bank selects that may leave programs 1-32 in a DX7 bank
 _LEVELS = {Controller.VOLUME: "volume (CC7)", Controller.EXPRESSION: "expression (CC11)"}
 _TUNING_PROGRAM, _TUNING_BANK = (0, 3), (0, 4)  # RPNs
 
@@ -70,7 +74,7 @@ class _Channel:
     rpn_is_current: bool = False  # rather than an NRPN
 
     def has_xg_sound(self) -> bool:
-        if self.bank == Bank.USER:
+        if self.bank in (Bank.USER, Bank.SIX_OP):
             return self.program < BANK_VOICES
         return SFX_PROGRAMS[self.program] != SILENT if self.bank == Bank.SFX else self.bank in _FULL_BANKS
 
@@ -85,7 +89,7 @@ class Survey:
         self._mode = mode
         self._reset = ""  # the latest one's name
         self._performance: int | None = None  # None where there is no knowing which voices it plays
-        self._has_own_performances = False
+        self._has_own_performances = self._has_left_dx7_bank = False
         self._channels: dict[int, _Channel] = defaultdict(_Channel)  # numbered on through the ports
         self._path = Path()
 
@@ -122,10 +126,12 @@ class Survey:
     def _why_unused(self, name: str, number: int) -> str:
         """By a note on this channel."""
         channel = self._channels[number]
-        if name == TUNING:
+        if name == TUNING or (name == DX7_BANK and channel.bank == Bank.USER):
             return ""
+        if self._mode == WT11_MODE and name == DX7_BANK and self._has_left_dx7_bank:
+            return "the song's bank select or program change on channel 1 leaves it; use only programs 1 to 32"
         if self._mode == WT11_MODE:
-            if name in _EDIT_BUFFERS or (self._performance or 0) < BANK_PERFORMANCES:
+            if name in (*_EDIT_BUFFERS, DX7_BANK) or (self._performance or 0) < BANK_PERFORMANCES:
                 return ""
             return "the song's program change on channel 1 selects a built-in performance; use programs 1 to 32"
         if name == VOICES and channel.bank == Bank.USER and channel.program < BANK_VOICES and number != DRUM_PART:
@@ -158,6 +164,7 @@ class Survey:
             channel.bank, channel.program = channel.controllers.get(Controller.BANK, channel.bank), program
         elif number == 0:
             self._performance = None if self._has_own_performances else program
+            self._has_left_dx7_bank = program >= BANK_VOICES or channel.controllers.get(Controller.BANK) not in _TO_STAY
             for each in self._channels.values():
                 each.controllers.pop(Controller.VOLUME, None)
             for name in _EDIT_BUFFERS:
@@ -175,7 +182,7 @@ class Survey:
             self.tuned.setdefault(program, self._path)
             if program == (0, 0) and tuning.is_dump(message):
                 self._send(TUNING)
-        elif block := four_op.taken_block(message):
+        elif block := four_op.taken_block(message) or six_op.taken_block(message):
             if block in (four_op.PCT, four_op.PCED):
                 self._performance = None
                 self._has_own_performances |= block is four_op.PCT
@@ -194,7 +201,10 @@ class Survey:
         if name in self.waiting and self.waiting[name].path != self._path:
             self._lose(name, f"that of {self._path} replaces it before any note; give one at a time")
         self.waiting[name] = Sent(self._path, name)
-        if name in _EDIT_BUFFERS and self._mode != WT11_MODE:
+        if name == DX7_BANK:
+            self._has_left_dx7_bank = False
+            self._channels[0].controllers.pop(Controller.BANK, None)
+        if name in (*_EDIT_BUFFERS, DX7_BANK) and self._mode != WT11_MODE:
             self._enter(WT11_MODE)
 
     def _lose(self, name: str, cause: str) -> None:

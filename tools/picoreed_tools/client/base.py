@@ -27,6 +27,11 @@ class Outcome:
     is_protected: bool = False  # so nothing after the last refusal was acted on
     save_fault: str = ""
 
+    def leave_out(self, count: int) -> None:
+        """So many messages at the start, which are never refused, were not the user's."""
+        self.taken -= count
+        self.refusals = [(number - count, cause) for number, cause in self.refusals]
+
 
 class Client(ABC):
     """A kind of module has only to carry an Ask to its Service."""

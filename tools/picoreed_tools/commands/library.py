@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from picoreed.memory.library_format import FIRST_BANK, LAST_BANK
-from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE
+from picoreed.memory.preset_format import SIX_OP_FILE, SIX_OP_RECORD_SIZE
+from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
+from picoreed_tools import paths
 from picoreed_tools.commands.options import add_port_or_state
 from picoreed_tools.errors import UserError, printable
-from picoreed_tools.library.banks import renamed, search, voice_name
+from picoreed_tools.library.banks import Bank, renamed, search
 from picoreed_tools.output import SYSEX, progress_bar, whole_file
+from picoreed_tools.sysex.voice_kinds import SIX_OP, VOICE_KINDS, voices_of
 
 if TYPE_CHECKING:
     from picoreed_tools.library.remote import Library
@@ -58,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     rename.add_argument("name", metavar="NAME")
     remove = add("remove", _remove, "remove banks or voices")
     remove.add_argument("places", metavar="PLACE", nargs="+", type=_place, help=_PLACE)
-    export = add("export", _export, "save a bank as SysEx that any 4-operator instrument takes")
+    export = add("export", _export, "save a bank as SysEx that Yamaha's instruments take")
     export.add_argument("bank", metavar="BANK", type=_bank)
     export.add_argument("output", metavar="OUT.syx", type=Path)
 
@@ -73,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     with reach(arguments) as module, ExitStack() as stack:
         replaced = stack.enter_context(undoable(module)) if arguments.act in (_rename, _remove) else []
-        lines: list[str] = arguments.act(Library(module), arguments)
+        lines: list[str] = arguments.act(Library(module, VOICE_KINDS), arguments)
     for line in lines + replaced:
         print(printable(line))
     return 0
@@ -81,9 +84,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _list(library: "Library", arguments: argparse.Namespace) -> list[str]:
     if arguments.bank:
-        voices = library.need(arguments.bank).voices
-        return [f"{arguments.bank:3}:{index:<2}  {voice_name(voice)}" for index, voice in enumerate(voices, 1)]
-    lines = [f"{number:3}  {entry.name}" for number, entry in library.entries().items()]
+        bank = library.need(arguments.bank)
+        return [f"{arguments.bank:3}:{index + 1:<2}  {bank.voice_name(index)}" for index in range(len(bank.voices))]
+    lines = [
+        f"{number:3}  {entry.name:16}  {entry.kind}" if entry.kind is SIX_OP else f"{number:3}  {entry.name}"
+        for number, entry in library.entries().items()
+    ]
     return lines or ["The library is empty. `picoreed load FOLDER` fills it."]
 
 
@@ -91,10 +97,22 @@ def _search(library: "Library", arguments: argparse.Namespace) -> list[str]:
     with progress_bar(1, "Reading the library") as bar:
         banks = library.banks(lambda _, total: bar.update(1 / total))
     lines = [
-        f"{number:3}:{index + 1:<2}  {voice_name(banks[number].voices[index]):10}  {banks[number].name}"
+        f"{number:3}:{index + 1:<2}  {banks[number].voice_name(index):10}  {banks[number].name}"
         for number, index in search(banks, arguments.words)
     ]
+    built_in = _built_in_six_op()
+    lines += [
+        f"{f'E{index + 1:02}':>5}   {built_in.voice_name(index):10}  {built_in.name}"
+        for _, index in search({0: built_in}, arguments.words)
+    ]
     return lines or [f"No voice in the library matches {' '.join(arguments.words)}"]
+
+
+def _built_in_six_op() -> Bank:
+    from picoreed_tools.presets import compile_presets
+
+    records = voices_of(compile_presets(paths.PRESETS)[SIX_OP_FILE], SIX_OP_RECORD_SIZE)
+    return Bank("Built-in DX", tuple(record[:PACKED_VOICE_SIZE] for record in records), SIX_OP)
 
 
 def _search_files(arguments: argparse.Namespace) -> list[str]:
@@ -111,7 +129,7 @@ def _rename(library: "Library", arguments: argparse.Namespace) -> list[str]:
         library.rename(number, arguments.name)
         return [f"Bank {number} is now {arguments.name}"]
     bank = library.need(number)
-    library.write(number, bank.with_voice(index, renamed(bank.voices[index], arguments.name)))
+    library.write(number, bank.with_voice(index, renamed(bank.voices[index], arguments.name, bank.kind)))
     return [f"Voice {number}:{index + 1} is now {arguments.name}"]
 
 
@@ -127,15 +145,13 @@ def _remove(library: "Library", arguments: argparse.Namespace) -> list[str]:
             lines.append(f"Removed bank {number}, {entries[number].name}")
         elif (number, None) not in arguments.places:
             bank = library.need(number)
-            library.write(number, bank.with_voice(index, INIT_PACKED_VOICE))
-            lines.append(f"Removed voice {number}:{index + 1}, {voice_name(bank.voices[index])}")
+            library.write(number, bank.with_voice(index, bank.kind.initial))
+            lines.append(f"Removed voice {number}:{index + 1}, {bank.voice_name(index)}")
     return lines
 
 
 def _export(library: "Library", arguments: argparse.Namespace) -> list[str]:
-    from picoreed_tools.sysex.four_op import VMEM
-
     with whole_file(arguments.output, kind=SYSEX) as file:
         bank = library.need(arguments.bank)
-        file.write(VMEM.message(bank.data))
+        file.write(b"".join(bank.messages()))
     return [f"Wrote {arguments.output}: {bank.name}"]

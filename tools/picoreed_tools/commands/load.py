@@ -4,16 +4,21 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from picoreed.dialects.native.own_format import Own
 from picoreed.memory.settings_format import WT11_MODE
 from picoreed_tools.advice import Advice, about_refusal
 from picoreed_tools.commands.options import add_port_or_state
 from picoreed_tools.commands.sources import add_input
 from picoreed_tools.errors import UserError, printable
+from picoreed_tools.library.banks import name_after, spelt
 from picoreed_tools.output import progress_bar, say
 from picoreed_tools.playlist import Source, check_bank, read_one, read_sources
 from picoreed_tools.presets import banks
+from picoreed_tools.presets.syntax import DX7_VOICE
+from picoreed_tools.sysex import own
 from picoreed_tools.sysex.four_op import is_block_number
 from picoreed_tools.sysex.relatives import unplayable
+from picoreed_tools.sysex.voice_kinds import VOICE_KINDS
 
 HELP = (
     "send a bank, a backup or any other SysEx to the module, or fill its library from files, folders and zip archives"
@@ -43,10 +48,10 @@ def run(arguments: argparse.Namespace) -> int:
         return _load_one(read_one(arguments.files), arguments)
     if arguments.bank is not None:
         raise UserError("--bank chooses within one file; of several, every bank goes to the library")
-    haul = gather(arguments.files)
+    haul = gather(arguments.files, VOICE_KINDS)
     check_haul(haul)
     with reach(arguments, may_make=True) as module, one_change(module):
-        report = stock(Library(module), haul)
+        report = stock(Library(module, VOICE_KINDS), haul)
     tell_report(report)
     return 0
 
@@ -74,13 +79,14 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
     from picoreed_tools.library.stocking import stock
 
     check_bank([source], arguments.bank)
-    haul = Haul()
-    if arguments.bank is None and len(banks.banks(source.holdings, "voice")) > 1:
+    haul = Haul(kinds=VOICE_KINDS)
+    if arguments.bank is None and any(len(banks.banks(source.holdings, kind)) > 1 for kind in ("voice", DX7_VOICE)):
         take_source(haul, source, str(source.path), source.path.stem)
     block_numbers = {offset for offset, message in source.placed_sysex() if is_block_number(message)}
     source = source.with_one_bank(arguments.bank)
     source = replace(source, left_out=source.left_out | block_numbers)  # or the module would shelve that block itself
     numbers, messages = _messages(source)
+    name = _six_op_name(source)
     for warning in source.warnings:
         say(f"{source.path}: {warning}")
     for line in Advice([Source(source.path, list(source.sysex()))], WT11_MODE, more_notes=True).before():
@@ -90,8 +96,9 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
     size = sum(map(len, messages))
     with reach(arguments, may_make=True) as module, undoable(module) as replaced:
         with progress_bar(size, "Loading") as bar:
-            outcome = module.load(messages, bar.update)
-        report = stock(Library(module), haul) if haul.banks and not outcome.is_protected else None
+            outcome = module.load(name + messages, bar.update)
+        outcome.leave_out(len(name))
+        report = stock(Library(module, VOICE_KINDS), haul) if haul.banks and not outcome.is_protected else None
 
     for number, cause in outcome.refusals[:_MAX_LISTED]:
         say(f"{source.path}: message {numbers[number - 1]}: {about_refusal(cause)}")
@@ -106,11 +113,23 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
         raise UserError(f"{source.path}: its SysEx is all for other instruments; `picoreed inspect` names them")
     others = f", {outcome.ignored} for other instruments" if outcome.ignored else ""
     print(printable(f"Loaded {source.path}: {outcome.taken} of {len(messages)} SysEx messages taken{others}"))
+    if name and not outcome.refusals:
+        print("Its DX7 bank is in the library, and programs 1 to 32 play it")
     for line in replaced:
         print(printable(line))
     if report:
         tell_report(report)
     return 1 if outcome.refusals else 0
+
+
+def _six_op_name(source: Source) -> list[bytes]:
+    """The message that has the module call a DX7 bank after its file, if there is such a bank."""
+    held = banks.banks(source.holdings, DX7_VOICE)
+    for number, each in enumerate(held, 1):
+        if source.left_out.isdisjoint(each.places):
+            name = name_after(source.path.stem, f" {number}" * (len(held) > 1))
+            return [own.message(Own.NAME_NEXT, 0, *spelt(name))]
+    return []
 
 
 def _messages(source: Source) -> tuple[list[int], list[bytes]]:

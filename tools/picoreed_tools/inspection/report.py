@@ -78,7 +78,7 @@ def inspect_file(*paths: Path) -> Report:
 def _advice(source: Source) -> Iterator[str]:
     for kind in banks.KINDS:
         if len(several := banks.banks(source.holdings, kind)) > 1:
-            through = ", and --voice counts through them all" * (kind == "voice")
+            through = ", and --voice counts through them all" * (kind != "performance")
             yield f"{banks.summary(several)}; the module keeps one, which --bank chooses{through}"
     for line in Advice([source], MODES[starting_mode("auto", [source])], more_notes=True).before():
         yield line.removeprefix(f"{source.path}: ")

@@ -8,7 +8,7 @@ from picoreed.memory.performance_format import INSTRUMENTS
 from picoreed.memory.six_op_format import SIX_VOICE_FIELDS, SixVoice
 from picoreed.memory.voice_format import NAME_LENGTH, UNUSED_TAIL
 from picoreed_tools.presets.forms import Form
-from picoreed_tools.presets.memories import Dump
+from picoreed_tools.presets.memories import Dump, Memory
 from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex.four_op import VMEM, Block
 
@@ -47,7 +47,7 @@ def voices(dump: Dump, block: Block) -> list[Voice]:
         found.append(Voice(slot, name, value["algorithm"] + 1, bool(value["mono"]), breath))
     for slot, name, values in _named(dump, block, DX7_VOICE):  # mono and breath are the instrument's settings
         algorithm = min(values[SixVoice.ALGORITHM], SIX_VOICE_FIELDS[SixVoice.ALGORITHM].high)
-        found.append(Voice(slot and slot.zfill(2), name, algorithm + 1, False, False, 6))
+        found.append(Voice(slot, name, algorithm + 1, False, False, 6))
     return found
 
 
@@ -66,7 +66,7 @@ def oddities(dump: Dump, block: Block) -> Iterator[tuple[int, str]]:
     span = memory.span(block)
     for number, record in enumerate(dump.records()):
         start = block.data_start + number * len(span) - span.start
-        owner = f"{memory.kind.removeprefix('dx7_')} {memory.slot(number)}".strip()
+        owner = f"{memory.kind.removeprefix('dx7_')} {_slot(memory, number) or ''}".strip()
         wrong = [
             (form.position(index), _out_of_range(field, value))
             for index, (field, value) in enumerate(zip(form.fields, form.unpack(record), strict=True))
@@ -86,13 +86,17 @@ def _oddity(start: int, owner: str, wrong: list[tuple[int, str]]) -> tuple[int, 
     return start + min(wrong)[0], f"{owner}: out of range: {', '.join(text for _, text in sorted(wrong))}"
 
 
+def _slot(memory: Memory, number: int) -> str | None:
+    return memory.slot(number).zfill(2) if memory.records > 1 else None
+
+
 def _named(dump: Dump, block: Block, kind: str) -> Iterator[tuple[str | None, str, bytes]]:
     memory = dump.memory
     if memory.kind == kind and block is memory.blocks[0]:
         start = memory.form.index["name0"]
         for number, record in enumerate(dump.records()):
             values = memory.form.unpack(record)
-            yield memory.slot(number) or None, values[start : start + NAME_LENGTH].decode().rstrip(" "), values
+            yield _slot(memory, number), values[start : start + NAME_LENGTH].decode().rstrip(" "), values
 
 
 def _instruments(form: Form, values: bytes) -> Iterator[Instrument]:

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from picoreed.memory.library_format import BANK_NAME_SIZE
 from picoreed.memory.voice_format import NAME_LENGTH
 from picoreed_tools.errors import UserError
-from picoreed_tools.sysex import six_op
+from picoreed_tools.sysex import own, six_op
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 from picoreed_tools.sysex.voice_kinds import voices_of as voices_of
 
@@ -20,6 +20,12 @@ class Bank(NamedTuple):
     voices: tuple[bytes, ...]  # packed
     kind: VoiceKind = FOUR_OP
     additions: bytes = b""  # the data of a DX7II's AMEM, if one came with the bank
+
+    @classmethod
+    def of(cls, dump: own.BankDump, otherwise: str = "") -> "Bank":
+        """`otherwise` is its name if the dump has none."""
+        kind = SIX_OP if dump.is_six_op else FOUR_OP
+        return cls(shown(dump.name) or otherwise, voices_of(dump.voices), kind, dump.additions)
 
     @property
     def data(self) -> bytes:

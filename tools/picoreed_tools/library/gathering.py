@@ -22,9 +22,8 @@ from picoreed_tools.sysex.framing import device
 from picoreed_tools.sysex.relatives import unplayable
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 
-from .banks import Bank, name_after, shown, voices_of
+from .banks import Bank, name_after, voices_of
 
-PLAYED_KINDS: tuple[VoiceKind, ...] = (FOUR_OP,)  # that the module's library holds; others are left out, by name
 MAX_FILES = 10_000
 MAX_TOTAL_MEBIBYTES = 256  # unpacked
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -41,7 +40,7 @@ class Haul:
     mended: list[str] = field(default_factory=list)  # a line each: what was wrong in a file whose voices were taken
     left_out: list[str] = field(default_factory=list)  # a line each: what, and why
     takes_damaged: bool = False  # dumps whose data is all there, though their checksum or count is wrong
-    kinds: tuple[VoiceKind, ...] = field(default_factory=lambda: PLAYED_KINDS)  # that are wanted
+    kinds: tuple[VoiceKind, ...] = (FOUR_OP,)  # that are wanted
 
     def singles_of(self, kind: VoiceKind) -> list[tuple[str, bytes]]:
         return self.six_op_singles if kind is SIX_OP else self.singles
@@ -57,10 +56,10 @@ def is_zip(path: Path) -> bool:
         return False
 
 
-def gather(paths: Iterable[Path], kinds: tuple[VoiceKind, ...] | None = None) -> Haul:
+def gather(paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = (FOUR_OP,)) -> Haul:
     """Raises UserError for a path that does not exist, and past the limits, before anything is read."""
     files = list(_files(paths))
-    haul = Haul(kinds=kinds or PLAYED_KINDS)
+    haul = Haul(kinds=kinds)
     for path, is_archive in files:
         if is_archive:
             _take_zip(haul, path)
@@ -182,9 +181,10 @@ def _take_other(haul: Haul, data: bytes, path: Path, origin: str, stem: str) -> 
 def take_source(haul: Haul, source: Source, origin: str, stem: str) -> None:
     messages = list(source.sysex())
     has_voices = _take_four_op(haul, source, origin, stem)
-    for number, name, data in own.banks_in(messages):
-        haul.banks.append((f"{origin}, library bank {number}", Bank(shown(name) or name_after(stem), voices_of(data))))
-        has_voices = True
+    for dump in own.banks_in(messages):
+        if (bank := Bank.of(dump, name_after(stem))).kind in haul.kinds:
+            haul.banks.append((f"{origin}, library bank {dump.number}", bank))
+            has_voices = True
     if SIX_OP in haul.kinds:
         has_voices |= _take_six_op(haul, messages, origin, stem)
     foreign = tuple(filter(None, map(unplayable, messages)))
@@ -206,7 +206,7 @@ def _ending(index: int, count: int) -> str:
 
 def _take_four_op(haul: Haul, source: Source, origin: str, stem: str) -> bool:
     """Whether there were any, sound or not."""
-    holders = held_banks.voice_holders(source.holdings)  # the banks come first
+    holders = [each for each in held_banks.voice_holders(source.holdings) if not each.is_six_op]  # banks first
     bank_count = len(held_banks.banks(holders, "voice"))
     for index, held in enumerate(holders):
         ending = _ending(index, bank_count) if held.is_bank else ""

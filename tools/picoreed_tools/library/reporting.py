@@ -24,8 +24,8 @@ def check_haul(haul: Haul) -> None:
     """Say what was left out. Raises UserError if nothing else is left."""
     _list("Note:", haul.mended)
     _list("Left out", haul.left_out)
-    if not haul.banks and not haul.singles:
-        raise UserError("found no 4-operator voices, so the library is unchanged")
+    if not (haul.banks or haul.singles or haul.six_op_singles):
+        raise UserError("found no voices, so the library is unchanged")
 
 
 def tell_report(report: Report) -> None:

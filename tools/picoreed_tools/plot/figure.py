@@ -5,50 +5,72 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, Rectangle
 
 from picoreed.dsp.chip import ALGORITHMS
-from picoreed.memory.voice_format import NAME_LENGTH, Patch
+from picoreed.memory.voice_format import NAME_LENGTH
+from picoreed.voices.six_op.dx7 import SIX_ALGORITHMS
 from picoreed_tools.errors import printable
-from picoreed_tools.plot.survey import FLOOR_DB, HELD_SECONDS, KEY, NOTE_SECONDS, OPERATORS, VELOCITY, Survey, field
-from picoreed_tools.presets.frequency import Tuning
+from picoreed_tools.plot.survey import (
+    FLOOR_DB,
+    HELD_SECONDS,
+    KEY,
+    NOTE_SECONDS,
+    VELOCITY,
+    Survey,
+    field,
+    is_six_op,
+    offsets,
+    operators,
+)
+from picoreed_tools.presets.frequency import TUNINGS
 
-_COLOURS = {1: "#0072b2", 2: "#d55e00", 3: "#009e73", 4: "#a8508a"}
+_COLOURS = {1: "#0072b2", 2: "#d55e00", 3: "#009e73", 4: "#a8508a", 5: "#8a6d00", 6: "#555555"}
 _HALF_WIDTH, _HALF_HEIGHT = 0.42, 0.3  # of an operator's box; rows and columns are 1 apart
 _OUTPUT_ROW = -0.6
 
 
 def title(patch: bytes, number: int) -> str:
-    name = patch[Patch.NAME0 : Patch.NAME0 + NAME_LENGTH].decode("ascii", errors="replace").rstrip(" ")
+    name = patch[offsets(patch).NAME0 :][:NAME_LENGTH].decode("ascii", errors="replace").rstrip(" ")
     return printable(f'Voice {number} "{name}"')
 
 
 def draw(patch: bytes, number: int, survey: Survey) -> Figure:
-    figure = Figure(figsize=(12, 8), dpi=110, layout="constrained")
+    figure = Figure(figsize=(16 if is_six_op(patch) else 12, 8), dpi=110, layout="constrained")
     figure.suptitle(title(patch, number), fontsize=16, parse_math=False, usetex=False)
-    axes = figure.subplot_mosaic("A12\nA34\nSSS", width_ratios=(1.1, 1, 1), height_ratios=(1, 1, 1.3))
+    mosaic, widths = ("A123;A456;SSSS", (1.9, 1, 1, 1)) if is_six_op(patch) else ("A12;A34;SSS", (1.1, 1, 1))
+    axes = figure.subplot_mosaic(mosaic, width_ratios=widths, height_ratios=(1, 1, 1.3))
     _draw_algorithm(axes["A"], patch)
-    for operator in OPERATORS:
+    for operator in operators(patch):
         _draw_envelope(axes[str(operator)], operator, survey, is_silent=not field(patch, operator, "level"))
     _draw_spectrum(axes["S"], survey)
     return figure
 
 
-def _arrange(modulators: dict[int, tuple[int, ...]]) -> dict[int, tuple[float, int]]:
+def _arrange(modulators: dict[int, tuple[int, ...]], every: range) -> dict[int, tuple[float, int]]:
     """Each operator's column and row. Carriers are on row 0, and a modulator is above what it modulates."""
-    targets = {op: [target for target in OPERATORS if op in modulators.get(target, ())] for op in OPERATORS}
+    targets = {op: [target for target in every if op in modulators.get(target, ())] for op in every}
     places: dict[int, tuple[float, int]] = {}
-    carriers = 0
-    for operator in OPERATORS:  # an operator only ever modulates lower-numbered ones
-        if below := targets[operator]:
-            column = sum(places[target][0] for target in below) / len(below)
-            places[operator] = (column + sorted(modulators[below[0]]).index(operator), places[below[0]][1] + 1)
-        else:
-            places[operator] = (carriers, 0)
-            carriers += 1
+
+    def stack(operator: int, column: int, row: int) -> int:
+        """Returns the next free column."""
+        places[operator], free = (column, row), column
+        for source in sorted(modulators.get(operator, ())):
+            if source not in places:
+                free = stack(source, free, row + 1)
+        return max(free, column + 1)
+
+    column = 0
+    for operator in every:
+        if not targets[operator]:
+            column = stack(operator, column, 0)
+    for operator, below in targets.items():
+        if len(below) > 1:
+            places[operator] = sum(places[target][0] for target in below) / len(below), places[operator][1]
     return places
 
 
 def _draw_algorithm(axes: Axes, patch: bytes) -> None:
-    modulators = ALGORITHMS[patch[Patch.ALGORITHM]]
-    places = _arrange(modulators)
+    algorithm = patch[offsets(patch).ALGORITHM]
+    modulators, loop = SIX_ALGORITHMS[algorithm] if is_six_op(patch) else (ALGORITHMS[algorithm], (4,))
+    places = _arrange(modulators, operators(patch))
 
     def arrow(start: tuple[float, float], end: tuple[float, float]) -> None:
         axes.add_patch(
@@ -66,22 +88,24 @@ def _draw_algorithm(axes: Axes, patch: bytes) -> None:
     last_carrier = max(x for x, y in places.values() if y == 0)
     axes.plot([-_HALF_WIDTH, last_carrier + _HALF_WIDTH], [_OUTPUT_ROW] * 2, color="k")
     axes.text(last_carrier / 2, _OUTPUT_ROW - 0.05, "output", ha="center", va="top", fontsize=9)
-    if feedback := patch[Patch.FEEDBACK]:
-        x, y = places[4]
-        right, top = x + _HALF_WIDTH + 0.12, y + _HALF_HEIGHT + 0.2
-        axes.plot([x + _HALF_WIDTH, right, right, x], [y, y, top, top], color="k", linewidth=1)
+    if feedback := patch[offsets(patch).FEEDBACK]:
+        (x, y), source_row = places[loop[0]], places[loop[-1]][1]
+        right, top = x + _HALF_WIDTH + 0.08, y + _HALF_HEIGHT + 0.2
+        axes.plot([x + _HALF_WIDTH, right, right, x], [source_row, source_row, top, top], color="k", linewidth=1)
         arrow((x, top), (x, y + _HALF_HEIGHT))
         axes.text(x, top + 0.03, f"feedback {feedback}", ha="center", va="bottom", fontsize=9)
 
-    middle = max(x for x, _ in places.values()) / 2
-    axes.set(xlim=(middle - 2.1, middle + 2.1), ylim=(-0.9, 3.8), title=f"Algorithm {patch[Patch.ALGORITHM] + 1}")
+    middle, reach = max(x for x, _ in places.values()) / 2, len(places) / 2 + 0.1
+    axes.set(xlim=(middle - reach, middle + reach), ylim=(-0.9, 3.8), title=f"Algorithm {algorithm + 1}")
     axes.set_axis_off()
 
 
 def _label(patch: bytes, operator: int) -> str:
-    tuning = Tuning(*(field(patch, operator, name) for name in Tuning._fields))
-    frequency = f"{tuning.value} Hz" if tuning.fixed else f"ratio {tuning.value:.2f}"
-    return f"OP{operator} W{field(patch, operator, 'wave') + 1}\n{frequency}\nlevel {field(patch, operator, 'level')}"
+    kind = TUNINGS[len(operators(patch))]
+    tuning = kind(*(field(patch, operator, name) for name in kind._fields))
+    wave = "" if is_six_op(patch) else f" W{field(patch, operator, 'wave') + 1}"
+    frequency = f"{tuning.value:g} Hz" if tuning.fixed else f"ratio {tuning.value:.2f}"
+    return f"OP{operator}{wave}\n{frequency}\nlevel {field(patch, operator, 'level')}"
 
 
 def _draw_envelope(axes: Axes, operator: int, survey: Survey, is_silent: bool) -> None:

@@ -11,6 +11,7 @@ from picoreed_tools.playlist import Source, Timed
 from picoreed_tools.presets.banks import choose_voice, numbering
 from picoreed_tools.presets.memories import fullest
 from picoreed_tools.render.job import Outcome
+from picoreed_tools.sysex import six_op
 
 SECONDS = 5.0
 # Start and length in seconds, velocity, keys. Middle C comes first and alone, for whoever wants to measure it.
@@ -32,12 +33,16 @@ class Audition:
 
     def phrase(self) -> list[Timed]:
         """The voice alone and dry. It is sent afresh, so nothing that came before can put another in its place."""
-        held, _, patch = self._choice
+        held, slot, patch = self._choice
         device = held.dump.device if held.dump else 1
         performance = _dumps("performance", INIT_PERFORMANCE, device)  # which also enters WT11 mode
         drop_edits = bytes([Status.PROGRAM, 0, Status.CONTROL, Controller.ALL_SOUND_OFF, 0])
         edits = b"" if held.is_bank else b"".join(held.edits)
-        events = [(0.0, performance + drop_edits + performance + _dumps("voice", patch, device) + edits)]
+        voice = _dumps(held.kind, patch, device)
+        if held.dump and held.additions:  # which no voice dump carries
+            bank = six_op.BankDump(b"".join(held.dump.records()), held.additions)
+            voice = b"".join(bank.messages(device)) + bytes([Status.PROGRAM, slot])
+        events = [(0.0, performance + drop_edits + performance + voice + edits)]
         for at, length, velocity, keys in _PHRASE:
             for key in keys:
                 events.append((at, bytes([Status.NOTE_ON, key, velocity])))

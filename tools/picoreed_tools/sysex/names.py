@@ -12,6 +12,7 @@ from .framing import END, FORMAT, Action, Frame, action, tag
 # Each has `describe` and `frame`, which give None for a message that they do not know.
 _BY_NAME: dict[int, tuple[ModuleType, ...]] = {
     Name.WT11: (four_op, six_op, desks, relatives),
+    Name.DX7: (six_op,),
     Name.XG: (xg,),
     Name.GS: (gs,),
     Name.TUNING: (tuning, universal),

@@ -1,6 +1,7 @@
 """picoreed's own messages, which carry its settings and its library."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import DATA_SIZES, PATCHED_MEMORIES, PREFIX, Own
 from picoreed.memory.library_format import BANK_NAME_SIZE
@@ -8,7 +9,7 @@ from picoreed.memory.settings_format import SETTING_FIELDS
 
 from .framing import END, Frame, checksum
 
-_BANK_SIZE = DATA_SIZES[Own.BANK - Own.NAME_NEXT]
+_DUMPS = (Own.BANK, Own.SIX_OP_BANK, Own.ADDITIONS)
 
 
 def message(command: int, *data: int) -> bytes:
@@ -27,27 +28,44 @@ def number(septets: bytes) -> int:
     return sum(septet << 7 * place for place, septet in enumerate(septets))
 
 
+class BankDump(NamedTuple):
+    number: int
+    name: bytes
+    voices: bytes
+    is_six_op: bool = False
+    additions: bytes = b""
+
+    def messages(self) -> list[bytes]:
+        parts = ((Own.ADDITIONS, self.additions), (Own.SIX_OP_BANK if self.is_six_op else Own.BANK, self.voices))
+        dumps = [message(kind, self.number, *values, checksum(values)) for kind, values in parts if values]
+        return [message(Own.NAME_NEXT, self.number, *self.name), *dumps]
+
+
 def bank_messages(bank: int, name: bytes, voices: bytes) -> list[bytes]:
-    return [message(Own.NAME_NEXT, bank, *name), message(Own.BANK, bank, *voices, checksum(voices))]
+    return BankDump(bank, name, voices).messages()
 
 
 def patch_message(memory: str, start: int, values: bytes) -> bytes:
     return message(Own.PATCH, PATCHED_MEMORIES.index(memory), *divmod(start, 128), *values)
 
 
-def banks_in(messages: Iterable[bytes]) -> Iterator[tuple[int, bytes, bytes]]:
-    """The number, the name and the voices of each sound dump of a bank."""
-    names = {}
+def banks_in(messages: Iterable[bytes]) -> Iterator[BankDump]:
+    """Those that are sound."""
+    names, additions = {}, {}
     for each in messages:
         body = data(each)
         if command(each) == Own.NAME_NEXT and body:
             names[body[0]] = body[1:][:BANK_NAME_SIZE]
-        elif command(each) == Own.BANK and len(body) == _BANK_SIZE and not checksum(body[1:]):
-            yield body[0], names.pop(body[0], b""), body[1:-1]
+        elif (kind := command(each) or 0) in _DUMPS and len(body) == DATA_SIZES[kind] and not checksum(body[1:]):
+            bank, values = body[0], body[1:-1]
+            if kind == Own.ADDITIONS:
+                additions[bank] = values
+            else:
+                yield BankDump(bank, names.pop(bank, b""), values, kind == Own.SIX_OP_BANK, additions.pop(bank, b""))
 
 
 def frame(message: bytes) -> Frame | None:
-    return {Own.DUMP: Frame(Own.DATA), Own.BANK: Frame(Own.DATA + 1)}.get(command(message) or 0)
+    return {Own.DUMP: Frame(Own.DATA), **dict.fromkeys(_DUMPS, Frame(Own.DATA + 1))}.get(command(message) or 0)
 
 
 def describe(message: bytes) -> tuple[str, str] | None:
@@ -70,6 +88,12 @@ def _meaning(body: list[int]) -> str:
             return f"name of {_bank(bank)}: '{bytes(name[:BANK_NAME_SIZE]).decode().rstrip(' ')}'"
         case [Own.BANK, bank, *_]:
             return f"dump: {_bank(bank)}"
+        case [Own.SIX_OP_BANK, bank, *_]:
+            return f"dump: {_bank(bank)}, of 6-operator voices"
+        case [Own.ADDITIONS, bank, *_]:
+            return f"dump: DX7II additions to {_bank(bank)}"
+        case [Own.PROGRAM_BANK, bank]:
+            return f"programs 1-32 play {_bank(bank) if bank else 'performances'}"
         case [Own.BANK_REQUEST, bank]:
             return f"dump request: {_bank(bank)}"
         case [Own.REMOVE, bank]:

@@ -1,6 +1,5 @@
 """Yamaha's other FM instruments. Their data is named, so that nobody waits for it to play."""
 
-from . import six_op
 from .framing import BODY, FORMAT, STATUS, TAG_LENGTH, YAMAHA, Action, Frame, action
 
 UNPLAYABLE = "which cannot be played"
@@ -36,12 +35,6 @@ _BY_GROUP = {
     0x1A: _TX802,
     0x34: _SY77,
     0x5E: _FS1R,
-}
-_SIX_OPERATOR = {
-    six_op.VCED: "Yamaha DX7 voice, or one for the DX9, TX7, TX816, DX7II or TX802",
-    six_op.VMEM: "Yamaha DX7 bank, or one for the DX9, TX7, TX816, DX7II or TX802",
-    six_op.ACED: f"Yamaha {_DX7II} additional voice data dump",
-    six_op.AMEM: f"Yamaha {_DX7II} additional bank data dump",
 }
 _LONG_GROUP = b"\x7f\x1c"  # the model's number follows, after the byte count if there is one
 _BY_NUMBER = {b"\x02": "Montage", b"\x05": "reface DX", b"\x07": "MODX"}
@@ -90,11 +83,10 @@ def describe(message: bytes) -> tuple[str, str] | None:
 
 
 def unplayable(message: bytes) -> str | None:
-    """For a dump of one of these instruments or of a DX7, a warning that names it."""
-    if (found := _identify(message)) and found[2] == Action.DUMP:
-        what = f"Yamaha {found[0]} {found[1]} dump"
-    elif action(message) == Action.DUMP and (block := six_op.identify(message)):
-        what = _SIX_OPERATOR[block]
-    else:
+    """For a dump of one of these instruments, a warning that names it."""
+    if not (found := _identify(message)) or found[2] != Action.DUMP:
         return None
-    return f"this is a {what}, {UNPLAYABLE}; use 4-operator voices for the WT11, TX81Z, DX11, DX21, DX27, DX100 or V50"
+    return (
+        f"this is a Yamaha {found[0]} {found[1]} dump, {UNPLAYABLE}; "
+        "use voices for the DX7, WT11, TX81Z, DX11, DX21, DX27, DX100 or V50"
+    )

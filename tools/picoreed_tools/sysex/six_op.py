@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from picoreed.memory.six_op_format import FIRST_FUNCTION, SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS, SIX_VOICE_SIZE
+from picoreed.memory.six_op_format import (
+    FIRST_FUNCTION,
+    SIX_FUNCTION_FIELDS,
+    SIX_FUNCTION_GROUP,
+    SIX_VOICE_FIELDS,
+    SIX_VOICE_SIZE,
+    SixDump,
+)
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 
 from .blocks import Block
@@ -11,17 +18,16 @@ from .framing import BODY, CHECKSUM, END, FORMAT, YAMAHA, Action, Frame, action,
 
 ADDITIONS_SIZE = 35  # of one voice, in an AMEM
 
-VCED = Block("voice", "one voice of 6 operators", 0x00, b"", SIX_VOICE_SIZE)
-VMEM = Block("bank", "32 voices of 6 operators", 0x09, b"", BANK_VOICES * PACKED_VOICE_SIZE)
+VCED = Block("voice", "one voice of 6 operators", SixDump.VOICE, b"", SIX_VOICE_SIZE)
+VMEM = Block("bank", "32 voices of 6 operators", SixDump.BANK, b"", BANK_VOICES * PACKED_VOICE_SIZE)
 ACED = Block("ACED", "additional voice data", 0x05, b"", 49)
-AMEM = Block("AMEM", "additional data of 32 voices", 0x06, b"", BANK_VOICES * ADDITIONS_SIZE)
+AMEM = Block("AMEM", "additional data of 32 voices", SixDump.ADDITIONS, b"", BANK_VOICES * ADDITIONS_SIZE)
 BLOCKS = {block.format: block for block in (VCED, VMEM, ACED, AMEM)}
 
-OPERATORS_ON = SIX_VOICE_SIZE  # the parameter after the voice's own: bit 5 is operator 1, and bit 0 operator 6
 # The instrument's own settings, which no voice holds.
 FUNCTIONS = tuple(field.name for field in SIX_FUNCTION_FIELDS)
 
-_VOICE_GROUPS, _FUNCTION_GROUP = (0x00, 0x01), 0x08
+_VOICE_GROUPS = (0x00, 0x01)
 _GROUP_PARAMETERS = 128
 _CHANGE_LENGTH = 7
 _PRESSED = 64
@@ -42,7 +48,7 @@ class Change(NamedTuple):
 
     def message(self, device: int = 1) -> bytes:
         page, number = divmod(self.parameter, _GROUP_PARAMETERS)
-        group = _FUNCTION_GROUP if self.is_function else _VOICE_GROUPS[page]
+        group = SIX_FUNCTION_GROUP if self.is_function else _VOICE_GROUPS[page]
         return YAMAHA + bytes([Action.CHANGE << 4 | device - 1, group, number, self.value, END])
 
 
@@ -73,7 +79,7 @@ def change_in(message: bytes) -> Change | None:
     group, number, value = message[FORMAT:-1]
     if group in _VOICE_GROUPS:
         return Change(False, group * _GROUP_PARAMETERS + number, value)
-    return Change(True, number, value) if group == _FUNCTION_GROUP else None
+    return Change(True, number, value) if group == SIX_FUNCTION_GROUP else None
 
 
 def identify(message: bytes) -> Block | None:

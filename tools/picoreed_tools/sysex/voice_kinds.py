@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from picoreed.memory.fields import Field
-from picoreed.memory.six_op_format import INIT_SIX_VOICE, SIX_VOICE_FIELDS
+from picoreed.memory.six_op_format import INIT_PACKED_SIX_VOICE, SIX_VOICE_FIELDS
 from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE, NAME_LENGTH, PACKED_VOICE_SIZE, VOICE_FIELDS
 
 from . import four_op, six_op
@@ -42,7 +42,7 @@ class VoiceKind:
 
 
 FOUR_OP = VoiceKind(4, four_op.VMEM, VOICE_FIELDS, INIT_PACKED_VOICE)
-SIX_OP = VoiceKind(6, six_op.VMEM, SIX_VOICE_FIELDS, six_op.pack(INIT_SIX_VOICE))
+SIX_OP = VoiceKind(6, six_op.VMEM, SIX_VOICE_FIELDS, INIT_PACKED_SIX_VOICE)
 VOICE_KINDS = (FOUR_OP, SIX_OP)
 
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from picoreed.dialects.four_op.wt11_format import DUMPS, GAP_MS, Dump
-from picoreed.dialects.framing import bulk_dump, listens
+from picoreed.dialects.framing import bulk_dump
 from picoreed.faults import Refused
-from picoreed.memory.performance_format import Setup
 
 if TYPE_CHECKING:
     from picoreed.memory.wt11 import Wt11Memory
@@ -22,11 +21,6 @@ def dumps(memory: "Wt11Memory", numbers: tuple[int, ...], device: int) -> Iterat
         dump = DUMPS[number]
         yield from bulk_dump(device, dump[Dump.NAME], data_of(memory, number), dump[Dump.FORMAT])
         yield GAP_MS
-
-
-def check_device(memory: "Wt11Memory", message: memoryview, what: str) -> None:
-    if not listens(memory, memory.setup[Setup.DEVICE], message):
-        raise Refused(f"other device: {what} for device number {(message[2] & 0x0F) + 1}")
 
 
 def expect(size: int, length: int) -> None:

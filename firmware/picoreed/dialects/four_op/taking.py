@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dialects.four_op.dumps import check_device, data_of
+from picoreed.dialects.four_op.dumps import data_of
 from picoreed.dialects.four_op.wt11_format import (
     ACED,
     ACED2,
@@ -18,7 +18,7 @@ from picoreed.dialects.four_op.wt11_format import (
     VMEM,
     Dump,
 )
-from picoreed.dialects.framing import check_unprotected, checked_body
+from picoreed.dialects.framing import check_device, check_unprotected, checked_body
 from picoreed.faults import Refused
 from picoreed.memory.library import Library, pieces_of
 from picoreed.memory.performance_format import BANK_PERFORMANCES, INIT_PERFORMANCE, PCED_SIZE, PMEM_BANK_SIZE
@@ -85,5 +85,7 @@ def _take_memory(module: "Module", number: int, data: memoryview, leading: tuple
     data_of(module.wt11, number)[: len(data)] = data
     if number == PMEM and PMEM2 not in leading:
         module.wt11.performances[PMEM_BANK_SIZE:] = INIT_PMEM2 * BANK_PERFORMANCES
+    if number != SETUP:
+        module.set_program_bank(0)  # or the programs would not reach it
     module.wt11.changed(DUMPS[number][Dump.MEMORY])
     module.refresh()

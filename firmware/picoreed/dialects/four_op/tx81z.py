@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from picoreed.dialects.four_op.dumps import check_device, dumps, expect
+from picoreed.dialects.four_op.dumps import dumps, expect
 from picoreed.dialects.four_op.tx81z_format import (
     CHANGED_PARTS,
     FIRST_PARAMETER,
@@ -16,7 +16,7 @@ from picoreed.dialects.four_op.tx81z_format import (
     Part,
 )
 from picoreed.dialects.four_op.wt11_format import ACED, ACED2, GAP_MS, PCED, PCT, VCED, Group
-from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, bulk_dump, check_unprotected, checked_body
+from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, bulk_dump, check_device, check_unprotected, checked_body
 from picoreed.faults import Refused
 from picoreed.memory.performance_format import BANK_PERFORMANCES, PROGRAMS, Flag, Setup
 from picoreed.memory.preset_format import PRESET_VOICES

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from picoreed.clock import since
-from picoreed.dialects.four_op.dumps import check_device, dumps, expect
+from picoreed.dialects.four_op.dumps import dumps, expect
 from picoreed.dialects.four_op.taking import shelve_block, take_dump
 from picoreed.dialects.four_op.tx81z import Tx81zEditor
 from picoreed.dialects.four_op.tx81z_format import FIRST_PARAMETER
 from picoreed.dialects.four_op.wt11_format import (
     DUMPS,
-    DX7_BANK_FORMAT,
-    DX7_VOICE_FORMAT,
     FIRST_SWITCH,
     MISPRINTED_SWITCH_PARAMETER,
     OPERATOR_SWITCHES,
@@ -25,7 +23,7 @@ from picoreed.dialects.four_op.wt11_format import (
     Dump,
     Group,
 )
-from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, check_unprotected
+from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, check_device, check_unprotected
 from picoreed.faults import Refused
 from picoreed.memory.performance_format import (
     PCED2_SIZE,
@@ -97,8 +95,6 @@ class Wt11Dialect:
     def _take_dump(self, message: memoryview) -> bool:
         number = _find(message[3], message[DUMP_BODY:])
         if number is None:
-            if message[3] in (DX7_VOICE_FORMAT, DX7_BANK_FORMAT):
-                raise Refused("DX7 data: its 6-operator voices cannot be played")
             return False
         leading = self._leading if since(self._leading_at, self._module.now) < _SET_MS else ()
         self._leading, self._leading_at = take_dump(self._module, message, number, leading), self._module.now

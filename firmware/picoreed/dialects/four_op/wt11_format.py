@@ -59,8 +59,6 @@ INIT_PMEM2 = bytes(
     for byte in range(PMEM_SIZE, PMEM_SIZE + PMEM2_SIZE)
 )
 
-DX7_VOICE_FORMAT, DX7_BANK_FORMAT = 0x00, 0x09
-
 
 class Group:
     """Of a parameter change."""

@@ -64,6 +64,7 @@ class OwnDialect:
             raise Refused(f"out of range: the change runs past the end of the {name}")
         if name != "setup":  # which holds the protect switch itself
             check_unprotected(module.wt11, "change to the " + name)
+            module.set_program_bank(0)  # or the programs would not reach it
         module.store.replacing(name, is_continued=True)
         memory[start : start + len(data)] = data
         module.wt11.changed(name)

@@ -1,6 +1,6 @@
 """picoreed's own SysEx: PREFIX, a command, its data, and F7. See docs/sysex.md."""
 
-from picoreed.memory.library_format import BANK_NAME_SIZE
+from picoreed.memory.library_format import ADDITIONS_SIZE, BANK_NAME_SIZE
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 
 __baked__ = True
@@ -22,10 +22,27 @@ class Own:
     REPLACED = HISTORY + 1  # is only sent: an entry, 1 if there was such a file, a label, and the file's name
     UNDO = REPLACED + 1  # an entry, or 0 for the latest. The reply is SAVED
     PATCH = UNDO + 1  # a memory, a place in it, and the bytes that go there
+    # The library's again.
+    SIX_OP_BANK = PATCH + 1  # as BANK
+    ADDITIONS = SIX_OP_BANK + 1  # a DX7II's, for the bank that follows
+    PROGRAM_BANK = ADDITIONS + 1  # the bank that programs 1-32 play until a bank select comes, or 0
 
 
-# From NAME_NEXT to LIST. All but the last begin with the number of a bank.
-DATA_SIZES = (1 + BANK_NAME_SIZE, 1 + BANK_VOICES * PACKED_VOICE_SIZE + 1, 1, 1 + BANK_NAME_SIZE, 1, 2, 3, 0)
+_NAME, _DUMP = 1 + BANK_NAME_SIZE, 1 + BANK_VOICES * PACKED_VOICE_SIZE + 1
+_SIZES = {
+    Own.NAME_NEXT: _NAME,
+    Own.BANK: _DUMP,
+    Own.BANK_REQUEST: 1,
+    Own.RENAME: _NAME,
+    Own.REMOVE: 1,
+    Own.STORE: 2,
+    Own.SELECT_VOICE: 3,
+    Own.LIST: 0,
+    Own.SIX_OP_BANK: _DUMP,
+    Own.ADDITIONS: 1 + ADDITIONS_SIZE + 1,
+    Own.PROGRAM_BANK: 1,
+}
+DATA_SIZES = tuple(_SIZES.get(command, 0) for command in range(max(_SIZES) + 1))  # a bank's number comes first
 ENTRY_SIZE = 4  # of the history: bytes of 7 bits, the lowest first
 LABEL_SIZE = 16
 PATCHED_MEMORIES = ("voices", "performances", "programs", "setup")

@@ -17,6 +17,7 @@ from picoreed.memory.performance_format import (
     Inst,
     Performance,
 )
+from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.settings_format import WT11_MODE, Setting
 from picoreed.memory.voice_format import BANK_VOICES, Patch
 from picoreed.memory.voices import follow_breath
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
 
 _EVERY = const((1 << INSTRUMENTS) - 1)  # instruments go by a bit each
 _NO_VOICE = const(0xFFFF)
+_BANK_SELECT = const(Core.LANES + Lane.BANK // 2)  # of the first channel; its low byte is in the high half
+_UNSELECTED = const(0x80)  # there, no bank select has come since the memory was given its program bank
 
 
 @micropython.viper
@@ -90,6 +93,7 @@ class Wt11Mode:
     def enter(self) -> None:
         tell(self._core, self.state, Order.RESET_LANES << 16)
         tell(self._core, self.state, Order.FORGET_INPUTS << 16)
+        self.await_bank_select()
         self._rack.silence()
         self._effect = 0
         self.extras.forget()
@@ -108,14 +112,26 @@ class Wt11Mode:
     def retune(self) -> None:
         give_order(self._core, self.state, Order.RETUNE, 0)
 
+    def await_bank_select(self) -> None:
+        if self._memory.program_bank():
+            settle(self._core)
+            self._core[_BANK_SELECT] = _UNSELECTED
+
     def program(self, channel: int, program: int) -> None:
-        memory = self._memory
-        bank_select = self._core[Core.LANES + Lane.BANK // 2]  # of the first channel; its low byte is in the high half
-        bank = bank_select >> 16
-        is_library = not channel and bank and bank_select & 0xFFFF == Bank.USER
-        is_voice = is_library and program < BANK_VOICES and memory.select_voice(bank, program)
-        if is_voice or memory.select_program(program, not channel):
+        is_voice = not channel and program < BANK_VOICES and self._select_voice(program)
+        if is_voice or self._memory.select_program(program, not channel):
             self.restart()
+
+    def _select_voice(self, program: int) -> bool:
+        """False if the program is for a performance."""
+        memory, high, low = self._memory, self._core[_BANK_SELECT] & 0xFFFF, self._core[_BANK_SELECT] >> 16
+        if bank := memory.program_bank():
+            if high == _UNSELECTED and memory.select_voice(bank, program):
+                return True
+            memory.set_program_bank(0)
+        if high == Bank.SIX_OP:
+            return memory.select_voice(0, PRESET_VOICES + program)
+        return high == Bank.USER and low > 0 and memory.select_voice(low, program)
 
     def restart(self) -> None:
         """Take up a newly selected performance or voice."""

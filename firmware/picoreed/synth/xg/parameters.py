@@ -59,7 +59,10 @@ def apply_parameters(core: ptr32, tables: ptr32, state: ptr8, offset: int, value
         part[Part.INPUTS + Input.BEND_RANGE] = NO_RANGE
     patch = octets(values, Channel.PATCH)
     mono = 0
-    if not values[Multi.MODE] and (not values[Multi.POLY] or (values[Multi.BANK] == Bank.USER and patch[Patch.MONO])):
+    bank = values[Multi.BANK]
+    if not values[Multi.MODE] and (
+        not values[Multi.POLY] or (patch[Patch.MONO] and (bank == Bank.USER or bank == Bank.SIX_OP))
+    ):
         mono = 1
     set_mono(part, mono, MAX_VOICES)
     _follow_system(part, octets(state, Xg.SYSTEM), values)

@@ -41,7 +41,7 @@ class XgPart:
             return True
         if standard == Standard.XG or (bank == Bank.GM2_NORMAL and standard != Standard.GM):
             return False
-        if standard == Standard.NONE and bank in (Bank.USER, PANEL_BANK):
+        if standard == Standard.NONE and bank in (Bank.SIX_OP, Bank.USER, PANEL_BANK):
             return False
         return bool(self.values[Channel.KEEPS_DRUMS])
 

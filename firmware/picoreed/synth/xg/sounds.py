@@ -63,6 +63,8 @@ class Sounds:
         if bank == Bank.USER and program < BANK_VOICES:
             self._wt11.read_stored_patch(part.values[Multi.BANK_FINE], program, patch)
             make_playable(patch)
+        elif bank == Bank.SIX_OP and program < BANK_VOICES:
+            self._wt11.six_op.read_patch(self._wt11.banks, 0, program, patch)
         elif bank == PANEL_BANK and (part.values[Multi.BANK_FINE], program) in PANEL_VOICES:
             self._read_built_in(_panel_record(part.values[Multi.BANK_FINE], program), patch)
         elif bank == Bank.SFX and standard <= Standard.XG and SFX_PROGRAMS[program] != SILENT:

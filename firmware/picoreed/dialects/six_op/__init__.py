@@ -1,0 +1,1 @@
+"""The SysEx of the DX7 and its family."""
