@@ -81,6 +81,28 @@ def test_a_keyboard_and_the_server_may_come_and_go(rig):
     assert play.stop() == 0
 
 
+def test_each_programs_notes_end_when_it_is_disconnected_and_only_its_own(rig):
+    rig.start_jack(PERIOD, patient=True)
+    speakers, first, second = Speakers(rig.client("speakers")), Keyboard(rig.client("a")), Keyboard(rig.client("b"))
+    play = rig.picoreed("play")
+    play.wait_until_said("Listening")
+
+    def hears(*wanted):
+        levels = measure.partials(speakers.record(0.1)[:, 0], [440, 880])
+        return tuple(levels > -60) == wanted
+
+    first.port.connect("picoreed:midi_in")
+    speakers.record(0.05)
+    hear_a4(speakers, first)
+    second.port.connect("picoreed:midi_in")
+    wait_for(lambda: second.send(b"\x90\x51\x7f") or hears(True, True), "both notes")
+    second.port.disconnect()
+    wait_for(lambda: hears(True, False), "the second note to end")
+    first.client.close()
+    wait_for(lambda: hears(False, False), "the first note to end")
+    assert play.stop() == 0
+
+
 def test_files_sound_just_as_they_render(rig):
     """A message is 11.5 ms from the next, and so has a period to itself and never has to wait."""
     song = mido.parse_all(workload.parts(4) + workload.sends(10, 40, 1) + workload.chord(32, 4))

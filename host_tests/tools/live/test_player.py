@@ -57,6 +57,15 @@ def test_each_sender_has_its_own_running_status_and_is_hung_up_alone(player):
     assert list(levels(player, 60, 72, 69) > -80) == [False, False, True]
 
 
+def test_a_keyboard_that_stops_its_active_sensing_loses_only_its_own_notes(player):
+    player.send(SINE)
+    player.send(b"\xfe\x90\x3c\x7f", "unplugged")
+    player.send(b"\x90\x45\x7f", "other")
+    for _ in range(10):
+        player.render(2400)
+    assert list(levels(player, 60, 69) > -80) == [False, True]
+
+
 def test_a_delay_places_a_note_in_the_buffer(player):
     player.send(SINE)
     player.render(1024)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from picoreed_tools.inputs import Event
 from picoreed_tools.inputs.wire import Framer, whole_sysex
-from picoreed_tools.live.sender import Sender
+from picoreed_tools.live.sender import Senders
 
 
 def framed(text):
@@ -31,7 +31,7 @@ def test_the_rules_of_the_wire(stream, messages):
 
 
 def test_a_bank_is_whole_and_an_endless_sysex_is_kept_just_too_long():
-    bank, endless = Sender().feed(b"\xf0" + bytes(4102) + b"\xf7\xf0" + bytes(50_000) + b"\xf7")
+    bank, endless = Senders().feed("one", b"\xf0" + bytes(4102) + b"\xf7\xf0" + bytes(50_000) + b"\xf7", 0)
     assert len(bank) == 4104
     assert 4104 < len(endless) < 4110
 
@@ -50,7 +50,35 @@ def test_a_sysex_has_the_offset_of_the_event_that_began_it():
     assert list(whole_sysex(events)) == [(1, b"\xf0\1\2\xf7"), (3, b"\xf0\3\xf7"), (4, b"\xf0\5\xf7")]
 
 
+def played(*events):
+    """Each is a sender, its bytes or None when it goes, and the time."""
+    senders = Senders()
+    steps = (
+        senders.feed(name, bytes.fromhex(data), at) if data else senders.hang_up(name) for name, data, at in events
+    )
+    return [b"".join(messages).hex(" ").upper() for messages in steps]
+
+
 def test_only_what_is_still_down_is_released():
-    sender = Sender()
-    sender.feed(bytes.fromhex("90 3C 40 3E 40 3C 00  91 40 01 41 01 81 41 7F  B0 40 7F 42 7F 42 00 07 7F"))
-    assert b"".join(sender.releases()) == bytes.fromhex("80 3E 00  81 40 00  B0 40 00")
+    stream = "90 3C 40 3E 40 3E 41 3C 00  91 40 01 41 01 81 41 7F  92 40 01 B2 7B 00  B0 40 7F 42 7F 42 00 07 7F"
+    assert played(("one", stream, 0), ("one", None, 1))[1] == "80 3E 00 80 3E 00 81 40 00 B0 40 00"
+
+
+def test_a_pedal_that_another_holds_stays_down():
+    assert played(("a", "B0 40 7F", 0), ("b", "B0 40 7F", 1), ("a", None, 2), ("b", None, 3))[2:] == ["", "B0 40 00"]
+
+
+def test_what_a_daw_passes_on_is_played_once():
+    keys = ["90 3C 40", "B0 01 10", "B0 01 20", "80 3C 40", "90 3C 40", "80 3C 40"]
+    events = [
+        (name, data, 0.02 * index + lag)
+        for index, data in enumerate(keys)
+        for name, lag in (("keys", 0), ("DAW", 0.015))
+    ]
+    assert list(filter(None, played(*events))) == keys
+
+
+def test_two_players_may_strike_one_key():
+    strokes = ("a", "90 3C 40", 0), ("b", "90 3C 41", 0), ("c", "90 3C 40", 0.5), ("c", "90 3C 40", 0.5)
+    assert all(played(*strokes))
+    assert played(("a", "90 3C 40", 0), ("b", "90 3C 40", 0), ("a", None, 1), ("b", None, 2))[2:] == ["", "80 3C 00"]

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from enum import Enum
 from typing import NamedTuple, Protocol
@@ -41,7 +41,7 @@ class Direction(Enum):
 
 class Received(NamedTuple):
     data: bytes
-    sender: str
+    sender: Hashable
     delay: float  # seconds into the buffer that is about to be made
 
 

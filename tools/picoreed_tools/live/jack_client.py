@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from picoreed_tools.live.devices import Direction, Received, Source, Unavailable, hushed, silence
+from picoreed_tools.live.jack_sources import Sources
 
 JACK = "JACK"
 
@@ -34,6 +35,7 @@ class JackClient:
                 self._client = client = jack.Client("picoreed", no_start_server=True)
             self._audio = [client.outports.register(name) for name in ("left", "right")]
             self._midi_in = client.midi_inports.register("midi_in")
+            self.sources = Sources(client, self._midi_in, jack.JackError)
             self._midi_out = client.midi_outports.register("midi_out")
             client.set_shutdown_callback(self._on_shutdown)
             client.set_process_callback(self._process)
@@ -77,9 +79,11 @@ class JackClient:
         return self._midi_ports(is_output=True, is_physical=True)
 
     def _midi_ports(self, **kind: bool) -> list[str]:
-        ours = (self._midi_in.name, self._midi_out.name)
+        ours = f"{self._client.name}:"
         with suppress(self._error):  # one went while they were being listed
-            return [port.name for port in self._client.get_ports(is_midi=True, **kind) if port.name not in ours]
+            return [
+                port.name for port in self._client.get_ports(is_midi=True, **kind) if not port.name.startswith(ours)
+            ]
         return self._midi_ports(**kind) if self.is_alive else []
 
     def _ends(self, direction: Direction, name: str) -> tuple[Any, Any]:
@@ -99,12 +103,12 @@ class JackClient:
                 self._client.disconnect(*self._ends(direction, name))
 
     def sender(self, name: str) -> str:
-        """JACK merges all that is connected to a port."""
+        """None of its senders has this name: `sources` follows them, whoever connected them."""
         return JACK
 
     def receive(self) -> Iterator[Received]:
-        for frame, data in self._midi_in.incoming_midi_events():
-            yield Received(bytes(data), JACK, frame / self.rate)
+        for frame, data, sender in self.sources.events():
+            yield Received(data, sender, frame / self.rate)
 
     def send(self, message: bytes) -> None:
         self._unsent.append(message)

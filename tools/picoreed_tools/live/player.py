@@ -13,7 +13,7 @@ from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
 from picoreed_tools.engine import Engine
 from picoreed_tools.engine.host import BLOCK_SECONDS
 from picoreed_tools.inputs.wire import Framer, by_port
-from picoreed_tools.live.sender import Sender
+from picoreed_tools.live.sender import Senders
 
 _MAX_UNREAD = 1000  # replies, or faults; past that the oldest go
 _QUIET_FRAMES = SAMPLE_RATE  # of silence end a song: longer than the gap between two echoes
@@ -79,7 +79,7 @@ class Player:
         self._song = _Song(())
         self._inbox: deque[_Event] = deque()
         self._messages: deque[tuple[bytes, Hashable]] = deque()  # that are due, and their senders
-        self._senders: defaultdict[Hashable, Sender] = defaultdict(Sender)
+        self._senders: defaultdict[int, Senders] = defaultdict(Senders)  # by the module's port
         self._reply_framer = Framer()
         self._replies: deque[bytes] = deque(maxlen=_MAX_UNREAD)
         self._faults: deque[str] = deque(maxlen=_MAX_UNREAD)
@@ -133,6 +133,9 @@ class Player:
             song.advance(piece)
             self._frame += count
             done += count
+        for senders in self._senders.values() if not self._inbox else ():
+            for name in senders.fallen_silent(self._frame / SAMPLE_RATE):
+                self.hang_up(name)
         self.sounding = self.engine.sounding
         if self._is_synced:  # a reply may say that something is stored
             self._replies.extend(self._reply_framer.feed(self.engine.replies()))
@@ -151,12 +154,14 @@ class Player:
             event = self._inbox.popleft() if self._inbox and self._inbox[0].frame <= self._frame else song.take_due()
             if not event:
                 return None
-            sender = self._senders[event.sender]
+            name = event.sender
+            port = name.port if isinstance(name, SongPort) else None
+            senders = self._senders[port or 0]
             if event.data is None:
-                self._messages += ((message, event.sender) for message in sender.releases())
-                del self._senders[event.sender]
+                messages = senders.hang_up(name)
             else:
-                self._messages += ((message, event.sender) for message in sender.feed(event.data))
+                messages = senders.feed(name, event.data, self._frame / SAMPLE_RATE, not isinstance(name, SongPort))
+            self._messages += ((message, name) for message in messages)
         return self._messages.popleft()
 
 

@@ -110,6 +110,8 @@ class Session:
         elif not self._output.is_alive:
             self._say(f"{self._output.description} has gone; waiting for it to come back")
             self._stop()
+        elif isinstance(self._output, JackClient):
+            self._output.sources.follow(self.player.hang_up)
         for message in self.player.replies():
             for system in self._midi:
                 system.send(message)
@@ -139,7 +141,8 @@ class Session:
     def _stop(self) -> None:
         if self._output:
             self._output.close()
-            self.player.hang_up(JACK)
+        for sender in self._output.sources.senders() if isinstance(self._output, JackClient) else ():
+            self.player.hang_up(sender)
         self._output, self._midi = None, self._system_midi
         self._new_feed(SAMPLE_RATE)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from picoreed.midi.parser_layout import SYSEX_CAPACITY
 from picoreed_tools.live.devices import Direction, Received, Unavailable, hushed
+from picoreed_tools.live.distant_output import DistantOutput
 
 if TYPE_CHECKING:
     from supriya_midi import MidiIn, MidiOut
@@ -41,7 +42,9 @@ class SystemMidi:
             advice = "; on Linux, load the sequencer with `sudo modprobe snd-seq`" if api == "LINUX_ALSA" else ""
             raise Unavailable(f"the system's MIDI service will not open{advice}") from None
         self._inputs = {VIRTUAL_PORT: self._virtual_in} if self.virtual_port else {}
-        self._outputs = {VIRTUAL_PORT: self._virtual_out} if self.virtual_port else {}
+        self._outputs: dict[str, MidiOut | DistantOutput] = (
+            {VIRTUAL_PORT: self._virtual_out} if self.virtual_port else {}
+        )
 
     def _new_input(self) -> "MidiIn":
         port = self._library.MidiIn(self._api, VIRTUAL_PORT, _QUEUE_MESSAGES)
@@ -70,6 +73,8 @@ class SystemMidi:
                 if direction is Direction.IN:
                     source = self._new_input()
                     self._inputs[name] = source.open_port(self._names(source).index(name), "listening")
+                elif self._api.name == "WINDOWS_MM":
+                    self._outputs[name] = DistantOutput(self._api.name, self._names(self._virtual_out).index(name))
                 else:
                     sink = self._new_output()
                     self._outputs[name] = sink.open_port(self._names(sink).index(name), "replies")
