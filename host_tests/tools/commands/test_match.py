@@ -121,3 +121,38 @@ def test_twenty_voices_of_real_banks_are_recovered_from_their_sound(picoreed):
         distances.append(studio(played.held, played.length, False).distance(*portraits))
     print("distances:", np.round(sorted(distances), 2).tolist())
     assert median(distances) <= 2
+
+
+def recorded(tmp_path, samples, name="a.wav", spoil=bytes):
+    soundfile.write(tmp_path / name, np.round(samples * 32767).astype(np.int16), 44_100)
+    (tmp_path / name).write_bytes(spoil((tmp_path / name).read_bytes()))
+    return read_recording(tmp_path / name, 100)
+
+
+@pytest.mark.parametrize("flaw", ["tick before", "tick after", "offset", "piped"])
+def test_a_flaw_outside_the_note_changes_no_sample_of_it(tmp_path, flaw):
+    clean = np.round(np.concatenate([np.zeros(80_000), tone(57, 0.8, 44_100), np.zeros(60_000)]) * 32767) / 32767
+    flawed = clean + 655 / 32767 * (flaw == "offset")
+    if "tick" in flaw:
+        flawed[slice(13_850, 13_950) if "before" in flaw else slice(-9000, -8900)] = 0.01 * clean.max()
+
+    def without_length(data):
+        return data[:21] + bytes([data[21] & 0xF0]) + bytes(20) + data[42:]
+
+    expected = recorded(tmp_path, clean)
+    found = recorded(tmp_path, flawed, *(("a.flac", without_length) if flaw == "piped" else ()))
+    assert found.note == expected.note and (found.channels[:, :60_000] == expected.channels[:, :60_000]).all()
+
+
+@pytest.mark.parametrize("hiss", [1e-4, 1e-3])
+def test_a_note_may_fade_in_out_of_long_hiss(tmp_path, hiss):
+    samples = tone(57, 1.5, 44_100)
+    samples = np.concatenate([np.zeros(5 * 44_100), samples * np.minimum(np.arange(len(samples)) / 22_050, 1)])
+    found = recorded(tmp_path, samples + np.random.default_rng(0).normal(0, hiss, len(samples))).note
+    assert (found.key, found.held) == (57, pytest.approx(1.5, abs=0.04))
+
+
+@pytest.mark.parametrize("key", [36, 48, 72])
+@pytest.mark.parametrize("partials", [(0.11, 1, 0.11), (0.08, 1, 0.08, 0.3), (0.11, 0.11, 1)])
+def test_a_weak_fundamental_is_still_the_key(tmp_path, key, partials):
+    assert recorded(tmp_path, tone(key, 0.5, 44_100, partials)).note.key == key

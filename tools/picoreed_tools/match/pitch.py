@@ -12,6 +12,7 @@ _SHORTEST_PERIOD = SAMPLE_RATE // 5000
 _WINDOW = 2048
 _HOP = SAMPLE_RATE // 40
 _CLEAR, _PASSABLE = 0.1, 0.3  # of aperiodic power
+_LEAST_MARGIN = 0.006  # so odd partials count down to 25 dB under the even ones, together
 _AUDIBLE = 10 ** (-30 / 10)  # of the loudest frame's power
 _LOW_HARMONICS = 3
 _LOW_SHARE = 0.02  # of the power, that those have in a note
@@ -37,9 +38,14 @@ def _frame_key(curve: NDArray[np.float64]) -> float:
     is_dip = (inner < curve[_SHORTEST_PERIOD - 1 : -2]) & (inner <= curve[_SHORTEST_PERIOD + 1 :])
     if not is_dip.any() or inner[is_dip].min() > _PASSABLE:
         return np.nan
-    period = _SHORTEST_PERIOD + int(np.argmax(is_dip & (inner <= inner[is_dip].min() + _CLEAR / 2)))
-    before, at, after = curve[period - 1 : period + 2]
-    return key_of(SAMPLE_RATE / (period + (before - after) / (2 * (before - 2 * at + after))))
+    periods = _SHORTEST_PERIOD + np.flatnonzero(is_dip)
+    before, at, after = curve[periods - 1], curve[periods], curve[periods + 1]
+    shifts = (before - after) / (2 * (before - 2 * at + after))
+    depths = np.maximum(at - (before - after) * shifts / 4, 0)
+    # Every multiple of the period dips, so the first that is nearly the deepest is taken. A short one is known roughly.
+    margins = np.minimum(_LEAST_MARGIN + depths.min() + (3 / periods) ** 2, _CLEAR / 2)
+    first = np.argmax(depths <= depths.min() + margins)
+    return key_of(SAMPLE_RATE / (periods[first] + shifts[first]))
 
 
 def pitch_track(samples: NDArray[np.floating]) -> NDArray[np.float64]:

@@ -22,6 +22,8 @@ _RATES = range(4000, 384_001)
 _MAX_CHANNELS = 8
 _SILENCE = 10 ** (-70 / 20)
 _STEP_SECONDS = 0.01  # of the envelope
+_STEP = round(_STEP_SECONDS * SAMPLE_RATE)
+_SURELY_THE_NOTE = -20  # dB
 _FLOOR = -60  # dB
 _NEW_NOTE_RISE = 18  # dB
 _RELEASE_STEEPENING = 25  # dB a second
@@ -34,25 +36,35 @@ class Recording(NamedTuple):
 
 def read_recording(path: Path, velocity: int, key: int | None = None) -> Recording:
     """With a `key` it need have no clear pitch. Raises UserError."""
-    channels = _from_onset(_read(path))
+    rate, samples = _read(path)
+    samples = _from_onset(samples, rate)
+    ratio = Fraction(SAMPLE_RATE, rate).limit_denominator(2000)
+    channels = resample_poly(samples / np.abs(samples).max(), *ratio.as_integer_ratio(), axis=1).astype(np.float32)
     envelope = _envelope(channels)
     if _has_second_onset(envelope):
         raise UserError(f"{path}: is not one note, but several; cut it so that each has a file of its own")
-    steps = min(int(np.flatnonzero(envelope > _FLOOR)[-1]) + 20, len(envelope), round(MATCHED_SECONDS / _STEP_SECONDS))
+    steps = min(_end_step(envelope) + 20, len(envelope), round(MATCHED_SECONDS / _STEP_SECONDS))
     length = steps * _STEP_SECONDS
     if length < _SHORTEST_SECONDS:
         raise UserError(f"{path}: is too short; a note must last {_SHORTEST_SECONDS * 1000:.0f} ms")
-    held = _release_step(envelope[:steps]) * _STEP_SECONDS
-    loudest = channels[np.square(channels).sum(axis=1).argmax()]
+    held = _release_step(envelope[:steps] - envelope[:steps].max()) * _STEP_SECONDS
+    loudest = channels[np.square(channels).sum(axis=1).argmax(), : _end_step(envelope) * _STEP + _STEP]
     pitch = _pitch(path, loudest) if key is None else key
     return Recording(Note(round(pitch), velocity, held, length, 100 * (pitch - round(pitch))), channels)
 
 
-def _read(path: Path) -> Numbers:
+class _Stream(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """A FLAC file that was written through a pipe does not say how long it is, and so can only be read in order."""
+        return False
+
+
+def _read(path: Path) -> tuple[int, Numbers]:
+    """Its rate, and a row for each channel."""
     if not path.is_file():
         raise UserError(f"{path}: {'is not an ordinary file' if path.exists() else 'no such file'}")
     try:
-        with path.open("rb") as raw, soundfile.SoundFile(raw) as file:
+        with path.open("rb") as raw, _Stream(raw) as file:
             if file.samplerate not in _RATES or file.channels > _MAX_CHANNELS:
                 raise UserError(f"{path}: must have a rate of 4 to 384 kHz, and up to {_MAX_CHANNELS} channels")
             rate, samples = file.samplerate, file.read(MAX_SECONDS * file.samplerate + 1, "float32", always_2d=True)
@@ -63,28 +75,52 @@ def _read(path: Path) -> Numbers:
     samples = np.nan_to_num(samples, posinf=0, neginf=0)
     if not len(samples) or np.ptp(samples, axis=0).max() < 2 * _SILENCE:
         raise UserError(f"{path}: is silent")
-    samples = (samples - np.median(samples[: rate // 1000], axis=0) * (np.ptp(samples[: rate // 1000]) < _SILENCE)).T
-    ratio = Fraction(SAMPLE_RATE, rate).limit_denominator(2000)
-    channels: Numbers = resample_poly(samples / np.abs(samples).max(), *ratio.as_integer_ratio(), axis=1)
-    return channels.astype(np.float32)
+    return rate, samples.T
 
 
-def _from_onset(channels: Numbers) -> Numbers:
-    """That is the first sample to stand out from the noise before it."""
+def _from_onset(channels: Numbers, rate: int) -> Numbers:
+    """Without any DC offset. The onset is found backwards from the note, so that no earlier noise is taken for it."""
+    step = round(_STEP_SECONDS * rate)
+    channels = channels - _offset(channels, 5 * step)
+    envelope = _envelope(channels, step)
+    loud = int(np.argmax(envelope > _SURELY_THE_NOTE))
+    noise = _noise_before(envelope[:loud])
+    quiet = np.flatnonzero(envelope[:loud] < max(noise + 4, _FLOOR))
+    start = max(0, quiet[-1] - 2) * step if len(quiet) else 0
     size = np.abs(channels).max(axis=0)
-    noise = float(size[: SAMPLE_RATE // 100].max())
-    is_quiet_at_first = noise < 0.05 and size[: SAMPLE_RATE // 25].max() < 2 * noise
-    return channels[:, np.argmax(size > max(0.001, 3 * noise * is_quiet_at_first)) :]
+    noise_peak = size[max(0, start - 4 * step) : start + step].max() if noise + 4 > _FLOOR - 10 else 0
+    return channels[:, start + np.argmax(size[start:] > max(0.001 * size.max(), 2 * noise_peak)) :]
 
 
-def _envelope(channels: Numbers) -> NDArray[np.float64]:
+def _offset(channels: Numbers, span: int) -> Numbers:
+    """From the quietest span of the file; or from all of it, if the note never stops."""
+    if channels.shape[1] >= span:
+        spans = channels[:, : channels.shape[1] // span * span].reshape(len(channels), -1, span)
+        powers = spans.var(axis=2).sum(axis=0)
+        if powers.min() < 1e-4 * powers.max():
+            return np.asarray(np.median(spans[:, powers.argmin()], axis=1, keepdims=True))
+    return np.asarray(np.average(channels, axis=1, weights=np.hanning(channels.shape[1] + 2)[1:-1], keepdims=True))
+
+
+def _noise_before(envelope: NDArray[np.float64]) -> float:
+    """In dB. It is the lowest level, if that lasts; otherwise the file begins with the note."""
+    lowest = float(np.percentile(envelope, 5)) if len(envelope) > 4 else 0
+    return lowest if lowest < -30 and (envelope < lowest + 2).sum() > max(3, len(envelope) / 8) else -np.inf
+
+
+def _envelope(channels: Numbers, step: int = _STEP) -> NDArray[np.float64]:
     """In dB below its peak. Each step is the mean of 50 ms, so that the lowest notes do not ripple."""
-    step = round(_STEP_SECONDS * SAMPLE_RATE)
     powers = np.square(channels, dtype=float).sum(axis=0)
     powers = np.pad(powers, (0, -len(powers) % step)).reshape(-1, step).mean(axis=1)
     powers = np.convolve(powers, np.hanning(7)[1:-1])[2:-2]
     decibels: NDArray[np.float64] = 10 * np.log10(powers / powers.max() + 1e-12)
     return decibels
+
+
+def _end_step(envelope: NDArray[np.float64]) -> int:
+    """The last before the note has died away. What comes after that is some other noise."""
+    loud = int(np.flatnonzero(envelope > _SURELY_THE_NOTE)[-1])
+    return loud + int(np.argmax(np.append(envelope[loud:], _FLOOR) <= _FLOOR)) - 1
 
 
 def _has_second_onset(envelope: NDArray[np.float64]) -> bool:
