@@ -47,6 +47,11 @@ class Source:
     def ports(self) -> int:
         return self.content.ports if isinstance(self.content, Input) else 1
 
+    def lack(self, what: str) -> str:
+        """Why it has none of what a command needs: its first fault, as when it is cut short, or else just that."""
+        faults = [text for text in self.warnings if text.startswith("byte ")]
+        return f"{what} ({faults[0]})" if faults else what
+
     def placed_sysex(self) -> Iterator[tuple[int, bytes]]:
         """Every whole message with its offset, left out or not."""
         if isinstance(self.content, Input):

@@ -87,3 +87,9 @@ def test_a_failure_leaves_the_old_output(tmp_path, content, cause):
 def test_an_impossible_output(bad, tmp_path, name, cause):
     with pytest.raises(UserError, match=cause):
         run(bad, tmp_path / name)
+
+
+@pytest.mark.parametrize("command", ["convert cut.syx -o new.syx", "load cut.syx --state state"])
+def test_a_bank_that_is_cut_short_is_said_to_be(picoreed, command):
+    result = picoreed(command, cut_syx=bytes.fromhex("F0 43 00 04 20 00") + bytes(range(100)) * 30)
+    assert result.status == 1 and "cut short" in result.err

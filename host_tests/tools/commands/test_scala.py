@@ -14,6 +14,7 @@ from support.rig import RATE, SINE, Live
 from support.songs import RESETS, midi_file, note
 
 JUST = "! just.scl\n!\nJust major\n 7\n!\n 9/8\n 5/4\n 4/3\n 3/2\n 5/3\n 15/8\n 2/1\n"
+SILENT = 440 * 2 ** ((1 / 16384 - 69) / 12)  # 00 00 01
 WHITE_KEYS = "! white.kbm\n12\n21\n108\n60\n69\n440.0\n7\n! Mapping\n0\nx\n1\nx\n2\n3\nx\n4\nx\n5\nx\n6\n"
 MIDDLE_C = 261.6256
 SINE_BANK = "[voice I01]\n" + SINE.replace(";", "\n")
@@ -53,8 +54,18 @@ def test_a_scale_alone_starts_on_middle_c(tune, tmp_path):
 def test_a_mapping_goes_with_its_scale_in_either_order_whatever_the_names(tune):
     hertz = tune(a_scl=JUST, b_kbm=WHITE_KEYS)
     assert [hertz[key] for key in (48, 60, 64, 69, 79)] == close([132, 264, 330, 440, 792])
-    assert hertz[61] is hertz[19] is hertz[110] is None
+    assert hertz[61] == SILENT and hertz[19] is hertz[110] is None
     assert hertz == tune(b_kbm=WHITE_KEYS, a_scl=JUST) == tune(one=WHITE_KEYS, two=JUST)
+
+
+@pytest.mark.parametrize(
+    ("line", "key", "hertz"), [("3 9 432.0", 69, 432), ("4 9 415", 69, 415), ("3 0 349.228", 65, 349.228)]
+)
+def test_an_ableton_scale_has_its_own_reference_pitch(tune, line, key, hertz):
+    scale = (
+        "Equal\r\n12\r\n" + "".join(f"{step}00.\r\n" for step in range(1, 13)) + f"! @ABL REFERENCE_PITCH {line}\r\n"
+    )
+    assert tune(a_ascl=scale)[key] == close(hertz)
 
 
 def test_a_mapping_alone_maps_equal_temperament(tune):
@@ -64,15 +75,16 @@ def test_a_mapping_alone_maps_equal_temperament(tune):
 @pytest.mark.parametrize(
     ("mapping", "keys"),
     [
-        ("3 0 127 60 60 100.0 14 -1 7", {59: None, 60: 100, 61: 200 * 16 / 15, 63: 400}),
+        ("3 0 127 60 60 100.0 14 -1 7", {59: SILENT, 60: 100, 61: 200 * 16 / 15, 63: 400}),
         ("2 0 127 60 60 100.0 0 0 4", {58: 50, 61: 150, 62: 200}),
         ("1 0 127 60 60 100.0 4 0", {61: 150, 62: 225}),
+        ("4 0 127 60 60 100.0 4 0 1 2 3", {64: 150, 65: 100 * 5 / 3, 59: 93.75}),
     ],
-    ids=["negative degree, short map, two octaves", "the scale's own period", "fifths"],
+    ids=["negative degree, short map, two octaves", "the scale's own period", "fifths", "degrees add"],
 )
 def test_mappings_of_every_shape(tune, mapping, keys):
     hertz = tune(a_scl=JUST, b_kbm=mapping.replace(" ", "\n"))
-    assert {key: hertz[key] for key in keys} == {key: value and close(value) for key, value in keys.items()}
+    assert {key: hertz[key] for key in keys} == {key: close(value) for key, value in keys.items()}
 
 
 @pytest.mark.parametrize(
@@ -108,9 +120,25 @@ def test_a_scale_however_saved(tune, data):
     [
         *[
             ("a_scl", f"x\n2\n{pitch}\n2/1", "line 3")
-            for pitch in ("701,955", "-3/2", "3/0", "0", "3/2/1", "3/-2", "7\\12", "1.2e3", "fifth")
+            for pitch in (
+                "701,955",
+                "-3/2",
+                "3/0",
+                "0",
+                "3/2/1",
+                "3/-2",
+                "7\\12",
+                "1.2e3",
+                "fifth",
+                "5:4",
+                "5 : 4",
+                "2^3",
+                "701c",
+                "701 cents",
+            )
         ],
         ("a_scl", "x\n3\n3/2\n2/1", "but 2 follow"),
+        ("a_ascl", "x\n1\n2/1\n! @ABL REFERENCE_PITCH 3 9 440", "line 4"),
         ("a_scl", "x\n0\n", "1 to 10,000"),
         ("a_scl", "x\n99999999\n2/1", "1 to 10,000"),
         ("a_scl", "x\n1\n2/1\n" + "!\n" * 2**19, "1 MiB"),

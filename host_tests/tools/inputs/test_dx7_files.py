@@ -143,3 +143,15 @@ def test_real_banks_are_told_by_their_contents():
     files = (path.read_bytes() for path in Path(os.environ["PICOREED_DX7_FILES"]).rglob("*.[sS][yY][xX]"))
     kinds = [kind_of(data[6:-2]) for data in files if len(data) == 4104 and data[3] == 9]
     assert {kind.operators for kind in kinds if kind} == {6} and kinds.count(None) < len(kinds) / 500
+
+
+@pytest.mark.parametrize("padding", [b"\r\n", bytes(30), b"\x1a" * 121])
+def test_padding_may_stand_in_place_of_a_banks_f7(read, padding):
+    bank = wt11_dump("VMEM", four_op_voice("Sine") * 32)
+    assert sent(read(bank[:-1] + padding)) == [bank]
+
+
+@pytest.mark.parametrize("end", [-1, None])
+def test_a_bank_may_lack_only_its_header(read, end):
+    bank = wt11_dump("VMEM", four_op_voice("Sine") * 32)
+    assert sent(read(bank[6:end])) == [bank]

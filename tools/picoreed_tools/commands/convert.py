@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     source, target = read_one(arguments.files), arguments.output
     messages = list(source.sysex())
     if not messages:
-        raise _error(source.path, "holds no whole SysEx message, so there is nothing to convert")
+        raise _error(source.path, f"{source.lack('holds no whole SysEx message')}, so there is nothing to convert")
     notes = list(_warnings(source, messages))
     messages, fault_notes = _check(messages, arguments.repair)
     kind = kind_by_name(target)

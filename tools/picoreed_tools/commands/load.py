@@ -144,7 +144,7 @@ def _messages(source: Source) -> tuple[list[int], list[bytes]]:
         if size > MAX_MEBIBYTES << 20:
             raise UserError(f"{source.path}: is past the limit of {MAX_MEBIBYTES} MiB of SysEx")
     if not messages:
-        raise UserError(f"{source.path}: holds no whole SysEx message, so there is nothing to load")
+        raise UserError(f"{source.path}: {source.lack('holds no whole SysEx message')}, so there is nothing to load")
     if all(map(unplayable, messages)):
         raise UserError(f"{source.path}: {unplayable(messages[0])}")
     return numbers, messages

@@ -3,8 +3,6 @@
 import re
 import tempfile
 import time
-import zipfile
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +12,6 @@ from picoreed.memory.voice_format import BANK_VOICES
 from picoreed_tools.advice import about_refusal
 from picoreed_tools.client.line import one_change
 from picoreed_tools.errors import UserError, printable
-from picoreed_tools.inputs.reader import input_of
 from picoreed_tools.library import gathering
 from picoreed_tools.library.banks import Bank, name_after
 from picoreed_tools.playlist import Source, read_source
@@ -43,31 +40,19 @@ def read_file(path: Path, stem: str) -> Contents:
     found = Contents()
     if path.is_dir() or gathering.is_zip(path):
         haul = gathering.gather([path])
-        notes = [_with_cause(note, path) for note in haul.left_out]
+        notes = haul.left_out
         found.notes = notes if notes or haul.banks or haul.singles else [f"{path}: is empty"]
     else:
         haul, source = gathering.Haul(takes_damaged=True), read_source(path)
         gathering.take_source(haul, source, str(path), stem)
         found.sysex, found.performances = list(source.sysex()), _performances_in(source)
-        notes = [note for note in haul.left_out if not (found.performances and note.endswith(_NO_VOICE))]
-        found.notes = [_with_cause(note, path) for note in notes]
+        found.notes = [note for note in haul.left_out if not (found.performances and note.endswith(_NO_VOICE))]
     found.notes += haul.mended
     singles = tuple(voice for _, voice in haul.singles)
     found.banks = [bank for _, bank in haul.banks] + [
         Bank(name_after(stem), singles[start : start + BANK_VOICES]) for start in range(0, len(singles), BANK_VOICES)
     ]
     return found
-
-
-def _with_cause(note: str, opened: Path) -> str:
-    """A file may have no voice because it is cut short, or otherwise damaged."""
-    origin = note.rpartition(": ")[0]
-    if note.endswith(_NO_VOICE[:2]):
-        with suppress(UserError, OSError, KeyError, zipfile.BadZipFile):
-            member = origin.removeprefix(f"{opened}/")
-            data = (zipfile.Path(opened, member) if gathering.is_zip(opened) else Path(origin)).read_bytes()
-            return next((f"{origin}: {warning}" for warning in input_of(data, Path(origin)).warnings), note)
-    return note
 
 
 def _performances_in(source: Source) -> list[bytes]:

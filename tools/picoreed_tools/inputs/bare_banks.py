@@ -15,6 +15,7 @@ from .mending import SEVEN_BITS, high_bytes, with_faults
 from .voice_dumps import check_count, source_of
 
 _BANK_SIZE = 4096
+_MOST_AFTER = 2  # bytes after a bank that has lost only its header: a checksum and F7, or a line end
 _TXZ_SIZE = 6538  # X-oR's: a VMEM's data, then as much as a PMEM's with its tag
 _GLIB_MARK = b"\xdd"  # before a VMEM's data
 _TX8_SIGNATURE = b"TX81Z1.0\0"
@@ -31,6 +32,8 @@ def recognise(data: bytes) -> Source | None:
         return _x_or_bank(data)
     if len(data) == 1 + _BANK_SIZE and data.startswith(_GLIB_MARK) and is_like(data[1:], FOUR_OP):
         return _source("Glib bank", FOUR_OP, list(_placed(data[1:], 1)))
+    if len(data) > _BANK_SIZE and len(data) % _BANK_SIZE <= _MOST_AFTER and (kind := kind_of(_whole_banks(data))):
+        return _headerless(kind, list(_placed(_whole_banks(data))))
     if len(data) % PACKED_VOICE_SIZE == 0 and (kind := kind_of(data)):
         return _headerless(kind, list(_placed(data)))
     if len(data) % SIX_VOICE_SIZE == 0 and _may_be_unpacked(data):
@@ -39,6 +42,10 @@ def recognise(data: bytes) -> Source | None:
         if is_like(b"".join(voice for _, voice in voices), SIX_OP):
             return _headerless(SIX_OP, voices)
     return None
+
+
+def _whole_banks(data: bytes) -> bytes:
+    return data[: len(data) - len(data) % _BANK_SIZE]
 
 
 def _placed(data: bytes, start: int = 0, size: int = PACKED_VOICE_SIZE) -> Iterator[tuple[int, bytes]]:

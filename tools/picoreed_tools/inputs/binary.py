@@ -7,9 +7,8 @@ import re
 from collections.abc import Iterator
 
 from .events import Source, Warn
-from .wire import REAL_TIME, SYSEX_BODY, SYSEX_END, SYSEX_START, WHOLE_SYSEX, at_wire_speed, data_length
+from .wire import PADDING, REAL_TIME, SYSEX_BODY, SYSEX_END, SYSEX_START, WHOLE_SYSEX, at_wire_speed, data_length
 
-_PADDING = b"\x00\xff\x1a \t\r\n"  # 1A is the end-of-file mark of DOS and XMODEM
 _MAX_HEADER = 1024  # bytes of anything that may surround even the shortest Yamaha or universal message
 _FAMILIAR = (b"\xf0\x43", b"\xf0\x7e", b"\xf0\x7f")  # Yamaha, universal non-real-time, universal real-time
 _SAMPLE = 65536  # bytes that are enough to judge a capture by
@@ -25,7 +24,7 @@ _STRAY = re.compile(rb"[\x00-\x7f]+")
 
 def recognise_capture(data: bytes) -> Source | None:
     """Wire bytes that hold more than SysEx. They are played exactly as they are."""
-    if data[0] < 0x80 or data[0] in _PADDING:
+    if data[0] < 0x80 or data[0] in PADDING:
         return None
     sample = data[:_SAMPLE] if data[0] != SYSEX_START else WHOLE_SYSEX.sub(b"\xf0\xf7", data)[:_SAMPLE]
     sound = sum(map(sample.count, b"\xf8\xfa\xfb\xfc\xfe")) if not _is_only_sysex(sample) else 0
@@ -54,10 +53,10 @@ def recognise_sysex(data: bytes) -> Source | None:
     """SysEx messages, with any headers and padding left out."""
     convincing, first, familiar = 0, len(data), False
     for match in _CONVINCING_SYSEX.finditer(data):
-        convincing += len(match[0].translate(None, _PADDING))
+        convincing += len(match[0].translate(None, PADDING))
         first = min(first, match.start())
         familiar = familiar or match[0].startswith(_FAMILIAR)
-    other = len(data.translate(None, _PADDING)) - convincing
+    other = len(data.translate(None, PADDING)) - convincing
     allowed = max(_MAX_HEADER, 4 * convincing) if familiar else convincing
     if data.startswith(_FAMILIAR[0]) or _is_only_sysex(data):
         first = 0
@@ -69,7 +68,7 @@ def recognise_sysex(data: bytes) -> Source | None:
 
 
 def _is_only_sysex(data: bytes) -> bool:
-    return data.lstrip(_PADDING).startswith(b"\xf0") and not _SYSEX.sub(b"", data).strip(_PADDING)
+    return data.lstrip(PADDING).startswith(b"\xf0") and not _SYSEX.sub(b"", data).strip(PADDING)
 
 
 def _sysex_messages(data: bytes, first: int, warn: Warn) -> Iterator[tuple[int, bytes]]:

@@ -7,13 +7,13 @@ from typing import NamedTuple, overload
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 from picoreed_tools.conversion import Converted, convert, fb01, losses_of
 from picoreed_tools.sysex import four_op, repair, six_op
-from picoreed_tools.sysex.framing import BODY, CHECKSUM, FORMAT, Action, action, device
+from picoreed_tools.sysex.framing import BODY, CHECKSUM, FORMAT, Action, action, device, read_count
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, voices_of
 
 from .events import Event, Source, Warn
 from .likeness import share_wrong
 from .voice_dumps import Placed, check_count, dumps
-from .wire import CUT_SHORT, REAL_TIME, SYSEX_END, at_wire_speed
+from .wire import CUT_SHORT, PADDING, REAL_TIME, SYSEX_END, at_wire_speed
 
 SEVEN_BITS = bytes(range(128)) * 2
 
@@ -134,16 +134,26 @@ def _mended(message: bytes) -> tuple[bytes, list[Fault]] | None:
     """None if there is nothing to mend, or no way. The module judges a 4-operator dump's count and checksum itself."""
     faults = []
     if not message.endswith(_END):
-        if not (four_op.taken_block(message + _END) or six_op.whole_block(message + _END)):
+        if not (ended := _with_end(message)):
             return _whole_voices(message, message[BODY:])
-        faults.append((len(message) - 1, "the dump is whole but for its F7; added it"))
-        message += _END
+        faults.append((len(ended) - 2, "the dump is whole but for its F7; added it"))
+        message = ended
     if block := six_op.whole_block(message):
         message, found = repair(message)
         faults += [(position, f"DX7 {block.name}: {text}; mended it") for position, text, _ in found]
     elif not faults:
         return _whole_voices(message, message[BODY : CHECKSUM + 1])
     return (message, faults) if faults else None
+
+
+def _with_end(message: bytes) -> bytes | None:
+    """If it lacks only that. Padding may stand in its place, and then only the byte count says where the dump ends."""
+    counted = BODY + read_count(message) + 1 if len(message) > BODY else 0
+    for length in (len(message), *[counted] * (not message[counted:].strip(PADDING))):
+        ended = message[:length] + _END
+        if four_op.taken_block(ended) or six_op.whole_block(ended):
+            return ended
+    return None
 
 
 def _whole_voices(message: bytes, data: bytes) -> tuple[bytes, list[Fault]] | None:

@@ -8,18 +8,23 @@ from collections.abc import Callable
 from picoreed_tools.sysex import tuning
 
 from .events import Source, Unusable
-from .scales import KeyMap, Scale
+from .scales import KeyMap, Scale, own_key_map
 from .text import as_typed
 from .wire import at_wire_speed
 
 MAX_MEBIBYTES = 1
 MAX_NOTES = 10_000  # of a scale, and keys of a mapping
 
-_END = r"(?![0-9]|[.,/\\]++[0-9]|[eE][+-]?[0-9])"  # what follows a value is ignored, unless it looks like more of it
+# What follows a value is ignored, unless it looks like more of it.
+_END = r"(?![0-9]|[^\s0-9!;#(]{1,2}+[0-9]|\s++[:\\^*\u00d7\u00f7\u2044\u2215]\s*+[0-9])"
 _INTEGER = re.compile(r"([+-]?[0-9]{1,9})(?:\.0*+)?" + _END)
 _COUNT = re.compile(r"\+?([0-9]{1,9})(?![0-9./\\]|,[0-9])")
 _DECIMAL = re.compile(r"([+-]?(?:[0-9]{1,9}\.[0-9]*+|\.[0-9]++))" + _END)
-_RATIO = re.compile(r"\+?([0-9]{1,300}+)(?:\s*+/\s*+([0-9]{1,300}+)|(?!\s*+/(?!/)|\.))" + _END)
+_RATIO = re.compile(
+    r"\+?([0-9]{1,300}+)(?:\s*+/\s*+([0-9]{1,300}+)|(?!\s*+/(?!/)|\.|\s*+(?:cents?|\u00a2)|c\b))" + _END
+)
+_REFERENCE = re.compile(r"^[ \t]*+![ \t]*+@ABL[ \t]++REFERENCE_PITCH\b(.*)", re.MULTILINE)  # Ableton's addition
+_REFERENCE_VALUES = re.compile(r"\s+[+-]?[0-9]{1,3}\s+([0-9]{1,5})\s+([0-9]{1,6}(?:\.[0-9]*+)?)" + _END)
 _COMMENT = "!"
 _HEADER = ("map size", "first key", "last key", "middle key", "reference key", "frequency", "octave degree")
 
@@ -30,15 +35,18 @@ _EQUAL = Scale("12-TET", tuple(100.0 * step for step in range(1, 13)))
 
 def is_meant(text: str, suffix: str) -> bool:
     """Whether a file that cannot be read as Scala's should be blamed as one of them."""
-    return suffix.lower() in (".scl", ".kbm") or text.lstrip().startswith(_COMMENT)
+    return suffix.lower() in (".scl", ".ascl", ".kbm") or text.lstrip().startswith(_COMMENT)
 
 
 def parse(text: str, suffix: str) -> Scale | KeyMap:
     """Raises Unusable. A mapping can pass for a scale, so the suffix says which to try first."""
     if len(text) > MAX_MEBIBYTES * 2**20:
         raise Unusable(f"is too large; the limit for a Scala file is {MAX_MEBIBYTES} MiB")
-    numbered = enumerate((line.strip() for line in as_typed(text).split("\n")), 1)
+    text = as_typed(text)
+    numbered = enumerate((line.strip() for line in text.split("\n")), 1)
     lines = [line for line in numbered if not line[1].startswith(_COMMENT)]
+    if reference := _REFERENCE.search(text):
+        return _with_reference(_scale(lines), (text.count("\n", 0, reference.end()) + 1, reference[1]))
     first: Callable[[list[Line]], Scale | KeyMap] = _key_map
     second: Callable[[list[Line]], Scale | KeyMap] = _scale
     if suffix.lower() == ".scl" or (suffix.lower() != ".kbm" and not _looks_like_key_map(lines)):
@@ -59,15 +67,16 @@ def source(scale: Scale | None, key_map: KeyMap | None) -> Source:
     kinds += ["keyboard mapping"] if key_map else []
     notes = [] if scale else ["no scale is given beside this mapping, so it maps 12-tone equal temperament"]
     part = None if scale and key_map else scale or key_map
-    scale, key_map = scale or _EQUAL, key_map or KeyMap()
+    scale = scale or _EQUAL
+    key_map = key_map or own_key_map(scale)
     reference = key_map.pitch(scale, key_map.reference_key) or 0
     root = 69 + 12 * math.log2(key_map.hertz / 440) - reference / 100
-    cents = [key_map.pitch(scale, key) if key in key_map.keys else None for key in range(tuning.KEYS)]
-    wanted = [None if each is None else root + each / 100 for each in cents]
-    pitches = [pitch if pitch is not None and tuning.can_hold(pitch) else None for pitch in wanted]
-    if unmapped := wanted.count(None):
-        notes.append(f"{unmapped} of the keys are not mapped; they still sound, at the pitch that they had")
-    if beyond := pitches.count(None) - unmapped:
+    cents = {key: key_map.pitch(scale, key) for key in range(tuning.KEYS) if key in key_map.keys}
+    wanted = {key: tuning.SILENT if each is None else root + each / 100 for key, each in cents.items()}
+    pitches = [wanted[key] if key in wanted and tuning.can_hold(wanted[key]) else None for key in range(tuning.KEYS)]
+    if outside := tuning.KEYS - len(wanted):
+        notes.append(f"{outside} of the keys are outside the mapping's range, and keep the pitch that they had")
+    if beyond := pitches.count(None) - outside:
         notes.append(f"{beyond} of the keys would lie outside 8.18 to 13,289 Hz, and keep the pitch that they had")
     name = re.sub(r"[^ -~]", "", unicodedata.normalize("NFKD", scale.description))
     dump = tuning.bulk_dump(name, pitches)
@@ -98,6 +107,14 @@ def _scale(lines: list[Line]) -> Scale:
     if len(cents) < size:
         raise _mistake(count_line, f"notes are promised, but {len(cents)} follow; 1/1 is neither counted nor listed")
     return Scale(filled[0][1] if start else "", cents, _surplus(rest[size:], f"the scale has {size} notes"))
+
+
+def _with_reference(scale: Scale, line: Line) -> Scale:
+    """Programs number its octave differently, and the hertz say which is meant."""
+    values = _REFERENCE_VALUES.match(line[1])
+    if not values or int(values[1]) >= len(scale.cents) or float(values[2]) < 0.001:
+        raise _mistake(line, "is no reference pitch; write an octave, a degree of the scale and hertz, as 3 9 440.0")
+    return scale._replace(reference=(int(values[1]), float(values[2])))
 
 
 def _fits(count: re.Match[str], lines: list[Line]) -> bool:

@@ -11,6 +11,7 @@ SYSEX_START = 0xF0
 SYSEX_END = 0xF7
 REAL_TIME = bytes(range(0xF8, 0x100))  # may come anywhere, even inside another message
 BYTES_PER_SECOND = 3125
+PADDING = b"\x00\xff\x1a \t\r\n"  # in files. 1A is the end-of-file mark of DOS and XMODEM
 
 SYSEX_BODY = rb"[\x00-\x7f\xf8-\xff]*+"
 WHOLE_SYSEX = re.compile(rb"\xf0" + SYSEX_BODY + rb"\xf7")

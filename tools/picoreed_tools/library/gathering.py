@@ -190,7 +190,7 @@ def take_source(haul: Haul, source: Source, origin: str, stem: str) -> None:
     foreign = tuple(filter(None, map(unplayable, messages)))
     if not has_voices:
         lack = "holds no voice" if SIX_OP in haul.kinds else "holds no 4-operator voice"
-        haul.left_out.append(f"{origin}: {foreign[0] if foreign else lack}")
+        haul.left_out.append(f"{origin}: {foreign[0] if foreign else source.lack(lack)}")
         return
     if held_banks.banks(source.holdings, "performance"):
         haul.left_out.append(f"{origin}: its performances have no place in the library; load the file alone for those")

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import reduce
 from operator import xor
 
+from picoreed.memory.tuning_format import NO_NOTE
+
 from .framing import END, NON_REAL_TIME, REAL_TIME, START, Frame
 
 KEYS = 128
@@ -15,6 +17,7 @@ _SUB_ID, _FORM, _DATA = 3, 4, 5  # positions
 _BULK_DUMP, _BANK_DUMP = 0x01, 0x04
 _KEY_BYTES = 3
 _STEPS = 1 << 14  # to a semitone
+SILENT = int.from_bytes(NO_NOTE) / _STEPS  # as a pitch
 _NO_CHANGE = KEYS * _STEPS - 1  # 7F 7F 7F
 # By the second sub-ID: the name, and how many bytes choose the tuning. One is a program; two are a bank and a program.
 _FORMS = {
@@ -69,7 +72,7 @@ def is_dump(message: bytes) -> bool:
 
 
 def hertz(message: bytes) -> list[float | None]:
-    """Of each key of a whole dump of all keys, where None is no change. Empty for any other message."""
+    """Of each key of a whole dump of all keys, where None is no change and 0 is silent. Empty for any other message."""
     found = _split(message)
     if not found or found[0] not in (_BULK_DUMP, _BANK_DUMP):
         return []
@@ -77,7 +80,11 @@ def hertz(message: bytes) -> list[float | None]:
     if len(data) != KEYS * _KEY_BYTES:
         return []
     steps = [key << 14 | high << 7 | low for key, high, low in zip(data[::3], data[1::3], data[2::3], strict=True)]
-    return [None if each == _NO_CHANGE else round(440 * 2 ** ((each / _STEPS - 69) / 12), 4) for each in steps]
+    return [None if each == _NO_CHANGE else _hertz(each / _STEPS) for each in steps]
+
+
+def _hertz(pitch: float) -> float:
+    return 0 if pitch == SILENT else round(440 * 2 ** ((pitch - 69) / 12), 4)
 
 
 def frame(message: bytes) -> Frame | None:
