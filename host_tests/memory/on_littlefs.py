@@ -135,7 +135,7 @@ def library_cuts():
         lambda: library.write(2, b"Second          ", pieces_of(memoryview(b"\2" * 4096))),
         lambda: library.write(1, b"Replaced        ", pieces_of(memoryview(b"\3" * 4096))),
         lambda: library.put_voice(2, 0, b"\4" * 128),
-        lambda: library.rename(2, b"Renamed         "),
+        lambda: library.rewrite(2, b"Renamed         ", b""),
         lambda: library.remove(1),
     ):
         flash.cuts, before = [], banks_after(flash.blocks.copy())

@@ -107,7 +107,7 @@ class Dx7Dialect:
     def _take_bank(self, voices: memoryview) -> None:
         module, memory = self._module, self._memory
         name, additions = self._announcement.take(0, module.now)
-        bank = shelve_bank(self._library, voices, name, additions, memory.six_op_bank())
+        bank = shelve_bank(self._library, memory.banks, voices, name, additions, memory.six_op_bank())
         self._bare_bank, self._bare_at = 0 if additions else bank, module.now
         if bank:
             memory.select_voice(bank, memory.lead_voice_number() % BANK_VOICES if bank == memory.library_bank() else 0)

@@ -2,11 +2,15 @@
 
 from binascii import crc32
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from picoreed.memory.library import Library, pieces_of
-from picoreed.memory.library_format import SIX_OP_TAIL
+from picoreed.memory.library_format import FIRST_BANK, LAST_BANK, SIX_OP_TAIL
 from picoreed.memory.six_op_format import PACKED_SIX_NAME
 from picoreed.memory.voice_format import PACKED_VOICE_SIZE
+
+if TYPE_CHECKING:
+    from picoreed.memory.library_voices import BankFiles
 
 _UNNAMED = b"Cable "  # and then the name of its first voice
 
@@ -33,11 +37,13 @@ def _holds(library: Library, bank: int, voices: memoryview) -> bool:
     return library.is_six_op(bank)
 
 
-def shelve_bank(library: Library, voices: memoryview, name: bytes, additions: bytes, in_use: int) -> int:
+def shelve_bank(
+    library: Library, banks: "BankFiles", voices: memoryview, name: bytes, additions: bytes, in_use: int
+) -> int:
     """Returns its bank, or 0 if saving failed. `name` and `additions` may be empty. Raises Refused."""
-    tail = SIX_OP_TAIL + additions
-    for bank, is_there in enumerate(library.banks()):
-        if is_there and _holds(library, bank, voices):
+    tail, first = SIX_OP_TAIL + additions, bytearray(PACKED_VOICE_SIZE)
+    for bank in range(FIRST_BANK, LAST_BANK + 1):  # a board can read one voice far sooner than it opens a file
+        if banks.read_voice(bank, 0, first) and first == voices[:PACKED_VOICE_SIZE] and _holds(library, bank, voices):
             name, tail = library.name(bank), tail if additions else library.tail(bank)
             break
     else:
