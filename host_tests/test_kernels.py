@@ -26,7 +26,7 @@ def test_all_three_agree_through_random_playing():
     """On CPython a twin raises if it reaches outside a buffer, and on the core the buffers lie between guards."""
     calls = Counter()
     rng = random.Random(0)
-    for mode, seed in [(WT11, 1), (WT11, 2), (WT11, 3), (XG, 4), (XG, 5)]:
+    for mode, seed in [(WT11, 1), (WT11, 2), (WT11, 6), (XG, 4), (XG, 5)]:
         live = Live(mode=mode, voices=6)
         twins.shadow_kernels(live, calls)
         core, peak = live.module.core, 0

@@ -13,7 +13,6 @@ from picoreed.memory.presets import Presets
 from picoreed.memory.saving import Saving
 from picoreed.memory.settings_format import (
     BREATH_BOWS,
-    BREATH_SOURCES,
     INIT_SETTINGS,
     SETTING_COUNT,
     SETTINGS_PLAN,
@@ -132,7 +131,8 @@ class Module:
     def _take_up_settings(self) -> None:
         settings = self.settings
         clamp_fields(SETTINGS_PLAN, settings, settings, SETTING_COUNT)
-        self.core[Core.BREATH_SOURCE] = BREATH_SOURCES[settings[Setting.BREATH_SOURCE]]
+        self.core[Core.BREATH_SOURCE] = settings[Setting.BREATH_SOURCE]
+        self.core[Core.BREATH_FOLLOW] = settings[Setting.BREATH_FOLLOW]
         self.core[Core.BREATH_BOW] = BREATH_BOWS[settings[Setting.BREATH_CURVE]]
         if settings[Setting.MPE] != self._is_mpe:
             self._is_mpe = settings[Setting.MPE]

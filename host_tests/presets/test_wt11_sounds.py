@@ -87,7 +87,7 @@ def set_voice(index, voice):
 def select(sound, start, breath=127):
     """By way of program 1, which is dry, so that no tail is left over."""
     choice = set_voice(0, sound) if sound.kind == "voice" else [0xC0, number(sound.slot)]
-    return [(start, [0xC0, 0]), (start + SETTLE / 2, [*choice, 0xB0, 2, breath])]
+    return [(start, [0xC0, 0]), (start + SETTLE / 2, [*choice, 0xB0, *((2, breath) if sound.is_wind else (121, 0))])]
 
 
 def takes(sounds, seconds, phrase, breath=127):
@@ -204,7 +204,9 @@ def test_winds_grow_louder_and_brighter_with_breath():
 def test_without_breath_fixed_winds_are_silent_and_bank_i_still_speaks():
     unblown = {sound: levels[0] for sound, (levels, _) in breath_steps().items()}
     assert not outside({sound: level for sound, level in unblown.items() if sound.slot[0] != "I"}, high=-90)
-    assert not outside({sound: level for sound, level in unblown.items() if sound.slot[0] == "I"}, -36)
+    assert not outside({sound: level for sound, level in unblown.items() if "I01" < sound.slot < "J"}, -36)
+    levels, _ = breath_steps()[VOICES[0]]
+    assert 30 < levels[-1] - levels[0] < 50  # the power-up sound
 
 
 @both_kinds

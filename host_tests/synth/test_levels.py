@@ -61,17 +61,17 @@ def test_a_wind_voice_sounds_until_the_first_breath_and_then_only_breath_opens_i
 
 def test_either_breath_or_pressure_opens_a_voice_that_takes_both():
     both = SINE + "op1_eg_bias = 7; breath_eg_bias = 99; pressure_eg_bias = 99"
-    measured = losses([(both, data) for data in ("B0 02 7F", "B0 02 00 D0 7F", "B0 02 20 D0 20")])
+    measured = losses([(both, data) for data in ("B0 02 7F", "B0 02 00 D0 7F", "B0 02 10 D0 30")])
     assert measured == pytest.approx([0, 0, breath_law(7, 99, 64)], abs=0.3)
 
 
-def test_cc7_replaces_the_volume_and_the_foot_takes_from_it():
+def test_cc7_and_the_foot_take_from_the_volume():
     half_volume = "F0 43 10 10 08 32 F7"
     foot = "op1_level = 99; foot_volume = 99"
     measured = losses(
         [(SINE, half_volume), (SINE, half_volume + "B0 07 7F"), (SINE, "B0 07 20"), (foot, ""), (foot, "B0 04 40")]
     )
-    assert measured == pytest.approx([11.9, 0, 23.7, 0, 11.9], abs=0.3)
+    assert measured == pytest.approx([11.9, 11.9, 23.9, 0, 11.9], abs=0.3)
 
 
 def test_eg_bias_on_a_modulator_sets_brightness():

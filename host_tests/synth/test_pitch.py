@@ -38,8 +38,8 @@ def test_fixed_frequencies_ignore_note_and_bend():
     assert measure.hertz(np.array(heard)) == pytest.approx(list(cases.values()), rel=2e-4)
 
 
-def test_bend_takes_the_msb_alone_and_has_a_dead_centre():
-    cases = {"E0 00 00": 48, "E0 7F 7F": 60 + 12 * 63 / 64, "E0 7F 41": 60, "E0 00 3F": 60, "E0 7F 42": 60.375}
+def test_bend_has_14_bits_and_no_dead_centre():
+    cases = {"E0 00 00": 48, "E0 7F 7F": 72, "E0 00 40": 60, "E0 20 40": 60 + 12 / 256, "E0 00 3F": 60 - 12 / 64}
     assert keys_heard([("bend_range = 12", data, 60) for data in cases]) == pytest.approx(
         list(cases.values()), abs=0.01
     )
@@ -84,8 +84,8 @@ def test_when_notes_glide():
     assert [glide_seconds(take, 0.2, 84) > 0.2 for take in takes] == [glides for glides, _ in cases]
 
 
-def test_legato_changes_the_pitch_and_nothing_else():
-    text = SINE + "mono = on; op1_velocity = 7; op1_level_scaling = 99; op1_attack = 20; op1_decay2 = 5"
+def test_legato_keeps_the_velocity_and_the_envelope():
+    text = SINE + "mono = on; op1_velocity = 7; op1_attack = 20; op1_decay2 = 5"
     plain, slurred = each([[voice(text), note(0, 0.9, 60, 100), *more] for more in ([], [note(0.3, 0.3, 79, 20)])], 0.9)
     track = measure.pitch_track(slurred.left())
     assert [track[round(at * 48_000)] for at in (0.2, 0.45, 0.75)] == pytest.approx([60, 79, 60], abs=0.05)

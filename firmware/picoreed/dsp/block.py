@@ -7,7 +7,19 @@ from picoreed.dsp.controls import advance_controls, square_loss
 from picoreed.dsp.effects.layout import Effects
 from picoreed.dsp.effects.routing import prepare_effects, run_insertions, run_system_effects
 from picoreed.dsp.high_pass import high_pass
-from picoreed.dsp.layout import ANY, FRAMES, MAX_PARTS, Control, Core, Mix, Part, Voice, VoiceByte, VoiceHalf
+from picoreed.dsp.layout import (
+    ANY,
+    CLOCK_MASK,
+    FRAMES,
+    MAX_PARTS,
+    Control,
+    Core,
+    Mix,
+    Part,
+    Voice,
+    VoiceByte,
+    VoiceHalf,
+)
 from picoreed.dsp.lfo import advance_lfo
 from picoreed.dsp.master import write_pcm
 from picoreed.dsp.mixer import clear, divert_part, mix_part, remember_gains
@@ -60,7 +72,7 @@ def _advance_parts(core: ptr32, tables: ptr32) -> None:
 @micropython.viper
 def begin_block(core: ptr32, tables: ptr32) -> int:
     """Returns a bit for each part that has an insertion effect."""
-    core[Core.BLOCK] = (core[Core.BLOCK] + 1) & 0xFF
+    core[Core.BLOCK] = (core[Core.BLOCK] + 1) & CLOCK_MASK
     _link_voices(core)
     inserted_parts = int(prepare_effects(core))
     _advance_parts(core, tables)  # all of them first: a part may use another's LFO

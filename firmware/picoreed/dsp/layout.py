@@ -65,6 +65,9 @@ HUSH_BLOCKS = 1 << HUSH_BITS  # for the whole output to fade out or in
 DARKNESS_OCTAVE = 1 << 12  # 6 dB of Control.DARKNESS
 CUTOFF_STEP = DARKNESS_OCTAVE // 16  # 150 cents of cutoff counts as 0.375 dB on the modulators
 SERIAL_MASK = (1 << 29) - 1
+CLOCK_MASK = 0xFFFF  # of Core.BLOCK: 87 s
+EASING_BLOCKS = 18  # 24 ms, for a sounding voice's gains to reach new levels
+BLOWN_VELOCITY = 100  # of every note under breath, which has taken over velocity's work
 TUNING_TABLES = 5  # the stored tuning program, and four that last until power-off
 TUNING_BITS = 9  # below the semitone, in a tuning table or a Lane.SCALE
 REMEMBERED_KEYS = 5  # in mono
@@ -100,6 +103,7 @@ class Hold(IntEnum):
     SOSTENUTO = 4
     ALL = 7
     ONE_SHOT = 8  # a drum that plays to its end
+    BREATH = 16  # while VoiceByte.EASING counts down from a Note Off, in case the next note is slurred
 
 
 class Bus(Record):
@@ -175,6 +179,7 @@ class VoiceByte(Record):
     """A voice begins with its small fields, to save heap."""
 
     FADING = auto()  # set by either plane
+    EASING = auto()  # blocks: set by the control plane, and counted down by the audio plane
     # Control plane.
     KIND = auto()
     OPERATORS = auto()  # how many it has
@@ -183,7 +188,6 @@ class VoiceByte(Record):
     KEY = auto()  # as received
     CHANNEL = auto()  # on which it was
     NOTE = auto()  # the note that the pitch is heading for, before transposition
-    FIRST_NOTE = auto()  # the note that began a legato phrase, which sets the scaling
     VELOCITY = auto()
     FEEDBACK = auto()  # 0-7; with noise, the filter's resonance
     NOISE = auto()  # of a 4-operator voice
@@ -272,12 +276,13 @@ class Input(Record):
     ASSIGNABLE1 = auto()
     ASSIGNABLE2 = auto()
     BREATH = auto()  # 0 to FULL_BREATH, or NO_BREATH until the first message
+    IS_BLOWN = auto()  # as the Lane's
     BEND_RANGE = auto()  # from an RPN, `semitones << 7 | cents`; or NO_RANGE, for the voice's or the part's own
     FOOT = auto()
     EXPRESSION = auto()
     SOFT = auto()  # 1 while the soft pedal is down
     LFO_DRIVE = auto()  # breath or lip, as the performance chooses
-    VOLUME = auto()  # 0-255; in XG mode the master volume
+    VOLUME = auto()  # the instrument's, 0-255; in XG mode the master volume
     TUNE = auto()  # BEND_OCTAVE an octave
     # From XG's RPNs.
     WHEEL_DEPTH = auto()  # 128 a semitone
@@ -289,6 +294,17 @@ class Input(Record):
 NO_BREATH = NO_PRESSURE = NO_RANGE = -1
 FULL_BREATH = 127 << 7
 USUAL_RANGE = 2 << 7
+
+
+class Sense(Record):
+    """How one of the four controllers that may carry breath has been moving. Times are Core.BLOCK's."""
+
+    VALUE = auto()
+    BEFORE = auto()  # the value before that
+    MOVED_AT = auto()
+    START = auto()  # its first value since it was at rest, or 0 while it is
+    ROSE_AT = auto()
+    HALVES = auto()
 
 
 class Lane(Record):
@@ -303,12 +319,19 @@ class Lane(Record):
     BEND_RANGE = auto()
     PRESSURE = auto()  # this and the next, of an MPE member. NO_PRESSURE until the first message
     BRIGHTNESS = auto()  # -64 to 63
-    COARSE_BREATH = auto()  # as last received, for its low byte to refine; or NO_BREATH
-    FORGETS_BREATH = auto()  # at its next note, in WT11 mode
     BREATH = auto()  # as Input.BREATH
+    KEYS_DOWN = auto()
+    STRUCK_KEY = auto()  # the latest
     BANK = auto()  # these two are for WT11 mode, and share a word
     BANK_FINE = auto()
-    SCALE = auto()  # how far each of the 12 notes is moved
+    STRUCK_AT = auto()  # as Core.BLOCK
+    FORGETS_BREATH = auto()  # at its next note
+    IS_BLOWN = auto()  # a player's breath, and not a song's CC2, has been heard: it then plays any voice
+    IS_BREATHLESS = auto()  # there has been no breath since the last note began
+    SOURCES = auto()  # that carry breath, a bit for each value of the setting breath_source
+    LEADER = auto()  # the one of those that sets BREATH
+    SENSES = auto()  # one for each
+    SCALE = SENSES + 4 * Sense.HALVES  # how far each of the 12 notes is moved
     HALVES = SCALE + 12
 
 
@@ -446,7 +469,10 @@ class Core(Record):
     # Control plane.
     PLAYED = SHAPER_RIGHT + Shaper.WORDS  # set by each channel message and SysEx, for whoever shows activity to clear
     STARTED_OPERATORS = auto()  # counts those of each new voice, and wraps as SERIAL does
-    BREATH_SOURCE = auto()  # a controller's number, or Status.PRESSURE
+    BREATH_SOURCE = auto()  # these two are the settings
+    BREATH_FOLLOW = auto()
+    CHANNELS_PLAYED = auto()  # since the last reset, a bit each
+    NEXT_KEY = auto()  # at a Note Off: the one key that is left down, if it has only just been struck; or NO_KEY
     BREATH_BOW = auto()  # one of BREATH_BOWS
     PAN_RANDOM = auto()
     CHANNEL = auto()  # of the message in hand

@@ -2,20 +2,19 @@
 
 from picoreed.memory.fields import Field, Offsets, defaults, plan
 from picoreed.memory.performance_format import DEVICE_ALL
-from picoreed.midi.codes import Controller, Status
 
 __baked__ = True
 
 WT11_MODE, XG_MODE = range(2)
-BREATH_CC2, BREATH_CC11, BREATH_CC7, BREATH_PRESSURE = range(4)
-BREATH_SOURCES = bytes((Controller.BREATH, Controller.EXPRESSION, Controller.VOLUME, Status.PRESSURE))
+# What is always breath. With any but the last, other controllers are too if they move as breath does.
+BREATH_CC2, BREATH_CC11, BREATH_CC7, BREATH_PRESSURE, ONLY_CC2 = range(5)
 # By breath curve: how far it bows above or below a straight line, in quarters of the most it could.
 BREATH_BOWS = (0, 2, 4, -2, -4)
 
 _NAMED = [
     ("power_up_mode", XG_MODE, WT11_MODE),
     ("breath_follow", 1, 0),  # make voices with no EG bias of their own follow breath
-    ("breath_source", BREATH_PRESSURE, BREATH_CC2),
+    ("breath_source", ONLY_CC2, BREATH_CC2),
     ("breath_curve", len(BREATH_BOWS) - 1, 0),
     ("thru", 1, 0),  # DIN in to DIN out
     ("usb_to_din", 1, 0),

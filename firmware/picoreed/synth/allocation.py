@@ -54,7 +54,7 @@ def _free_slot(core: ptr32) -> int:
 
 @micropython.viper
 def claim_voice(core: ptr32, part_offset: int, key: int, velocity: int) -> int:
-    """Returns the offset of a blank voice that belongs to this key. Its NOTE and FIRST_NOTE are yet to be set."""
+    """Returns the offset of a blank voice that belongs to this key. Its NOTE is yet to be set."""
     slot = int(_free_slot(core))
     voice = words(core, slot)
     voice[Voice.ACTIVE] = 0  # first

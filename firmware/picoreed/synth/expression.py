@@ -1,10 +1,14 @@
 """What breath, pressure, bend and brightness come to, in either mode."""
 
-from picoreed.dsp.layout import CUTOFF_STEP, FULL_BREATH, NO_BREATH, Input
+from picoreed.dsp.layout import CUTOFF_STEP, DARKNESS_OCTAVE, FULL_BREATH, NO_BREATH, Control, Input, Part
 from picoreed.dsp.ranges import stretch
+from picoreed.dsp.tables import XG_GLIDE, XG_GLIDE_UNIT
 from picoreed.memory.six_op_layout import SixPatch
 from picoreed.memory.voice_format import Patch
-from picoreed.portable import micropython, ptr8, ptr32
+from picoreed.portable import const, halves, micropython, ptr8, ptr32, words
+from picoreed.voices.kinds import routes_breath
+
+_BREATHLESS_DARKNESS = const(DARKNESS_OCTAVE * 3 // 2)  # 9 dB
 
 
 @micropython.viper
@@ -14,7 +18,7 @@ def share(amount: int, controller: int) -> int:
 
 
 @micropython.viper
-def breath_lack(patch: ptr8, inputs: ptr32) -> int:
+def _breath_lack(patch: ptr8, inputs: ptr32) -> int:
     """0 to FULL. Each controller can open the sound, and until a breath message comes, breath counts as full."""
     breath = inputs[Input.BREATH]
     if breath == NO_BREATH:
@@ -32,6 +36,17 @@ def breath_lack(patch: ptr8, inputs: ptr32) -> int:
     if lack < 0:
         return 0
     return lack
+
+
+@micropython.viper
+def follow_breath(part: ptr32, tables: ptr32, patch: ptr8) -> None:
+    """Call once the targets VOLUME and DARKNESS are set. Breath plays a voice that has no use for it through those."""
+    inputs = words(part, Part.INPUTS)
+    targets = words(part, Part.TARGETS)
+    targets[Control.BREATH_LACK] = int(_breath_lack(patch, inputs))
+    if inputs[Input.IS_BLOWN] and not int(routes_breath(patch, tables)):
+        targets[Control.VOLUME] = (((targets[Control.VOLUME] * inputs[Input.BREATH]) >> 14) * 129) >> 7
+        targets[Control.DARKNESS] += ((FULL_BREATH - inputs[Input.BREATH]) * _BREATHLESS_DARKNESS) >> 14
 
 
 @micropython.viper
@@ -59,3 +74,22 @@ def darkness_of(cutoff: int) -> int:
 def darkness_of_brightness(brightness: int) -> int:
     """For -64 to 63."""
     return int(darkness_of(brightness * (CUTOFF_STEP * 3 // 4)))
+
+
+@micropython.viper
+def volume_of(volume: int, expression: int, master: int) -> int:
+    """As Control.VOLUME, from three of 0-127."""
+    return (volume * expression * master * 261) >> 13  # FULL / 127**3
+
+
+@micropython.viper
+def fraction(setting: int) -> int:
+    """From 0-127 to 0-UNITY."""
+    return (setting * 33027) >> 7
+
+
+@micropython.viper
+def glide_rate(tables: ptr32, time: int) -> int:
+    """As Part.GLIDE_RATE, for CC5."""
+    rates = halves(tables, XG_GLIDE)
+    return rates[time] * XG_GLIDE_UNIT

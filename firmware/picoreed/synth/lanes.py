@@ -2,7 +2,6 @@
 
 from picoreed.dsp.layout import (
     FIRST_TUNING,
-    FULL_BREATH,
     NO_BREATH,
     NO_PRESSURE,
     NO_RANGE,
@@ -66,12 +65,13 @@ def centre_lane(lane: ptr16) -> None:
 @micropython.viper
 def reset_lanes(core: ptr32) -> None:
     """This also undoes a song's passing changes to the first tuning program."""
+    core[Core.CHANNELS_PLAYED] = 0
     for channel in range(CHANNELS):
         lane = halves(core, 2 * Core.LANES + channel * Lane.HALVES)
         for field in range(Lane.IS_REGISTERED, Lane.HALVES):
             lane[field] = 0
         lane[Lane.BEND_RANGE] = NO_RANGE
-        lane[Lane.COARSE_BREATH] = NO_BREATH
+        lane[Lane.BREATH] = NO_BREATH
         centre_lane(lane)
     for table in range(Core.TUNINGS, Core.VOICES, Tuning.WORDS):
         if core[table + Tuning.NUMBER] == FIRST_TUNING:
@@ -97,23 +97,3 @@ def follow_controller(lane: ptr16, controller: int, value: int) -> int:
             lane[field] = int(entered_coarse(lane[field], controller, value))
         return number
     return Rpn.NULL
-
-
-@micropython.viper
-def take_breath(core: ptr32, lane: ptr16, controller: int, value: int) -> int:
-    """Sets Lane.BREATH, and returns 1, if this is either byte of CC2 or of the source that the settings name."""
-    source = core[Core.BREATH_SOURCE]
-    if controller == Controller.BREATH or controller == source:
-        lane[Lane.COARSE_BREATH] = value
-        value = 0
-    elif controller != Controller.BREATH + Controller.FINE and controller != source + Controller.FINE:
-        return 0
-    if signed16(lane[Lane.COARSE_BREATH]) == NO_BREATH:
-        return 0
-    breath = (lane[Lane.COARSE_BREATH] << 7) + value
-    if breath > FULL_BREATH:
-        breath = FULL_BREATH
-    bow = (((breath * (FULL_BREATH - breath)) >> 12) * 8257) >> 15  # breath * (1 - breath), where 1 is FULL_BREATH
-    lane[Lane.BREATH] = breath + ((core[Core.BREATH_BOW] * bow) >> 2)
-    lane[Lane.FORGETS_BREATH] = 0
-    return 1

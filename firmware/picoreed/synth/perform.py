@@ -2,17 +2,20 @@
 
 from picoreed.dsp.effects.settings import publish_settings, start_gliding
 from picoreed.dsp.layout import Core, Lane, Part
-from picoreed.memory.settings_format import XG_MODE
+from picoreed.dsp.ranges import within
+from picoreed.memory.settings_format import BREATH_CC7, BREATH_CC11, BREATH_PRESSURE, XG_MODE
 from picoreed.midi.codes import CHANNELS, Controller, Rpn, Status
-from picoreed.portable import const, halves, inline, micropython, ptr8, ptr32, words
+from picoreed.portable import const, halves, inline, micropython, ptr8, ptr16, ptr32, signed16, words
+from picoreed.synth.breath import HAS_CHANGED, IS_TAKEN, sense_breath
 from picoreed.synth.keys import all_sound_off
-from picoreed.synth.lanes import follow_controller, reset_lanes, take_breath
+from picoreed.synth.lanes import follow_controller, reset_lanes
 from picoreed.synth.mpe import configure_zone, take_from_member, zone_of
 from picoreed.synth.orders import MODE_BYTE, Order
 from picoreed.synth.wt11.messages import obey_wt11, play_wt11
 from picoreed.synth.xg.messages import obey_xg, play_xg
 
 _BEND_CENTRE = const(1 << 13)
+_XG_VOLUME = const(100)  # after a reset
 
 
 @micropython.viper
@@ -35,6 +38,33 @@ def _obey(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, secon
         obey_xg(core, tables, state, order, first, second)
     else:
         obey_wt11(core, tables, state, order, first, second)
+
+
+@micropython.viper
+def _play(
+    core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, kind: int, channel: int, first: int, second: int
+) -> None:
+    if state[MODE_BYTE] == XG_MODE:
+        play_xg(core, tables, state, kind, channel, first, second)
+    else:
+        play_wt11(core, tables, state, lane, kind, channel, first, second)
+
+
+@micropython.viper
+def _play_breath(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int, news: int) -> None:
+    """What a controller did before it proved to be breath is undone, or breath would be heard twice."""
+    if news & (1 << BREATH_CC11):
+        _play(core, tables, state, lane, Status.CONTROL, channel, Controller.EXPRESSION, 127)
+    if news & (1 << BREATH_CC7):
+        volume = 127
+        if state[MODE_BYTE] == XG_MODE:
+            volume = _XG_VOLUME
+        _play(core, tables, state, lane, Status.CONTROL, channel, Controller.VOLUME, volume)
+    if news & (1 << BREATH_PRESSURE):
+        _play(core, tables, state, lane, Status.PRESSURE, channel, 0, 0)
+    if news & HAS_CHANGED:
+        breath = int(within(signed16(lane[Lane.BREATH]) >> 7, 0, 127))
+        _play(core, tables, state, lane, Status.CONTROL, channel, Controller.BREATH, breath)
 
 
 @inline
@@ -73,18 +103,11 @@ def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None
             channel = CHANNELS - 1
         lane = halves(core, 2 * Core.LANES + channel * Lane.HALVES)
 
-    # The source of breath loses its usual meaning, or its effect would be heard twice.
-    if kind == Status.PRESSURE and core[Core.BREATH_SOURCE] == Status.PRESSURE:
-        kind = Status.CONTROL
-        second = first
-        first = Controller.BREATH
-    if kind == Status.CONTROL and int(take_breath(core, lane, first, second)):
-        first = Controller.BREATH
-        second = lane[Lane.BREATH] >> 7
-    if state[MODE_BYTE] == XG_MODE:
-        play_xg(core, tables, state, kind, channel, first, second)
-    else:
-        play_wt11(core, tables, state, lane, kind, channel, first, second)
+    news = int(sense_breath(core, lane, channel, kind, first, second))
+    if news & ~IS_TAKEN:
+        _play_breath(core, tables, state, lane, channel, news)
+    if not news & IS_TAKEN:
+        _play(core, tables, state, lane, kind, channel, first, second)
 
 
 @micropython.viper

@@ -1,20 +1,21 @@
 """All that the control plane asks of a voice, whatever its kind. A patch must be inside its ranges."""
 
-from picoreed.dsp.layout import Op, Part, Stage, Voice, VoiceByte, VoiceKind
-from picoreed.dsp.tables import GLIDE_SPEED, GLIDE_UNIT, QUICK_ATTACK, SIX_SWEEP_UNIT
+from picoreed.dsp.layout import OPERATORS, SIX_OPERATORS, Op, Part, Stage, Voice, VoiceByte, VoiceKind
+from picoreed.dsp.tables import GLIDE_SPEED, GLIDE_UNIT, QUICK_ATTACK, SIX_PLACES, SIX_SWEEP_UNIT
 from picoreed.memory.performance_format import OWN_VIBRATO
+from picoreed.memory.six_op_format import SixOperator
 from picoreed.memory.six_op_layout import SixPatch
-from picoreed.memory.voice_format import Patch
+from picoreed.memory.voice_format import NO_BIAS, PATCH_OP_SIZE, Patch, PatchOp
 from picoreed.portable import allow_interrupts, const, halves, hold_interrupts, micropython, octets, ptr8, ptr32, words
 from picoreed.voices.four_op.envelope import start_four_op
 from picoreed.voices.four_op.layout import OP1, FourHalf, FourOp
 from picoreed.voices.four_op.lfo_loading import write_four_op_lfo
-from picoreed.voices.four_op.loading import aim_four_op, load_four_op
+from picoreed.voices.four_op.loading import load_four_op
 from picoreed.voices.four_op.shaping import detune_four_op, hasten_four_op, weaken_four_op
 from picoreed.voices.render import is_six_op
 from picoreed.voices.six_op.layout import GOAL_BITS, SIX_OP1, WAITS, SixByte
 from picoreed.voices.six_op.lfo import write_six_op_lfo
-from picoreed.voices.six_op.loading import aim_six_op, load_six_op, start_six_op
+from picoreed.voices.six_op.loading import load_six_op, start_six_op
 from picoreed.voices.six_op.shaping import detune_six_op, hasten_six_op, weaken_six_op
 
 _QUICK_RATE = const(51)  # a 6-operator attack that reaches -6 dB within about 4 ms, as QUICK_ATTACK does
@@ -37,18 +38,20 @@ def load_voice(core: ptr32, tables: ptr32, patch: ptr8, slot: int) -> None:
 
 
 @micropython.viper
-def slide_voice(core: ptr32, tables: ptr32, patch: ptr8, slot: int) -> None:
-    """Legato: send a sounding voice to its new NOTE, and change nothing but its pitch."""
-    voice = words(core, slot)
-    part = words(core, voice[Voice.PART])
-    hold_interrupts()
-    voice[Voice.GLIDE_RATE] = part[Part.LEGATO_GLIDE_RATE]
-    if patch[Patch.KIND] == VoiceKind.SIX_OP:
-        aim_six_op(voice, part, patch)
-    else:
-        aim_four_op(voice, part, tables, patch)
-    allow_interrupts()
-    part[Part.LAST_PITCH] = voice[Voice.TARGET_PITCH]
+def routes_breath(patch: ptr8, tables: ptr32) -> int:
+    """Whether the voice does anything of its own with breath."""
+    if patch[Patch.BREATH_VIBRATO] | patch[Patch.BREATH_TREMOLO] or patch[Patch.BREATH_PITCH_BIAS] != NO_BIAS:
+        return 1
+    sensitivities = 0
+    if patch[Patch.BREATH_EG_BIAS]:
+        if patch[Patch.KIND] == VoiceKind.SIX_OP:
+            places = octets(tables, SIX_PLACES)
+            for index in range(SIX_OPERATORS):
+                sensitivities |= patch[places[index] + SixOperator.TREMOLO]
+        else:
+            for place in range(PatchOp.EG_BIAS, OPERATORS * PATCH_OP_SIZE, PATCH_OP_SIZE):
+                sensitivities |= patch[place]
+    return sensitivities
 
 
 @micropython.viper
@@ -78,14 +81,6 @@ def write_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int, speed: int, 
         write_six_op_lfo(part, tables, patch, choice, speed, delay)
     else:
         write_four_op_lfo(part, tables, patch, choice, speed, delay)
-
-
-@micropython.viper
-def load_lfo(part: ptr32, tables: ptr32, patch: ptr8, choice: int) -> None:
-    """`choice` is an instrument's LFO select."""
-    hold_interrupts()
-    write_lfo(part, tables, patch, choice, patch[Patch.LFO_SPEED], patch[Patch.LFO_DELAY])
-    allow_interrupts()
 
 
 @micropython.viper
@@ -126,7 +121,7 @@ def attacks_quickly(voice: ptr32) -> int:
 
 @micropython.viper
 def hasten(voice: ptr32, tables: ptr32, stage: int, exponent: int) -> None:
-    """This and the next two are for a voice that has not started. 256 of `exponent` doubles the stage's speed."""
+    """This and the next two are for a voice that has just been loaded. 256 of `exponent` doubles the stage's speed."""
     if not exponent:
         return
     if int(is_six_op(voice)):

@@ -72,15 +72,11 @@ def test_alternate_assign_goes_round_on_the_first_instruments_channel():
     assert heard(cases, SINE + "mono = on") == [[60, 74, 76], [65, 76]]
 
 
-def test_output_assign_and_three_position_pan():
-    cases = {
-        (1, ""): (1, 0),
-        (2, ""): (0, 1),
-        (0, "B0 0A 40"): (0, 0),
-        (3, "B0 0A 2A"): (1, 0),
-        (1, "B0 0A 2B"): (1, 1),
-    }
-    cases |= {(1, "B0 0A 55"): (1, 1), (3, "B0 0A 56"): (0, 1)}
+def test_output_assign_and_pan_of_constant_power():
+    cases = {(1, ""): (1, 0), (2, ""): (0, 1), (0, "B0 0A 40"): (0, 0), (1, "B0 0A 40"): (1, 1)}
+    for pan in (1, 43, 86, 127):
+        angle = np.pi / 2 * (pan - 1) / 126
+        cases[3, f"B0 0A {pan:02X}"] = (2**0.5 * np.cos(angle), 2**0.5 * np.sin(angle))
     takes = each(
         [[voice(SINE), performance({"notes": 8, "output": output}), data, note(0, 0.1)] for output, data in cases], 0.1
     )

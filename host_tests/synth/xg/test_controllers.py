@@ -375,10 +375,10 @@ def test_a_sounding_note_keeps_its_voice_through_a_program_change():
     assert measure.centroid(take.left(0.15)) == pytest.approx(440, abs=1)
 
 
-def test_a_setting_lets_breath_control_a_gm_voice():
-    follow = "F0 7D 70 72 01 01 01 F7"
+def test_in_a_song_only_a_setting_lets_breath_control_a_gm_voice():
+    follow, song = "F0 7D 70 72 01 01 01 F7", "C0 49 C1 00 C2 00 B0 5B 00"
     levels = [
-        measure.level(play(*setup, "C0 49 B0 5B 00", [0xB0, 2, breath], note(0, 0.4), mode=XG).left(0.2, 0.4))
+        measure.level(play(*setup, song, [0xB0, 2, breath], note(0, 0.4, velocity=100), mode=XG).left(0.2, 0.4))
         for setup, breath in [((), 32), ((follow,), 127), ((follow,), 32)]
     ]
     assert levels[0] == pytest.approx(levels[1], abs=0.1) and levels[2] < levels[1] - 18

@@ -28,11 +28,12 @@ from picoreed.memory.performance_format import FIRST_LFO
 from picoreed.memory.six_op_format import INIT_SIX_FUNCTIONS, SIX_VOICE_SIZE
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.six_op_voices import make_six_op_patch
+from picoreed.memory.voice_format import Patch
 from picoreed.portable import inline, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import start_voice
 from picoreed.synth.engine import new_engine
 from picoreed.synth.keys import new_note
-from picoreed.voices.kinds import load_lfo
+from picoreed.voices.kinds import write_lfo
 from picoreed.voices.render import advance_voice, sound_voice
 from picoreed_tools.wasm import Machine
 
@@ -73,7 +74,7 @@ def _play(
     core[Core.RANDOM] = 0
     core[Core.SERIAL] = 0
     core[Core.VOICES + Voice.ACTIVE] = 0
-    load_lfo(part, tables, patch, FIRST_LFO)
+    write_lfo(part, tables, patch, FIRST_LFO, patch[Patch.LFO_SPEED], patch[Patch.LFO_DELAY])
     start_voice(core, int(new_note(core, tables, Core.PARTS, patch, key, velocity, tune)))
     voice = words(core, Core.VOICES)
     voice_bytes = octets(voice, 0)

@@ -4,6 +4,7 @@ from picoreed.dsp.layout import Core, Input, Part, Record, auto
 from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, OMNI, PERFORMANCE_SIZE, SETUP_SIZE
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.tx81z_format import Effect
+from picoreed.synth.knobs import Knob
 from picoreed.synth.orders import MODE_BYTE
 
 __baked__ = True
@@ -22,10 +23,10 @@ class Instrument(Record):
 
     NOTES = INSTRUMENT_SIZE  # that it was given; 0 if it is not active
     CHANNEL = auto()  # that it listens on, OMNI or NO_CHANNEL
-    OUTPUT = auto()  # from the settings or CC10
     PORTAMENTO_TIME = auto()
     PORTAMENTO_ON = auto()
-    PATCH = auto()
+    KNOBS = auto()  # a copy of its channel's Knob
+    PATCH = KNOBS + Knob.SIZE
     SIZE = PATCH + ANY_PATCH_SIZE
 
 
@@ -41,7 +42,9 @@ class Wt11(Record):
     PAN = EFFECT + Effect.SIZE  # 0 is hard left, and twice CENTRE_PAN hard right
     STROKE_COUNT = auto()  # wraps
     STROKE_RING = auto()  # keys and their velocities, 0 for a release, for the delay to repeat
-    NEW_PATCH = STROKE_RING + 2 * STROKES  # on its way to an instrument
+    MASTER_CUT = STROKE_RING + 2 * STROKES  # how far the master volume is under 127
+    KNOBS = auto()  # a Knob for each channel, then the latest on any channel
+    NEW_PATCH = KNOBS + (OMNI + 1) * Knob.SIZE  # on its way to an instrument
     PERFORMANCE = NEW_PATCH + ANY_PATCH_SIZE  # with its EFFECT_BALANCE at 0 if no effect is on
     SETUP = PERFORMANCE + PERFORMANCE_SIZE
     FIRST_INSTRUMENT = SETUP + SETUP_SIZE

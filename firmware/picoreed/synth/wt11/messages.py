@@ -2,10 +2,12 @@
 
 from picoreed.dsp.layout import ANY, NO_BREATH, NO_RANGE, Core, Input, Lane, Part, Voice
 from picoreed.dsp.ranges import within
+from picoreed.dsp.tables import CONTROLLER_PARAMETER
 from picoreed.memory.packing import copy_bytes
 from picoreed.memory.performance_format import INSTRUMENTS, LFO_BY_BREATH, LFO_BY_LIP, OMNI, Inst, Performance
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.tx81z_format import CHORD_NOTES
+from picoreed.memory.xg_format import CENTRE, Multi
 from picoreed.midi.codes import Controller, Status
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr16, ptr32, signed16, words
 from picoreed.synth.allocation import start_voice
@@ -13,30 +15,32 @@ from picoreed.synth.keys import (
     all_notes_off,
     all_sound_off,
     is_outside,
-    lift_key,
     new_note,
     push_key,
     release_key,
     slide,
+    slurred_stroke,
     sustain,
+    take_breath,
 )
+from picoreed.synth.knobs import Knob, Sound
 from picoreed.synth.lanes import enters_data
 from picoreed.synth.orders import NO_KEY, Order
+from picoreed.synth.sound_controls import shape_sound
 from picoreed.synth.tuning import retune
-from picoreed.synth.wt11.layout import ECHO_PART, END_OF_ECHOES, LEFT, REMEMBERED, RIGHT, Instrument, Wt11
+from picoreed.synth.wt11.layout import ECHO_PART, END_OF_ECHOES, REMEMBERED, Instrument, Wt11
 from picoreed.synth.wt11.midi_effects import chord_key, echo, lift_keys, note_stroke, pan_by, pan_for_note
 from picoreed.synth.wt11.performance import (
     configure_instruments,
-    mix_instrument,
     reload_next_voice,
     reset_instruments,
     set_portamento,
+    use_patch,
     use_patches,
 )
 from picoreed.synth.wt11.routing import route_wt11
 
-_LAST_LEFT = const(42)  # of CC10
-_LAST_CENTRE = const(85)
+_NO_KNOB = const(-1)
 
 
 @micropython.viper
@@ -47,11 +51,21 @@ def _listens(instrument: ptr8, channel: int) -> int:
 
 
 @micropython.viper
+def _slide(core: ptr32, tables: ptr32, offset: int, instrument: ptr8, from_key: int, stroke: int) -> int:
+    slot = int(slide(core, tables, offset, octets(instrument, Instrument.PATCH), from_key, stroke, 0))
+    if slot:
+        shape_sound(words(core, slot), tables, octets(instrument, Instrument.KNOBS), 0)
+    return slot
+
+
+@micropython.viper
 def _start_note(core: ptr32, tables: ptr32, offset: int, instrument: ptr8, key: int, velocity: int) -> None:
     patch = octets(instrument, Instrument.PATCH)
     from_key = int(push_key(core, words(core, offset), key))
-    if not int(slide(core, tables, offset, patch, from_key, (core[Core.CHANNEL] << 8) | key, 0)):
-        start_voice(core, int(new_note(core, tables, offset, patch, key, velocity, 0)))
+    if not int(_slide(core, tables, offset, instrument, from_key, (core[Core.CHANNEL] << 8) | key)):
+        slot = int(new_note(core, tables, offset, patch, key, velocity, 0))
+        shape_sound(words(core, slot), tables, octets(instrument, Instrument.KNOBS), 0)
+        start_voice(core, slot)
 
 
 @micropython.viper
@@ -60,8 +74,7 @@ def _press(core: ptr32, tables: ptr32, offset: int, instrument: ptr8, key: int, 
     if velocity:
         _start_note(core, tables, offset, instrument, key, velocity)
         return
-    back_to = int(lift_key(words(core, offset), key))
-    if not int(slide(core, tables, offset, octets(instrument, Instrument.PATCH), key, back_to, 0)):
+    if not int(_slide(core, tables, offset, instrument, key, int(slurred_stroke(core, offset, key)))):
         release_key(core, offset, key)
 
 
@@ -107,12 +120,17 @@ def _alternate(core: ptr32, tables: ptr32, state: ptr8, key: int, velocity: int)
 
 
 @micropython.viper
+def _remember(state: ptr8, channel: int, kind: int, value: int) -> None:
+    remembered = halves(state, Wt11.INPUTS // 2 + kind)
+    remembered[channel * REMEMBERED] = value
+    remembered[OMNI * REMEMBERED] = value
+
+
+@micropython.viper
 def _set(core: ptr32, state: ptr8, channel: int, kind: int, value: int) -> None:
     """Set an Input. A channel's are remembered even while nothing listens to it."""
     if kind < REMEMBERED:
-        remembered = halves(state, Wt11.INPUTS // 2 + kind)
-        remembered[channel * REMEMBERED] = value
-        remembered[OMNI * REMEMBERED] = value
+        _remember(state, channel, kind, value)
     for number in range(INSTRUMENTS):
         if int(_listens(octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE), channel)):
             core[Core.PARTS + Part.INPUTS + number * Part.WORDS + kind] = value
@@ -125,19 +143,63 @@ def _move(core: ptr32, tables: ptr32, state: ptr8, channel: int, kind: int, valu
     for number in range(INSTRUMENTS):
         instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
         if int(_listens(instrument, channel)):
-            route_wt11(words(core, Core.PARTS + number * Part.WORDS), tables, octets(instrument, Instrument.PATCH))
+            route_wt11(words(core, Core.PARTS + number * Part.WORDS), tables, state, instrument)
 
 
 @micropython.viper
-def _blow(core: ptr32, tables: ptr32, state: ptr8, channel: int, breath: int) -> None:
-    if state[Wt11.PERFORMANCE + Performance.LFO_CONTROL] == LFO_BY_BREATH:
-        _set(core, state, channel, Input.LFO_DRIVE, int(within(breath >> 7, 0, 127)))
-    _move(core, tables, state, channel, Input.BREATH, breath)
+def _blow(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int) -> None:
+    breath = signed16(lane[Lane.BREATH])
+    for number in range(INSTRUMENTS):
+        instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
+        if int(_listens(instrument, channel)):
+            offset = Core.PARTS + number * Part.WORDS
+            stroke = int(take_breath(core, offset, lane))
+            _slide(core, tables, offset, instrument, stroke & 0xFF, stroke)
+            if state[Wt11.PERFORMANCE + Performance.LFO_CONTROL] == LFO_BY_BREATH:
+                core[offset + Part.INPUTS + Input.LFO_DRIVE] = int(within(breath >> 7, 0, 127))
+            route_wt11(words(core, offset), tables, state, instrument)
+    _remember(state, channel, Input.BREATH, breath)
+    _remember(state, channel, Input.IS_BLOWN, lane[Lane.IS_BLOWN])
+
+
+@micropython.viper
+def _knob_of(parameters: ptr8, controller: int) -> int:
+    """`parameters` are those that each controller sets in XG mode."""
+    if controller >= Controller.RESONANCE and controller <= Controller.VIBRATO_DELAY:
+        return parameters[controller] - Multi.VIBRATO_RATE
+    if controller == Controller.VOLUME:
+        return Knob.VOLUME
+    if controller == Controller.EXPRESSION:
+        return Knob.EXPRESSION
+    if controller == Controller.PAN:
+        return Knob.PAN
+    if controller == Controller.REVERB:
+        return Knob.REVERB
+    if controller == Controller.CHORUS:
+        return Knob.CHORUS
+    if controller == Controller.PORTAMENTO_TIME:
+        return Knob.PORTAMENTO_TIME
+    return _NO_KNOB
+
+
+@micropython.viper
+def _turn(core: ptr32, tables: ptr32, state: ptr8, channel: int, knob: int, value: int) -> None:
+    """Set a Knob, and make it heard."""
+    state[Wt11.KNOBS + channel * Knob.SIZE + knob] = value
+    state[Wt11.KNOBS + OMNI * Knob.SIZE + knob] = value
+    for number in range(INSTRUMENTS):
+        instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
+        if int(_listens(instrument, channel)):
+            instrument[Instrument.KNOBS + knob] = value
+            offset = Core.PARTS + number * Part.WORDS
+            if knob == Knob.VOLUME or knob == Knob.EXPRESSION or knob == Sound.CUTOFF:
+                route_wt11(words(core, offset), tables, state, instrument)
+            else:
+                use_patch(core, tables, offset, state, instrument)
 
 
 @micropython.viper
 def _bend(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int) -> None:
-    """The WT11 takes only the high byte, and has a dead zone. A sender that sets the range gets all 14 bits."""
     bend = signed16(lane[Lane.BEND])
     size = bend >> 7
     if bend < 0:
@@ -145,19 +207,13 @@ def _bend(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int) ->
     if state[Wt11.PERFORMANCE + Performance.LFO_CONTROL] == LFO_BY_LIP:
         _move(core, tables, state, channel, Input.LFO_DRIVE, int(within(2 * size, 0, 127)))
         return
-    bend_range = signed16(lane[Lane.BEND_RANGE])
-    if bend_range == NO_RANGE:
-        bend &= ~0x7F
-        if size <= 1:
-            bend = 0
-    _set(core, state, channel, Input.BEND_RANGE, bend_range)
+    _set(core, state, channel, Input.BEND_RANGE, signed16(lane[Lane.BEND_RANGE]))
     _move(core, tables, state, channel, Input.BEND, bend)
 
 
 @micropython.viper
 def _reset_controllers(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int) -> None:
-    """Breath waits for the next note. Counting as full now, it would make the last one swell as it ends."""
-    lane[Lane.FORGETS_BREATH] = 1
+    _turn(core, tables, state, channel, Knob.EXPRESSION, 127)
     _set(core, state, channel, Input.WHEEL, 0)
     _set(core, state, channel, Input.PRESSURE, 0)
     _set(core, state, channel, Input.FOOT, 127)
@@ -171,14 +227,6 @@ def _switch(core: ptr32, tables: ptr32, offset: int, state: ptr8, instrument: pt
     elif number == Controller.PORTAMENTO:
         instrument[Instrument.PORTAMENTO_ON] = value >> Controller.SWITCH_BIT
         set_portamento(words(core, offset), tables, instrument)
-    elif number == Controller.PAN and instrument[Instrument.OUTPUT]:
-        output = LEFT | RIGHT
-        if value <= _LAST_LEFT:
-            output = LEFT
-        elif value > _LAST_CENTRE:
-            output = RIGHT
-        instrument[Instrument.OUTPUT] = output
-        mix_instrument(words(core, offset), state, output)
     elif number == Controller.RESET_ALL:
         sustain(core, offset, 0)
         instrument[Instrument.PORTAMENTO_ON] = 1  # as after a program change
@@ -214,14 +262,15 @@ def _tell_listeners(core: ptr32, tables: ptr32, state: ptr8, kind: int, channel:
 
 @micropython.viper
 def _control(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int, number: int, value: int) -> None:
+    knob = int(_knob_of(octets(tables, CONTROLLER_PARAMETER), number))
     if number == Controller.BREATH:
-        _blow(core, tables, state, channel, lane[Lane.BREATH])
+        _blow(core, tables, state, lane, channel)
+    elif knob != _NO_KNOB:
+        _turn(core, tables, state, channel, knob, value)
     elif number == Controller.WHEEL:
         _move(core, tables, state, channel, Input.WHEEL, value)
     elif number == Controller.FOOT:
         _move(core, tables, state, channel, Input.FOOT, value)
-    elif number == Controller.VOLUME:
-        _move(core, tables, state, channel, Input.VOLUME, 2 * value + 1)
     elif number == Controller.BANK:
         lane[Lane.BANK] = value
     elif number == Controller.BANK_FINE:
@@ -238,11 +287,8 @@ def _control(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int,
 def play_wt11(
     core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, kind: int, channel: int, first: int, second: int
 ) -> None:
-    if kind == Status.NOTE_ON and lane[Lane.FORGETS_BREATH]:
-        lane[Lane.FORGETS_BREATH] = 0
-        _blow(core, tables, state, channel, NO_BREATH)
     if kind == Status.NOTE_ON:
-        pan_for_note(core, state, first, second)
+        pan_for_note(core, tables, state, first, second)
     elif kind == Status.NOTE_OFF:
         second = 0
     if kind == Status.CONTROL:
@@ -275,6 +321,14 @@ def _forget_inputs(state: ptr8) -> None:
         remembered[Input.BREATH] = NO_BREATH
         remembered[Input.BEND_RANGE] = NO_RANGE
         remembered[Input.FOOT] = 127
+        knobs = octets(state, Wt11.KNOBS + channel * Knob.SIZE)
+        for knob in range(Sound.SIZE):
+            knobs[knob] = CENTRE
+        knobs[Knob.VOLUME] = 127
+        knobs[Knob.EXPRESSION] = 127
+        knobs[Knob.CHORUS] = 0
+        knobs[Knob.SUSTAIN] = 0
+    state[Wt11.MASTER_CUT] = 0
 
 
 @micropython.viper
@@ -298,7 +352,7 @@ def obey_wt11(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, s
     elif order == Order.END_ECHOES:
         all_notes_off(core, ECHO_PART)
     elif order == Order.PAN:
-        pan_by(core, state, second)
+        pan_by(core, tables, state, second)
     elif order == Order.ECHO:
         echo(core, tables, state, first, second)
     else:

@@ -26,24 +26,24 @@ _ECHO_NOTES = const(4)
 
 
 @micropython.viper
-def pan_by(core: ptr32, state: ptr8, amount: int) -> None:
+def pan_by(core: ptr32, tables: ptr32, state: ptr8, amount: int) -> None:
     """0 is the left end of the range, and 127 the right."""
     swing = ((2 * amount - 127) * int(stretch(state[Wt11.EFFECT + Effect.PAN_RANGE])) * 65) >> 15
     if state[Wt11.EFFECT + Effect.PAN_REVERSED]:
         swing = 0 - swing
     state[Wt11.PAN] = int(within(CENTRE_PAN + swing, 0, 2 * CENTRE_PAN))
     for number in range(INSTRUMENTS):
-        output = state[Wt11.FIRST_INSTRUMENT + Instrument.OUTPUT + number * Instrument.SIZE]
-        mix_instrument(words(core, Core.PARTS + number * Part.WORDS), state, output)
+        instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
+        mix_instrument(words(core, Core.PARTS + number * Part.WORDS), tables, state, instrument)
 
 
 @micropython.viper
-def pan_for_note(core: ptr32, state: ptr8, key: int, velocity: int) -> None:
+def pan_for_note(core: ptr32, tables: ptr32, state: ptr8, key: int, velocity: int) -> None:
     if state[Wt11.EFFECT_KIND] == PAN:
         if state[Wt11.EFFECT + Effect.PAN_SOURCE] == PAN_BY_VELOCITY:
-            pan_by(core, state, velocity)
+            pan_by(core, tables, state, velocity)
         elif state[Wt11.EFFECT + Effect.PAN_SOURCE] == PAN_BY_NOTE:  # from end to end of five octaves
-            pan_by(core, state, int(within(((key - 36) * 271) >> 7, 0, 127)))
+            pan_by(core, tables, state, int(within(((key - 36) * 271) >> 7, 0, 127)))
 
 
 @micropython.viper

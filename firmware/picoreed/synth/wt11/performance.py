@@ -1,7 +1,8 @@
 """Setting the eight instruments up as the performance says, under held notes too."""
 
-from picoreed.dsp.layout import MAX_VOICES, UNITY, Control, Core, Input, Mix, Part, Voice, VoiceByte
+from picoreed.dsp.layout import MAX_VOICES, UNITY, UNITY_BITS, Control, Core, Input, Mix, Part, Voice, VoiceByte
 from picoreed.dsp.ranges import stretch, within
+from picoreed.dsp.tables import PAN_GAIN
 from picoreed.memory.packing import copy_bytes
 from picoreed.memory.performance_format import (
     FIRST_LFO,
@@ -19,28 +20,32 @@ from picoreed.memory.performance_format import (
 )
 from picoreed.memory.tx81z_format import PAN
 from picoreed.memory.voice_format import Patch
+from picoreed.memory.xg_format import CENTRE
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, signed16, words
-from picoreed.synth.expression import bend_by
+from picoreed.synth.expression import bend_by, fraction, glide_rate
 from picoreed.synth.keys import all_notes_off, all_sound_off, reset_part, set_mono, sustain
+from picoreed.synth.knobs import UNMOVED, Knob, Sound
+from picoreed.synth.sound_controls import load_lfo, set_vibrato_depth, shape_sound
 from picoreed.synth.wt11.layout import CENTRE_PAN, ECHO_PART, LEFT, NO_CHANNEL, REMEMBERED, RIGHT, Instrument, Wt11
 from picoreed.synth.wt11.routing import route_wt11
-from picoreed.voices.kinds import load_glide, load_lfo, load_voice
+from picoreed.voices.kinds import load_glide, load_voice
 
 _NO_SHIFT = const(24)  # of NOTE_SHIFT, and of the setup's TRANSPOSE
 _NO_DETUNE = const(7)
 _IN_TUNE = const(64)  # and this many steps to a semitone
-_UNSET = const(0xFF)
 _PAN_BITS = const(6)  # of CENTRE_PAN
+_ROOT_TWO = const(46341)  # times UNITY
 
 
 @micropython.viper
 def reset_instruments(core: ptr32, state: ptr8) -> None:
     all_sound_off(core, ECHO_PART)
+    for start in range(Wt11.KNOBS, Wt11.NEW_PATCH, Knob.SIZE):
+        for knob in range(Knob.PAN, Knob.SIZE):
+            state[start + knob] = UNMOVED
     for number in range(INSTRUMENTS):
         reset_part(core, Core.PARTS + number * Part.WORDS)
         instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
-        instrument[Inst.VOLUME] = _UNSET
-        instrument[Inst.OUTPUT] = _UNSET
         instrument[Instrument.PORTAMENTO_ON] = 1
 
 
@@ -48,31 +53,48 @@ def reset_instruments(core: ptr32, state: ptr8) -> None:
 def _has_sides(state: ptr8) -> int:
     """Whether an active instrument is on one output alone. If so, the pan effect leaves those on both be."""
     for start in range(Wt11.FIRST_INSTRUMENT, Wt11.SIZE, Instrument.SIZE):
-        output = state[start + Instrument.OUTPUT]
+        output = state[start + Inst.OUTPUT]
         if state[start + Instrument.NOTES] and (output == LEFT or output == RIGHT):
             return 1
     return 0
 
 
 @micropython.viper
-def mix_instrument(part: ptr32, state: ptr8, output: int) -> None:
+def mix_instrument(part: ptr32, tables: ptr32, state: ptr8, instrument: ptr8) -> None:
+    """The effect's balance takes from the dry sound. CC91 then sets how much reaches the effect, as a send does."""
+    knobs = octets(instrument, Instrument.KNOBS)
+    output = instrument[Inst.OUTPUT]
     wet = (state[Wt11.PERFORMANCE + Performance.EFFECT_BALANCE] * ((UNITY << 8) // 99 + 1)) >> 8
-    gains = words(part, Part.TARGETS + Control.MIX_GAINS)
-    left = int(CENTRE_PAN)
-    right = int(CENTRE_PAN)
+    left = (UNITY - wet) * (output & LEFT)
+    right = (UNITY - wet) * ((output & RIGHT) >> 1)
+    if output and knobs[Knob.PAN] != UNMOVED:
+        curve = halves(tables, PAN_GAIN)
+        pan = int(within(knobs[Knob.PAN], 1, 127))
+        level = ((UNITY - wet) * _ROOT_TWO) >> UNITY_BITS  # so that the centre is as loud as both outputs
+        left = (level * curve[127 - pan]) >> UNITY_BITS
+        right = (level * curve[pan - 1]) >> UNITY_BITS
     if state[Wt11.EFFECT_KIND] == PAN and (output != LEFT | RIGHT or not int(_has_sides(state))):
-        left = int(within(2 * CENTRE_PAN - state[Wt11.PAN], 0, CENTRE_PAN))
-        right = int(within(state[Wt11.PAN], 0, CENTRE_PAN))
-    gains[Mix.LEFT] = ((UNITY - wet) * left * (output & LEFT)) >> _PAN_BITS
-    gains[Mix.RIGHT] = ((UNITY - wet) * right * ((output & RIGHT) >> 1)) >> _PAN_BITS
+        left = (left * int(within(2 * CENTRE_PAN - state[Wt11.PAN], 0, CENTRE_PAN))) >> _PAN_BITS
+        right = (right * int(within(state[Wt11.PAN], 0, CENTRE_PAN))) >> _PAN_BITS
+    if knobs[Knob.REVERB] != UNMOVED:
+        wet = int(fraction(knobs[Knob.REVERB]))
+    chorus = int(fraction(knobs[Knob.CHORUS]))
     if not output:
         wet = 0
+        chorus = 0
+    gains = words(part, Part.TARGETS + Control.MIX_GAINS)
+    gains[Mix.LEFT] = left
+    gains[Mix.RIGHT] = right
     gains[Mix.REVERB] = wet
+    gains[Mix.CHORUS] = chorus
 
 
 @micropython.viper
 def set_portamento(part: ptr32, tables: ptr32, instrument: ptr8) -> None:
     rate = int(load_glide(part, tables, octets(instrument, Instrument.PATCH), instrument[Instrument.PORTAMENTO_TIME]))
+    if instrument[Instrument.KNOBS + Knob.PORTAMENTO_TIME] != UNMOVED:
+        rate = int(glide_rate(tables, instrument[Instrument.KNOBS + Knob.PORTAMENTO_TIME]))
+        part[Part.GLIDE_SPURT] = 0
     part[Part.GLIDE_RATE] = rate * instrument[Instrument.PORTAMENTO_ON]
     part[Part.LEGATO_GLIDE_RATE] = part[Part.GLIDE_RATE]
     if part[Part.MONO] and instrument[Instrument.PATCH + Patch.FINGERED_PORTAMENTO]:
@@ -82,17 +104,12 @@ def set_portamento(part: ptr32, tables: ptr32, instrument: ptr8) -> None:
 
 @micropython.viper
 def _take_settings(part: ptr32, state: ptr8, instrument: ptr8, settings: ptr8) -> None:
-    """CC7 and CC10 stand until their own setting changes."""
-    if settings[Inst.VOLUME] != instrument[Inst.VOLUME]:
-        part[Part.INPUTS + Input.VOLUME] = int(stretch(settings[Inst.VOLUME]))
-    if settings[Inst.OUTPUT] != instrument[Inst.OUTPUT]:
-        instrument[Instrument.OUTPUT] = settings[Inst.OUTPUT]
+    part[Part.INPUTS + Input.VOLUME] = int(stretch(settings[Inst.VOLUME]))
     copy_bytes(settings, 0, instrument, INSTRUMENT_SIZE)
     part[Part.TRANSPOSE] = state[Wt11.SETUP + Setup.TRANSPOSE] + settings[Inst.NOTE_SHIFT] - 2 * _NO_SHIFT
     part[Part.IS_MICRO_TUNED] = settings[Inst.MICRO_TUNING]
     part[Part.DETUNE] = settings[Inst.DETUNE] - _NO_DETUNE
     part[Part.INPUTS + Input.TUNE] = int(bend_by((state[Wt11.SETUP + Setup.TUNE] - _IN_TUNE) << 7, 1))
-    mix_instrument(part, state, instrument[Instrument.OUTPUT])
 
 
 @micropython.viper
@@ -101,6 +118,7 @@ def _listen(core: ptr32, offset: int, state: ptr8, instrument: ptr8, channel: in
         all_notes_off(core, offset)
         sustain(core, offset, 0)
     instrument[Instrument.CHANNEL] = channel
+    copy_bytes(state, Wt11.KNOBS + channel * Knob.SIZE, octets(instrument, Instrument.KNOBS), Knob.SIZE)
     inputs = words(core, offset + Part.INPUTS)
     remembered = halves(state, Wt11.INPUTS // 2 + channel * REMEMBERED)
     for kind in range(REMEMBERED):
@@ -154,7 +172,7 @@ def _active_number(state: ptr8, rank: int) -> int:
 
 
 @micropython.viper
-def _use_patch(core: ptr32, tables: ptr32, offset: int, state: ptr8, instrument: ptr8) -> None:
+def use_patch(core: ptr32, tables: ptr32, offset: int, state: ptr8, instrument: ptr8) -> None:
     """In alternate assign, mono is ignored and the first active instrument sets portamento."""
     part = words(core, offset)
     patch = octets(instrument, Instrument.PATCH)
@@ -175,8 +193,12 @@ def _use_patch(core: ptr32, tables: ptr32, offset: int, state: ptr8, instrument:
     if choice != NO_LFO and choice != OWN_VIBRATO:
         lfo_part = Core.PARTS + int(_active_number(state, choice - FIRST_LFO)) * Part.WORDS
     part[Part.LFO_PART] = lfo_part
-    load_lfo(part, tables, patch, choice)
-    route_wt11(part, tables, patch)
+    load_lfo(part, tables, patch, choice, octets(instrument, Instrument.KNOBS))
+    depth = instrument[Instrument.KNOBS + Sound.VIBRATO_DEPTH]
+    if depth != CENTRE:
+        set_vibrato_depth(part, depth)
+    route_wt11(part, tables, state, instrument)
+    mix_instrument(part, tables, state, instrument)
 
 
 @micropython.viper
@@ -188,9 +210,11 @@ def _reload_voice(core: ptr32, tables: ptr32, state: ptr8, slot: int) -> int:
         return 0
     for number in range(INSTRUMENTS):
         if voice[Voice.PART] == Core.PARTS + number * Part.WORDS and (core[Core.STALE_PARTS] >> number) & 1:
-            patch = octets(state, Wt11.FIRST_INSTRUMENT + Instrument.PATCH + number * Instrument.SIZE)
+            instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
+            patch = octets(instrument, Instrument.PATCH)
             if patch[Patch.KIND] == voice_bytes[VoiceByte.KIND]:
                 load_voice(core, tables, patch, slot)
+                shape_sound(voice, tables, octets(instrument, Instrument.KNOBS), 0)
             else:
                 voice_bytes[VoiceByte.FADING] = 1
             return 1
@@ -216,4 +240,4 @@ def use_patches(core: ptr32, tables: ptr32, state: ptr8) -> None:
     for number in range(INSTRUMENTS):
         instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
         if instrument[Instrument.NOTES]:
-            _use_patch(core, tables, Core.PARTS + number * Part.WORDS, state, instrument)
+            use_patch(core, tables, Core.PARTS + number * Part.WORDS, state, instrument)

@@ -1,12 +1,22 @@
 """Where a WT11 instrument's controllers go, as its voice routes them."""
 
-from picoreed.dsp.layout import NO_BREATH, NO_RANGE, Control, Input, Part
+from picoreed.dsp.layout import FULL, NO_BREATH, NO_RANGE, Control, Input, Part
 from picoreed.dsp.ranges import stretch
 from picoreed.dsp.tables import PITCH_BIAS
 from picoreed.memory.six_op_layout import SixPatch
 from picoreed.memory.voice_format import Patch
+from picoreed.memory.xg_format import CENTRE
 from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
-from picoreed.synth.expression import bend_by, bend_within, breath_lack, share
+from picoreed.synth.expression import (
+    bend_by,
+    bend_within,
+    darkness_of_brightness,
+    follow_breath,
+    share,
+    volume_of,
+)
+from picoreed.synth.knobs import Knob, Sound
+from picoreed.synth.wt11.layout import Instrument, Wt11
 
 # The WT11's chart says 12-107 and the TX81Z plays 13-108, so both ends sound at their true pitch.
 _LOW_NOTE = const(12)
@@ -48,8 +58,10 @@ def _bend_in_steps(bend: int, step: int) -> int:
 
 
 @micropython.viper
-def route_wt11(part: ptr32, tables: ptr32, patch: ptr8) -> None:
-    """Work out the part's control targets from its inputs."""
+def route_wt11(part: ptr32, tables: ptr32, state: ptr8, instrument: ptr8) -> None:
+    """Work out the part's control targets from its inputs and its knobs."""
+    patch = octets(instrument, Instrument.PATCH)
+    knobs = octets(instrument, Instrument.KNOBS)
     inputs = words(part, Part.INPUTS)
     targets = words(part, Part.TARGETS)
     table_bytes = octets(tables, 0)
@@ -74,7 +86,11 @@ def route_wt11(part: ptr32, tables: ptr32, patch: ptr8) -> None:
     volume = (inputs[Input.VOLUME] << 8) - int(share(int(stretch(patch[Patch.FOOT_VOLUME])), 127 - inputs[Input.FOOT]))
     if volume < 0:
         volume = 0
+    pedals = int(volume_of(knobs[Knob.VOLUME], knobs[Knob.EXPRESSION], 127 - state[Wt11.MASTER_CUT]))
+    if pedals < FULL - 0xFF:
+        volume = ((volume >> 1) * (pedals + (pedals >> 8))) >> 15
     targets[Control.VOLUME] = volume
-    targets[Control.BREATH_LACK] = int(breath_lack(patch, inputs))
+    targets[Control.DARKNESS] = int(darkness_of_brightness(knobs[Sound.CUTOFF] - CENTRE))
+    follow_breath(part, tables, patch)
     targets[Control.VIBRATO] = int(_lfo_depth(patch, inputs))
     targets[Control.TREMOLO] = int(_lfo_depth(octets(patch, _TREMOLO_AFTER_VIBRATO), inputs))

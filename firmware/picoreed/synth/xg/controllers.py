@@ -7,10 +7,11 @@ from picoreed.memory.xg_layout import Channel
 from picoreed.midi.codes import Controller
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import add_hold, drop_holds, next_voice
-from picoreed.synth.keys import all_notes_off, all_sound_off, sustain
+from picoreed.synth.keys import all_notes_off, all_sound_off, sustain, take_breath
 from picoreed.synth.lanes import enters_data
 from picoreed.synth.orders import NO_KEY
 from picoreed.synth.xg.data_entry import enter_data
+from picoreed.synth.xg.notes import slide_in_tune
 from picoreed.synth.xg.parameters import apply_parameters
 from picoreed.synth.xg.routing import press_key, route_xg
 
@@ -120,7 +121,9 @@ def _take(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, nu
         inputs[Input.WHEEL] = value
     elif number == Controller.BREATH:
         lane = halves(core, 2 * Core.LANES + values[Multi.CHANNEL] * Lane.HALVES)
-        inputs[Input.BREATH] = lane[Lane.BREATH]
+        if not values[Multi.MODE]:
+            stroke = int(take_breath(core, offset, lane))
+            slide_in_tune(core, tables, offset, values, stroke & 0xFF, stroke)
     elif number == Controller.FOOT:
         inputs[Input.FOOT] = value
     elif number == Controller.EXPRESSION:

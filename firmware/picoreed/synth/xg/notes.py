@@ -1,6 +1,6 @@
 """An XG part's notes and drums. `values` is its Channel, and `offset` its place in `core`."""
 
-from picoreed.dsp.layout import DECIBEL, LAYER_KEY, OPERATORS, SEMITONE, Core, Part, VoiceByte
+from picoreed.dsp.layout import DECIBEL, LAYER_KEY, OPERATORS, SEMITONE, Core, Input, Part, VoiceByte
 from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import CENT, NOTE_ZERO_PITCH
 from picoreed.memory.drums import fetch_drum, fetch_second, follow_drum_setup
@@ -11,7 +11,7 @@ from picoreed.memory.xg_format import CENTRE, FIRST_SETUP_MODE, RANDOM_PAN, SING
 from picoreed.memory.xg_layout import Channel, Xg
 from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import claim_voice, fade_voices, find_voice, next_voice, start_voice
-from picoreed.synth.keys import is_outside, lift_key, new_note, push_key, release_key, slide
+from picoreed.synth.keys import is_outside, new_note, push_key, release_key, slide, slurred_stroke
 from picoreed.synth.orders import NO_KEY
 from picoreed.synth.tuning import retune
 from picoreed.synth.xg.parameters import set_glide
@@ -32,12 +32,16 @@ def _place(core: ptr32, values: ptr8, own_pan: int) -> int:
 
 
 @micropython.viper
-def _slide_in_tune(core: ptr32, tables: ptr32, offset: int, values: ptr8, from_key: int, stroke: int) -> int:
+def slide_in_tune(core: ptr32, tables: ptr32, offset: int, values: ptr8, from_key: int, stroke: int) -> int:
     """A layer does not follow, but is let go."""
     tune = int(scale_tuning(values, stroke & 0x7F))
     slot = int(slide(core, tables, offset, octets(values, Channel.PATCH), from_key, stroke, tune))
-    if slot and values[Channel.HAS_LAYERED]:
-        release_key(core, offset, from_key + LAYER_KEY)
+    if slot:
+        shape_note(core, tables, values, slot)
+        if values[Channel.SECOND + Second.USE] == Second.LAYER:
+            add_losses(words(core, slot), _ALONE_LOSS, 0)
+        if values[Channel.HAS_LAYERED]:
+            release_key(core, offset, from_key + LAYER_KEY)
     return slot
 
 
@@ -56,9 +60,10 @@ def _prepare(
 
 @micropython.viper
 def _strike_layers(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, key: int, velocity: int) -> None:
-    """In mono, or when voices run short, the first plays alone: in tune, and louder to make up for the second."""
+    """In mono, under breath or when voices run short, the first plays alone: in tune, and louder to make up."""
     patch = octets(values, Channel.PATCH)
-    if core[offset + Part.MONO] or 4 * core[Core.SOUNDING_OPERATORS] >= 3 * OPERATORS * core[Core.VOICE_LIMIT]:
+    is_solo = core[offset + Part.MONO] | core[offset + Part.INPUTS + Input.IS_BLOWN]
+    if is_solo or 4 * core[Core.SOUNDING_OPERATORS] >= 3 * OPERATORS * core[Core.VOICE_LIMIT]:
         slot = int(_prepare(core, tables, offset, values, patch, key, velocity, 0))
         add_losses(words(core, slot), _ALONE_LOSS, 0)
         start_voice(core, slot)
@@ -78,7 +83,7 @@ def _strike_layers(core: ptr32, tables: ptr32, state: ptr8, offset: int, values:
 @micropython.viper
 def _strike(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, key: int, velocity: int) -> None:
     from_key = int(push_key(core, words(core, offset), key))
-    if int(_slide_in_tune(core, tables, offset, values, from_key, (core[Core.CHANNEL] << 8) | key)):
+    if int(slide_in_tune(core, tables, offset, values, from_key, (core[Core.CHANNEL] << 8) | key)):
         return
     if values[Multi.KEY_ASSIGN] == SINGLE_KEY:
         fade_voices(core, offset, VoiceByte.KEY, key)
@@ -102,9 +107,7 @@ def _glide_to(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8
     source = values[Channel.GLIDE_FROM]
     values[Channel.GLIDE_FROM] = NO_KEY
     set_glide(part, tables, values, 1)
-    if part[Part.MONO] or not int(
-        _slide_in_tune(core, tables, offset, values, source, (core[Core.CHANNEL] << 8) | key)
-    ):
+    if part[Part.MONO] or not int(slide_in_tune(core, tables, offset, values, source, (core[Core.CHANNEL] << 8) | key)):
         source += part[Part.TRANSPOSE] + values[Channel.PATCH + Patch.TRANSPOSE] - NO_TRANSPOSE
         part[Part.LAST_PITCH] = NOTE_ZERO_PITCH + source * SEMITONE
         _strike(core, tables, state, offset, values, key, velocity)
@@ -128,7 +131,6 @@ def _strike_drum(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: p
     slot = int(claim_voice(core, offset, key, velocity))
     voice_bytes = octets(core, 4 * slot)
     voice_bytes[VoiceByte.NOTE] = drum[DRUM_NOTE]
-    voice_bytes[VoiceByte.FIRST_NOTE] = drum[DRUM_NOTE]
     load_voice(core, tables, drum, slot)
     shape_note(core, tables, values, slot)
     pan_voice(core, tables, slot, int(_place(core, values, setup[DrumSetup.PAN])))
@@ -156,7 +158,7 @@ def note_on(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, 
 
 @micropython.viper
 def note_off(core: ptr32, tables: ptr32, offset: int, values: ptr8, key: int) -> None:
-    if not int(_slide_in_tune(core, tables, offset, values, key, int(lift_key(words(core, offset), key)))):
+    if not int(slide_in_tune(core, tables, offset, values, key, int(slurred_stroke(core, offset, key)))):
         release_key(core, offset, key)
         if values[Channel.HAS_LAYERED]:
             release_key(core, offset, key + LAYER_KEY)

@@ -2,14 +2,15 @@
 
 from picoreed.dsp.layout import BEND_OCTAVE, MAX_VOICES, NO_RANGE, Input, Part
 from picoreed.dsp.ranges import within
-from picoreed.dsp.tables import XG_GLIDE, XG_GLIDE_UNIT
+from picoreed.memory.performance_format import FIRST_LFO
 from picoreed.memory.voice_format import Patch
 from picoreed.memory.xg_format import CENTRE, IN_TUNE, Bank, Multi, System
 from picoreed.memory.xg_layout import Channel, Xg
-from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
-from picoreed.synth.expression import bend_by
+from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
+from picoreed.synth.expression import bend_by, glide_rate
 from picoreed.synth.keys import all_sound_off, set_mono, sustain
-from picoreed.synth.xg.routing import load_xg_lfo, route_xg
+from picoreed.synth.sound_controls import load_lfo, set_vibrato_depth
+from picoreed.synth.xg.routing import route_xg
 
 _TENTH_OF_CENT_Q14 = const(((BEND_OCTAVE << 14) + 6000) // 12000)
 _FULL_BEND = const(1 << 13)
@@ -19,8 +20,7 @@ _FULL_BEND = const(1 << 13)
 def set_glide(part: ptr32, tables: ptr32, values: ptr8, on: int) -> None:
     rate = 0
     if on and not values[Multi.MODE]:
-        rates = halves(tables, XG_GLIDE)
-        rate = rates[values[Multi.PORTAMENTO_TIME]] * XG_GLIDE_UNIT
+        rate = int(glide_rate(tables, values[Multi.PORTAMENTO_TIME]))
     part[Part.GLIDE_RATE] = rate
     part[Part.LEGATO_GLIDE_RATE] = rate
 
@@ -58,6 +58,8 @@ def apply_parameters(core: ptr32, tables: ptr32, state: ptr8, offset: int, value
     if values[Channel.RPN_BEND_PITCH] != values[Multi.BEND_PITCH]:
         part[Part.INPUTS + Input.BEND_RANGE] = NO_RANGE
     patch = octets(values, Channel.PATCH)
+    if values[Multi.MODE]:  # breath plays no drums
+        part[Part.INPUTS + Input.IS_BLOWN] = 0
     mono = 0
     bank = values[Multi.BANK]
     if not values[Multi.MODE] and (
@@ -67,5 +69,6 @@ def apply_parameters(core: ptr32, tables: ptr32, state: ptr8, offset: int, value
     set_mono(part, mono, MAX_VOICES)
     _follow_system(part, octets(state, Xg.SYSTEM), values)
     set_glide(part, tables, values, values[Multi.PORTAMENTO])
-    load_xg_lfo(part, tables, patch, values)
+    load_lfo(part, tables, patch, FIRST_LFO, octets(values, Multi.VIBRATO_RATE))
+    set_vibrato_depth(part, values[Multi.VIBRATO_DEPTH])
     route_xg(core, tables, offset, values)

@@ -20,25 +20,15 @@ from picoreed.dsp.layout import (
 )
 from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import PAN_GAIN
-from picoreed.memory.performance_format import FIRST_LFO
-from picoreed.memory.voice_format import Patch
 from picoreed.memory.xg_format import CENTRE, RANDOM_PAN, Destination, Multi
 from picoreed.memory.xg_layout import Channel
-from picoreed.portable import allow_interrupts, const, halves, hold_interrupts, micropython, octets, ptr8, ptr32, words
-from picoreed.synth.expression import bend_by, bend_within, breath_lack, darkness_of
-from picoreed.voices.kinds import write_lfo
+from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
+from picoreed.synth.expression import bend_by, bend_within, darkness_of, follow_breath, fraction, volume_of
 
 _AMOUNT_BITS = const(13)  # of a controller's position, 7-bit ones too
 _VIBRATO_STEP = const(BEND_OCTAVE // 2 // 127)  # 600 cents at most
 _WAH_STEP = const(DARKNESS_OCTAVE // 127)
 _TREMOLO_STEP = const(FULL // 127)
-_OWN_VIBRATO_STEP = const(BEND_OCTAVE // 12 // 63)  # a semitone at most
-
-
-@micropython.viper
-def fraction(setting: int) -> int:
-    """From 0-127 to 0-UNITY."""
-    return (setting * 33027) >> 7
 
 
 @micropython.viper
@@ -120,9 +110,8 @@ def route_xg(core: ptr32, tables: ptr32, offset: int, values: ptr8) -> None:
     targets[Control.PITCH_LFO] = sums[Destination.VIBRATO]
     targets[Control.TONE_LFO] = sums[Destination.WAH]
     targets[Control.LEVEL_LFO] = sums[Destination.TREMOLO]
-    targets[Control.BREATH_LACK] = int(breath_lack(octets(values, Channel.PATCH), inputs))
-    product = values[Multi.VOLUME] * inputs[Input.EXPRESSION] * inputs[Input.VOLUME]
-    targets[Control.VOLUME] = (product * 261) >> 13  # FULL / 127**3
+    targets[Control.VOLUME] = int(volume_of(values[Multi.VOLUME], inputs[Input.EXPRESSION], inputs[Input.VOLUME]))
+    follow_breath(words(core, offset), tables, octets(values, Channel.PATCH))
     amplitude = int(within(UNITY + sums[Destination.AMPLITUDE], 0, 2 * UNITY - 2))
     _route_mix(words(targets, Control.MIX_GAINS), tables, values, amplitude)
 
@@ -142,21 +131,3 @@ def press_key(core: ptr32, tables: ptr32, values: ptr8, slot: int, pressure: int
     voice_halves[VoiceHalf.KEY_LEVEL_LFO] = sums[Destination.TREMOLO]
     half_gain = int(within(UNITY + sums[Destination.AMPLITUDE], 0, 2 * UNITY))
     voice[Voice.KEY_LOSS] = (int(square_loss(tables, (half_gain * 255) >> 8)) >> 1) - OCTAVE
-
-
-@micropython.viper
-def load_xg_lfo(part: ptr32, tables: ptr32, patch: ptr8, values: ptr8) -> None:
-    """The patch's LFO, with the part's three vibrato offsets."""
-    speed = int(within(patch[Patch.LFO_SPEED] + ((values[Multi.VIBRATO_RATE] - CENTRE) >> 1), 0, 99))
-    delay = int(within(patch[Patch.LFO_DELAY] + values[Multi.VIBRATO_DELAY] - CENTRE, 0, 99))
-    depth = values[Multi.VIBRATO_DEPTH]
-    hold_interrupts()
-    write_lfo(part, tables, patch, FIRST_LFO, speed, delay)
-    span = (part[Part.VIBRATO_SPAN] * part[Part.VIBRATO_DEPTH]) >> 8
-    if depth < CENTRE:
-        span = (span * depth) >> 6
-    else:
-        span += (depth - CENTRE) * _OWN_VIBRATO_STEP
-    part[Part.VIBRATO_SPAN] = span
-    part[Part.VIBRATO_DEPTH] = 255
-    allow_interrupts()

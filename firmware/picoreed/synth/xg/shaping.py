@@ -1,4 +1,4 @@
-"""What XG's part and drum parameters do to a new note. These run between `load_voice` and `start_voice`."""
+"""What XG's part and drum parameters do to a note. These run after each `load_voice`."""
 
 from picoreed.dsp.controls import square_loss
 from picoreed.dsp.gain import scaled_by
@@ -27,14 +27,13 @@ from picoreed.dsp.rates import pack_rate, unpack_rate
 from picoreed.dsp.tables import CENT, PAN_GAIN
 from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
-from picoreed.synth.expression import darkness_of_brightness
+from picoreed.synth.expression import darkness_of_brightness, fraction
+from picoreed.synth.sound_controls import TIME_STEP, resonate, shape_sound
 from picoreed.synth.tuning import step_of
-from picoreed.synth.xg.routing import fraction
 from picoreed.voices.four_op.shaping import retune_drum
 from picoreed.voices.kinds import add_losses, detune_by_hertz, hasten
 
 # Exponents count 256 to a doubling.
-_TIME_STEP = const(24)
 _KEY_OFF_STEP = const(2)
 _NOISE_CUTOFF_STEP = const(12)
 _HIGH_PASS_STEP = const(28)  # up to 2.4 kHz
@@ -45,14 +44,6 @@ _SOFT_STEP = const(4 * DECIBEL // 64)
 _EQ_STEP = const(12 * DECIBEL // 64)
 _LOWEST_HIGH_PASS = const((20 * 44 << HIGH_PASS_BITS) // (7 * SAMPLE_RATE))  # 20 Hz
 _NO_DETUNE = const(0x80)
-
-
-@micropython.viper
-def _resonate(voice: ptr32, resonance: int) -> None:
-    voice_bytes = octets(voice, 0)
-    voice_bytes[VoiceByte.FEEDBACK] = int(
-        within(voice_bytes[VoiceByte.FEEDBACK] + ((resonance - CENTRE + 8) >> 4), 0, 7)
-    )
 
 
 @micropython.viper
@@ -86,7 +77,7 @@ def _shape_sweep(voice: ptr32, tables: ptr32, stage: int, offset: int, time: int
     rate = int(unpack_rate(rates[stage]))
     if offset and rate > OCTAVE:
         rate = _SWEEP_RATE
-    rates[stage] = int(pack_rate(int(scaled_by(tables, rate, (CENTRE - time) * _TIME_STEP))))
+    rates[stage] = int(pack_rate(int(scaled_by(tables, rate, (CENTRE - time) * TIME_STEP))))
 
 
 @micropython.viper
@@ -98,7 +89,8 @@ def scale_tuning(values: ptr8, key: int) -> int:
 def _shape_pitch(voice: ptr32, tables: ptr32, values: ptr8) -> None:
     start = (values[Multi.SWEEP_START_LEVEL] - CENTRE) * _SWEEP_STEP
     end = (values[Multi.SWEEP_RELEASE_LEVEL] - CENTRE) * _SWEEP_STEP
-    voice[Voice.SWEEP] = ((start - end) * SEMITONE) >> SWEEP_BITS  # `start_voice` adds the release level
+    if not voice[Voice.ACTIVE]:
+        voice[Voice.SWEEP] = ((start - end) * SEMITONE) >> SWEEP_BITS  # `start_voice` adds the release level
     levels = halves(voice, VoiceHalf.SWEEP_LEVELS)
     levels[SWEEP_RELEASE] += end
     _shape_sweep(voice, tables, 0, start, values[Multi.SWEEP_ATTACK_TIME])
@@ -112,16 +104,9 @@ def shape_note(core: ptr32, tables: ptr32, values: ptr8, slot: int) -> None:
     voice_bytes = octets(voice, 0)
     part = words(core, voice[Voice.PART])
     voice_bytes[VoiceByte.ENDS_WHEN_SILENT] = values[Multi.POLY] | values[Multi.MODE]
-    hasten(voice, tables, Stage.ATTACK, (CENTRE - values[Multi.ATTACK_TIME]) * _TIME_STEP)
-    decay = (CENTRE - values[Multi.DECAY_TIME]) * _TIME_STEP
-    release = (CENTRE - values[Multi.RELEASE_TIME]) * _TIME_STEP
-    release += (CENTRE - values[Multi.KEY_OFF_DEPTH]) * _KEY_OFF_STEP
-    if decay | release:
-        hasten(voice, tables, Stage.DECAY, decay)
-        hasten(voice, tables, Stage.SUSTAIN, decay)
-        hasten(voice, tables, Stage.RELEASE, release)
-        hasten(voice, tables, Stage.REVERB, release)
-    _resonate(voice, values[Multi.RESONANCE])
+    shape_sound(
+        voice, tables, octets(values, Multi.VIBRATO_RATE), (CENTRE - values[Multi.KEY_OFF_DEPTH]) * _KEY_OFF_STEP
+    )
     _shape_levels(voice, values, part[Part.INPUTS + Input.SOFT])
     detune = ((values[Multi.DETUNE] << 4) | values[Multi.DETUNE + 1]) - _NO_DETUNE
     if detune:
@@ -171,7 +156,7 @@ def shape_drum(core: ptr32, tables: ptr32, setup: ptr8, slot: int) -> None:
     if thinning > 0:
         voice_halves = halves(voice, 0)
         voice_halves[VoiceHalf.HIGH_PASS] = int(scaled_by(tables, _LOWEST_HIGH_PASS, thinning * _HIGH_PASS_STEP))
-    _resonate(voice, setup[DrumSetup.RESONANCE])
-    hasten(voice, tables, Stage.ATTACK, (setup[DrumSetup.ATTACK_RATE] - CENTRE) * _TIME_STEP)
-    hasten(voice, tables, Stage.DECAY, (setup[DrumSetup.DECAY1_RATE] - CENTRE) * _TIME_STEP)
-    hasten(voice, tables, Stage.SUSTAIN, (setup[DrumSetup.DECAY2_RATE] - CENTRE) * _TIME_STEP)
+    resonate(voice, setup[DrumSetup.RESONANCE])
+    hasten(voice, tables, Stage.ATTACK, (setup[DrumSetup.ATTACK_RATE] - CENTRE) * TIME_STEP)
+    hasten(voice, tables, Stage.DECAY, (setup[DrumSetup.DECAY1_RATE] - CENTRE) * TIME_STEP)
+    hasten(voice, tables, Stage.SUSTAIN, (setup[DrumSetup.DECAY2_RATE] - CENTRE) * TIME_STEP)

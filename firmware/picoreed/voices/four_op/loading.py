@@ -247,7 +247,7 @@ def _load_sweep(voice: ptr32, table_bytes: ptr8, patch: ptr8) -> None:
 
 
 @micropython.viper
-def aim_four_op(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
+def _aim(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     voice_bytes = octets(voice, 0)
     aim_at_note(voice, part, int(_sounding_note(part, patch, voice_bytes[VoiceByte.NOTE])))
     widest = int(_widest_family(voice, part, tables))
@@ -282,8 +282,8 @@ def load_four_op(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     voice_bytes[VoiceByte.NOISE] = patch[Patch.NOISE]
     _load_sweep(voice, octets(tables, 0), patch)
     _load_operators(
-        voice, tables, patch, int(_chip_note(int(_sounding_note(part, patch, voice_bytes[VoiceByte.FIRST_NOTE]))))
+        voice, tables, patch, int(_chip_note(int(_sounding_note(part, patch, voice_bytes[VoiceByte.NOTE]))))
     )
-    aim_four_op(voice, part, tables, patch)
+    _aim(voice, part, tables, patch)
     if not voice[Voice.ACTIVE]:
         _set_phases(voice, tables, patch[Patch.ALGORITHM])

@@ -1,4 +1,4 @@
-"""Changing a 4-operator voice between its loading and its start."""
+"""Changing a 4-operator voice just after its loading."""
 
 from picoreed.dsp.gain import scaled_by
 from picoreed.dsp.layout import FAMILY_BITS, OPERATORS, Bus, OpByte, Stage, Voice, VoiceByte

@@ -9,6 +9,7 @@ from picoreed.voices.six_op.layout import (
     FASTEST_RATE,
     GOAL_BITS,
     HOLDING_STAGE,
+    SILENT_GOAL,
     SIX_OP_WORDS,
     UNIT_BITS,
     WAITS,
@@ -34,6 +35,12 @@ def quicken_stage(from_stage: ptr8, steps: int) -> None:
     """`from_stage` is an operator, moved on by a byte for each stage. Four steps double the speed."""
     rate = from_stage[SixByte.RATES]
     from_stage[SixByte.RATES] = (rate & WAITS) | int(within((rate & FASTEST_RATE) + steps, 0, FASTEST_RATE))
+
+
+@micropython.viper
+def shift_envelope(op: ptr32, goals: int) -> None:
+    """With a change of output level, which is part of it."""
+    op[Op.ENVELOPE] = int(within(op[Op.ENVELOPE] + (goals << GOAL_BITS), 0, SILENT_GOAL << GOAL_BITS))
 
 
 @micropython.viper

@@ -36,7 +36,7 @@ from picoreed.memory.six_op_format import SixOperator
 from picoreed.memory.six_op_layout import SixPatch
 from picoreed.memory.voice_format import NO_TRANSPOSE, Patch
 from picoreed.portable import const, halves, inline, micropython, octets, ptr8, ptr16, ptr32, words
-from picoreed.voices.six_op.envelope import begin_stages, scale_stage_rate
+from picoreed.voices.six_op.envelope import begin_stages, scale_stage_rate, shift_envelope
 from picoreed.voices.six_op.layout import (
     GOAL_BITS,
     HOLDING_STAGE,
@@ -113,6 +113,15 @@ def _load_stages(op_bytes: ptr8, level_losses: ptr8, stored: ptr8, loss: int) ->
 
 
 @micropython.viper
+def _peak_goal(op_bytes: ptr8) -> int:
+    peak = int(SILENT_GOAL)
+    for place in range(SixByte.GOALS, SixByte.END):
+        if op_bytes[place] < peak:
+            peak = op_bytes[place]
+    return peak
+
+
+@micropython.viper
 def _pitch_offset(tables: ptr32, stored: ptr8, key: int) -> int:
     """As SixHalf.PITCH. It keeps the DX7's rounding, which sets how fast operators beat."""
     detune = stored[SixOperator.DETUNE] - _NO_DETUNE
@@ -149,8 +158,10 @@ def _load_six_operators(voice: ptr32, tables: ptr32, patch: ptr8, key: int) -> N
         loss = int(SILENT_GOAL)
         if not (patch[Patch.MUTED_OPERATORS] >> index) & 1:
             loss = int(_output_loss(table_bytes, stored, key, voice_bytes[VoiceByte.VELOCITY]))
+        old_peak = int(_peak_goal(op_bytes))
         _load_stages(op_bytes, octets(tables, OUTPUT_LOSS), stored, loss)
         if voice[Voice.ACTIVE]:
+            shift_envelope(op, int(_peak_goal(op_bytes)) - old_peak)
             scale_stage_rate(voice, op_bytes)
         if (
             patch[Patch.ALGORITHM] != voice_bytes[VoiceByte.ALGORITHM]
@@ -168,12 +179,6 @@ def _load_six_op_sweep(voice_halves: ptr16, table_bytes: ptr8, patch: ptr8) -> N
         voice_halves[VoiceHalf.SWEEP_RATES + stage] = int(pack_rate(speed * SIX_SWEEP_UNIT))
         level = table_bytes[SIX_SWEEP_LEVEL + patch[SixPatch.PITCH_LEVELS + stage]] - SIX_SWEEP_ZERO
         voice_halves[VoiceHalf.SWEEP_LEVELS + stage] = level * ((12 << SWEEP_BITS) // 32)
-
-
-@micropython.viper
-def aim_six_op(voice: ptr32, part: ptr32, patch: ptr8) -> None:
-    voice_bytes = octets(voice, 0)
-    aim_at_note(voice, part, voice_bytes[VoiceByte.NOTE] + part[Part.TRANSPOSE] + patch[Patch.TRANSPOSE] - NO_TRANSPOSE)
 
 
 @inline
@@ -195,9 +200,9 @@ def load_six_op(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     voice_bytes[VoiceByte.OPERATORS] = SIX_OPERATORS
     voice_bytes[VoiceByte.OPERATOR_SIZE] = SixByte.END
     _load_six_op_sweep(halves(voice, 0), octets(tables, 0), patch)
-    key = voice_bytes[VoiceByte.FIRST_NOTE] + part[Part.TRANSPOSE] + patch[Patch.TRANSPOSE] - NO_TRANSPOSE
+    key = voice_bytes[VoiceByte.NOTE] + part[Part.TRANSPOSE] + patch[Patch.TRANSPOSE] - NO_TRANSPOSE
     _load_six_operators(voice, tables, patch, int(within(key, 0, 127)))
-    aim_six_op(voice, part, patch)
+    aim_at_note(voice, part, key)
     if not voice[Voice.ACTIVE]:
         voice_bytes[VoiceByte.SWEEP_WAIT] = _FIRST_SWEEP_STEPS
         _set_six_op_phases(voice, tables, patch[SixPatch.KEY_SYNC])

@@ -1,11 +1,11 @@
-"""Changing a 6-operator voice between its loading and its start."""
+"""Changing a 6-operator voice just after its loading."""
 
 from picoreed.dsp.gain import scaled_by
 from picoreed.dsp.layout import INAUDIBLE, OCTAVE, Bus, OpByte, Stage, Voice
 from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import EXP_SHIFT, NOTE_ZERO_PITCH, TENTH_OF_HERTZ
-from picoreed.portable import const, inline, micropython, octets, ptr32
-from picoreed.voices.six_op.envelope import quicken_stage
+from picoreed.portable import const, inline, micropython, octets, ptr32, words
+from picoreed.voices.six_op.envelope import quicken_stage, shift_envelope
 from picoreed.voices.six_op.layout import GOAL_BITS, SILENT_GOAL, SIX_OP_WORDS, SixByte
 
 _PITCH_A_STEP = const(TENTH_OF_HERTZ * 1477)  # 1024 / ln 2: a tenth of a hertz in pitch, where the step is 2**10
@@ -28,6 +28,7 @@ def weaken_six_op(voice: ptr32, on_carriers: int, on_modulators: int) -> None:
         loss = on_modulators
         if op_bytes[OpByte.TARGET] == Bus.PART:
             loss = on_carriers
+        shift_envelope(words(voice, offset), loss >> GOAL_BITS)
         for place in range(SixByte.GOALS, SixByte.END):
             if op_bytes[place] < INAUDIBLE >> GOAL_BITS:
                 op_bytes[place] = int(within(op_bytes[place] + (loss >> GOAL_BITS), 0, SILENT_GOAL))
