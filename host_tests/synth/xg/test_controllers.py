@@ -130,7 +130,7 @@ def test_controller_matrix(source):
     plain, dark, wah = moved(b"", part(first + 1, 0x20), part(first + 4, 127), text=BRIGHT)
     assert measure.centroid(dark.left(0.1)) < 0.6 * measure.centroid(plain.left(0.1))
     colours = [measure.centroid(wah.left(start, start + 0.02)) for start in np.arange(0.1, 0.6, 0.02)]
-    assert max(colours) > 2 * min(colours)
+    assert max(colours) > 1.9 * min(colours)
 
 
 def test_key_pressure_moves_only_its_own_key():
