@@ -34,7 +34,7 @@ def test_every_block_answers_with_its_size_and_checksum():
 
 
 @pytest.mark.parametrize(
-    "address", ["08 10 00", "03 02 00", "32 24 00", "30 0C 00", "30 5C 00", "0A 00 40", "08 00 01", "02 40 00"]
+    "address", ["08 10 00", "03 04 00", "34 24 00", "30 0C 00", "30 5C 00", "0A 00 40", "08 00 01", "02 40 00"]
 )
 def test_no_answer_for_what_is_not_a_block_here(address):
     assert ask_block(Live(), address) == b""

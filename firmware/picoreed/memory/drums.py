@@ -13,8 +13,8 @@ from picoreed.memory.kit_format import (
 )
 from picoreed.memory.packing import copy_bytes
 from picoreed.memory.preset_format import DRUM_KEYS, FIRST_DRUM_KEY, MOST_KIT_KEYS, NO_DRUM, KitKey, Second
-from picoreed.memory.sfx_format import KeyMap
-from picoreed.memory.xg_format import DRUM_SETUP_SIZE, DrumSetup
+from picoreed.memory.sfx_format import FIRST_LOW_DRUM, LOW_DRUM_BITS, LOW_DRUM_COUNT, LOW_DRUMS, KeyMap
+from picoreed.memory.xg_format import DRUM_SETUP_SIZE, DrumSetup, Standard
 from picoreed.memory.xg_layout import Xg
 from picoreed.portable import micropython, octets, ptr8, ptr32
 
@@ -71,6 +71,10 @@ def fetch_drum(state: ptr8, tables: ptr32, key_map: int, key: int) -> int:
     if key_map >> KIT_SHIFT and int(_fetch_from_kit(state, tables, key_map >> KIT_SHIFT, key)):
         return 1
     key_map &= (1 << KIT_SHIFT) - 1
+    low = key - FIRST_LOW_DRUM
+    if low >= 0 and low < LOW_DRUM_COUNT and key_map == KeyMap.GM2 and state[Xg.STANDARD] == Standard.GS:
+        key = (LOW_DRUMS >> (low * LOW_DRUM_BITS)) & ((1 << LOW_DRUM_BITS) - 1)
+        key_map = KeyMap.XG
     key -= FIRST_DRUM_KEY
     if key < 0 or key >= DRUM_KEYS:
         return 0

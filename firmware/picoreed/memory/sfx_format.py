@@ -97,3 +97,10 @@ _GS_KIT = dict(enumerate(_GS_CLICKS + [_EFFECTS[name][2] for name in _GS_EFFECTS
 
 # For each KeyMap from SFX1, and each drum key: the key of KeyMap.XG that plays it, or 0.
 KIT_KEYS = bytes(kit.get(FIRST_DRUM_KEY + key, 0) for kit in (*_XG_KITS, _GS_KIT) for key in range(DRUM_KEYS))
+
+# The SC-88 and SC-88Pro have drums below GM2's: two beeps, a concert snare, a snare roll and a finger snap.
+FIRST_LOW_DRUM = 22
+LOW_DRUM_BITS = 6
+_LOW_DRUMS = (23, 24, 38, 29, 19)  # their keys in XG
+LOW_DRUM_COUNT = len(_LOW_DRUMS)
+LOW_DRUMS = sum(key << LOW_DRUM_BITS * index for index, key in enumerate(_LOW_DRUMS))

@@ -121,7 +121,7 @@ PART_PARAMETERS = [
     _row("channel", 0x04, 0),
     _switch("poly", 0x05),
     _row("key_assign", 0x06, 1, high=2),
-    _row("mode", 0x07, 0, high=3),
+    _row("mode", 0x07, 0, high=5),
     _semitones("note_shift", 0x08),
     _row("detune", 0x09, 8, 0, high=0x0F),
     _row("volume", 0x0B, 0x64),
@@ -244,8 +244,8 @@ PART_DEFAULTS = _defaults(PART_PARAMETERS + PIANO_PARAMETERS)
 PART_LIMITS = _limits(PART_PARAMETERS + PIANO_PARAMETERS)
 DRUM_DEFAULTS, DRUM_LIMITS = _defaults(DRUM_PARAMETERS), _limits(DRUM_PARAMETERS)
 DRUM_SETUP_SIZE = len(DRUM_DEFAULTS)
-DRUM_SETUPS = 2
-INSERTIONS = 2
+DRUM_SETUPS = 4
+INSERTIONS = 4
 MODEL_NAME = b"picoreed      \0\0"  # the block at 01 00 00, which can only be requested
 DRUM_EQ_DEFAULTS = bytes([0x40, 0x40, 0, 0, 0x0C, 0x36]).ljust(0x0E, b"\0")  # at 3n rr 20; the SC2 does not receive it
 
@@ -292,8 +292,9 @@ class Bank:
     DRUMS = 0x7F
 
 
-# Of other Yamaha instruments' own voices. They are in General MIDI's order, so its programs stand in even under XG.
-KINDRED_BANKS = (48, 104, 108, 109)
+# Of plug-in boards' and other Yamaha instruments' own voices. They are in General MIDI's order, so its programs stand
+# in even under XG.
+KINDRED_BANKS = (48, *range(0x60, 0x70))
 
 
 class Standard:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from picoreed.dsp.effects.layout import GUARD, Setting, Slot, Unit
 from picoreed.dsp.layout import Core, Mix
 from picoreed.synth.effects import Rack, xg
-from picoreed.synth.effects.xg_types import TYPES, support_table
+from picoreed.synth.effects.xg_types import TYPES, compound_table, support_table
 from support.effects import DRY, band, echoes, engine, hear, noise, reverb_time, sine, slot, tick
 from support.measure import RATE, centroid, envelope, first_time, frequency, partials, pitch_track, rms, splatter
 
@@ -30,11 +30,12 @@ def test_defaults():
 
 
 def test_only_the_delays_take_wide_parameters():
-    assert [msb for msb in range(128) if xg.takes_wide_parameters(msb)] == [5, 6, 7, 8]
+    assert [msb for msb in range(128) if xg.takes_wide_parameters(msb)] == [5, 6, 7, 8, 0x5F, 0x60, 0x61]
 
 
 def test_the_docs_table_is_current():
-    assert support_table() in (Path(__file__).parents[3] / "docs/effects.md").read_text(encoding="utf-8")
+    text = (Path(__file__).parents[3] / "docs/effects.md").read_text(encoding="utf-8")
+    assert support_table() in text and compound_table() in text
 
 
 @pytest.mark.parametrize("msb", [msb for msb, row in TYPES.items() if row.heard])
@@ -90,7 +91,6 @@ def test_reverb_initial_delay_filters_and_damping():
         (0x06, {"p1": 5150, "p2": 100, "p5": 64}, {515: 1}, {10: 1}),
         (0x07, {"p4": 32}, {170: 1, 340: 0.25}, {178: 1, 356: -0.5}),
         (0x08, {}, {175: 1, 520: (47 / 64) ** 2}, {345: 47 / 64, 690: (47 / 64) ** 3}),
-        (0x06, {"p1": 10000, "p2": 4000, "p5": 64}, {500: 1}, {200: 1}),  # too long, so halved
     ],
 )
 def test_delay_taps_beside_reverb_and_chorus(msb, changes, left, right):
@@ -102,15 +102,33 @@ def test_delay_taps_beside_reverb_and_chorus(msb, changes, left, right):
         assert heights[: len(wanted)] / 0.5 == pytest.approx(list(wanted.values()), rel=0.08)
 
 
-def test_two_delays_share_the_pool():
-    setup = slot(VARIATION, 6, p1=4000, p5=64) + slot(FIRST, 6, part=1)
-    assert echoes(hear(setup, tick(), 0.7, SENDS).left, 0.1)[0] == pytest.approx([0.2], rel=0.01)
-    freed = hear(setup + slot(FIRST, 6, part=xg.OFF), tick(), 0.7, SENDS)
-    assert echoes(freed.left, 0.1)[0] == pytest.approx([0.4], rel=0.01)
+@pytest.mark.parametrize("others", [0, 1, 2, 4])
+@pytest.mark.parametrize(("msb", "time"), [(8, 3300), (7, 3550), (6, 6700), (5, 7150)])
+def test_a_long_delay_gives_up_bandwidth_and_keeps_its_time(msb, time, others):
+    if others == 4:
+        time = min(time, 6000 if msb < 7 else 3000)
+    setup = slot(
+        VARIATION, msb, p1=time, p2=time if msb != 7 else 80, p3=time if msb != 8 else 111, p4=2 if msb == 8 else time
+    )
+    for other in range(others):
+        setup += slot(FIRST + other, 6, part=1)
+    burst = sine(220, 0.04)
+    heard = hear(setup, burst, time / 10_000 + 0.1, {Mix.VARIATION: 1}).left
+    likeness = np.correlate(heard, burst, "valid") / np.sum(burst**2)
+    assert likeness.argmax() / RATE == pytest.approx(time / 10_000, abs=0.001) and likeness.max() > 0.9
+
+
+def test_a_delay_has_its_treble_back_when_another_leaves_the_pool():
+    setup = slot(VARIATION, 6, p1=2500, p2=100, p3=100, p4=100, p5=64) + slot(FIRST, 6, part=1)
+    shared, freed = (
+        rms(hear(setup + more, sine(9000, 0.1), 0.4, {Mix.VARIATION: 1}).left)
+        for more in ([], slot(FIRST, 6, part=xg.OFF))
+    )
+    assert freed > 10 * shared
 
 
 @given(
-    st.lists(st.tuples(st.integers(0, 4), st.sampled_from([1, 5, 0x43, 0x49]), st.sampled_from([0, xg.SYSTEM, xg.OFF])))
+    st.lists(st.tuples(st.integers(0, 6), st.sampled_from([1, 5, 0x43, 0x49]), st.sampled_from([0, xg.SYSTEM, xg.OFF])))
 )
 def test_wherever_the_interrupt_lands_no_two_units_have_the_same_memory(changes):
     publish = Rack.publish

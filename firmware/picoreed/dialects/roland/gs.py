@@ -23,7 +23,7 @@ from picoreed.faults import Refused
 from picoreed.memory.rows import find_row
 from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.xg import write_within
-from picoreed.memory.xg_format import CENTRE, DRUM_LIMITS, DRUM_SETUPS, PART_LIMITS, SYSTEM_LIMITS, Multi, Standard
+from picoreed.memory.xg_format import CENTRE, DRUM_LIMITS, PART_LIMITS, SYSTEM_LIMITS, Multi, Standard
 from picoreed.memory.xg_layout import Channel
 from picoreed.portable import const
 
@@ -37,6 +37,7 @@ _DATA = const(8)
 _MODE_SET = const(High.PATCH << 14 | 0x7F)
 _SC88_MODE_SET = const(0x7F)
 _EXIT = const(0x7F)  # as a mode
+_DRUM_MAPS = const(2)
 _IN_TUNE = const(CENTRE << 7)
 
 
@@ -90,7 +91,7 @@ class GsDialect:
         value = on_curve(curve, value) if curve else value
         number = BLOCK_PARTS[middle & 0x0F]
         if action == Action.DRUM:
-            setup = self._mode.memory.drum_setup(middle >> 4, low) if middle >> 4 < DRUM_SETUPS else None
+            setup = self._mode.memory.drum_setup(middle >> 4, low) if middle >> 4 < _DRUM_MAPS else None
             if not setup:
                 return False
             write_within(setup, DRUM_LIMITS, target, value)

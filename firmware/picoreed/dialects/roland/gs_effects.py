@@ -97,7 +97,7 @@ def load_efx_defaults(kept: bytearray) -> None:
 
 
 def follow_efx(mode: "XgMode", kept: bytearray) -> None:
-    """An insertion takes one part, so the first two that ask for the effect have one each."""
+    """An insertion takes one part, so the first four that ask for the effect have one each."""
     recipe = _recipe(Stale.EFX, kept[Kept.EFX], kept[Kept.EFX + 1])
     parts = [number for number in range(MAX_PARTS) if kept[Kept.HAS_EFX + number] and recipe >= 0]
     for slot in mode.slots[Slot.INSERTION1 :]:

@@ -403,6 +403,7 @@ _RECIPES = [
     _drive(0x0400, _OVERDRIVE, 0x08, 80, 110),
     _drive(0x0401, _OVERDRIVE, 0x08, 80, 80),
     _drive(0x0402, _DISTORTION, 0x08, 80, 88),
+    _drive(0x0405, _OVERDRIVE, 0x08, 48, 76),
     *(_drive(choice, _OVERDRIVE, 0x04, 48, 127) for choice in range(0x1103, 0x1107)),
     *map(_phaser, (0x1107, 0x1108)),
 ]

@@ -1,8 +1,10 @@
-"""Every delay type: one or two lines with feedback, at half or quarter rate."""
+"""Every delay type: one or two lines with feedback, at half rate or less."""
 
 from picoreed.dsp.effects.layout import (
+    DOUBLER_WORDS,
     FINE_GAIN_SHIFT,
     HALF_FRAMES,
+    HALVER_WORDS,
     SAMPLE_MAX,
     SAMPLE_SHIFT,
     SHARE_BITS,
@@ -47,13 +49,29 @@ def _write_line(unit: ptr32, which: int, source: ptr32, feedback: ptr32, shift: 
 
 
 @micropython.viper
+def _raise_rate(samples: ptr32, spare: ptr32, count: int, state: ptr32) -> None:
+    """To half rate, in place. `state` is that of the one stage that is left to do."""
+    while count != HALF_FRAMES:
+        for index in range(count):
+            spare[index] = samples[index]
+        clear(samples)
+        state = words(state, 2 * DOUBLER_WORDS)
+        double_rate(spare, samples, state, count, 1)
+        count <<= 1
+
+
+@micropython.viper
 def run_delay(unit: ptr32, source: ptr32, work: ptr32, output: ptr32, gains: ptr32) -> None:
     count = unit[Setting.BLOCK_SIZE]
     shift = SAMPLE_SHIFT - 3  # after `halve_rate`, this leaves one bit to round with
-    halve_rate(source, work, words(unit, Unit.HALVERS), HALF_FRAMES)
-    if count != HALF_FRAMES:
-        halve_rate(work, work, words(unit, Unit.HALVERS + 4), count)
+    state = words(unit, Unit.HALVERS)
+    halve_rate(source, work, state, HALF_FRAMES)
+    size = HALF_FRAMES
+    while size != count:
+        size >>= 1
         shift -= 2
+        state = words(state, HALVER_WORDS)
+        halve_rate(work, work, state, size)
     taps = words(work, FRAMES)
     for which in range(2):
         if not which or unit[Delay.SECOND_LINE]:
@@ -62,11 +80,6 @@ def run_delay(unit: ptr32, source: ptr32, work: ptr32, output: ptr32, gains: ptr
     for side in range(2):
         _read_pair(unit, _OUTPUT_PAIRS + side, taps)
         to_fine(taps, count)
-        gain = gains[side] >> FINE_GAIN_SHIFT
-        state = words(unit, Unit.DOUBLERS + side * 8)
-        samples = taps
-        if count != HALF_FRAMES:
-            clear(work)
-            double_rate(taps, work, words(state, 4), count, 1)
-            samples = work
-        double_rate(samples, words(output, side * FRAMES), state, HALF_FRAMES, gain)
+        _raise_rate(taps, work, count, words(unit, Unit.DOUBLERS + side * DOUBLER_WORDS))
+        state = words(unit, Unit.DOUBLERS + side * DOUBLER_WORDS)
+        double_rate(taps, words(output, side * FRAMES), state, HALF_FRAMES, gains[side] >> FINE_GAIN_SHIFT)

@@ -23,6 +23,9 @@ MEMORY_SAMPLES = 16 * 1024
 GUARD = 2 * FRAMES
 LINE_GAP = 2 * HALF_FRAMES  # the most that a line takes from its ring beyond its length
 
+RATE_STAGES = 5  # a delay may halve its rate so many times, down to 1.5 kHz
+HALVER_WORDS, DOUBLER_WORDS = 4, 3  # of one stage's state
+
 DIFFUSERS = 4
 TANK_LINES = 4
 GATE_STEPS = 8  # of its envelope, each with four taps
@@ -34,6 +37,8 @@ class Slot(Record):
     VARIATION = auto()
     INSERTION1 = auto()
     INSERTION2 = auto()
+    INSERTION3 = auto()
+    INSERTION4 = auto()
     COUNT = auto()
 
 
@@ -132,10 +137,10 @@ class Unit(Record):
     LAST_CUT = auto()  # by which an inserted unit turned the dry sound down
     LAST_GAINS = auto()
     STATE = LAST_GAINS + Mix.COUNT  # four words for the kind's filters
-    HALVERS = STATE + 4  # four words for each of two stages
-    DOUBLERS = HALVERS + 8  # likewise, for each side
+    HALVERS = STATE + 4  # for each stage
+    DOUBLERS = HALVERS + RATE_STAGES * HALVER_WORDS  # for each stage, and each side
     # Control plane.
-    WANTED = DOUBLERS + 16
+    WANTED = DOUBLERS + 2 * RATE_STAGES * DOUBLER_WORDS
     WORDS = WANTED + Setting.WORDS
 
 

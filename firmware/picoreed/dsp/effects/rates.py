@@ -1,6 +1,6 @@
 """Halving and doubling the sample rate.
 
-Both use a half-band filter of two all-pass branches, with coefficients 1/8 and 9/16. `state` is four words.
+Both use a half-band filter of two all-pass branches, with coefficients 1/8 and 9/16.
 """
 
 from picoreed.portable import const, micropython, ptr32, words

@@ -7,6 +7,7 @@ still long enough to ring, and unlike a moving delay the matrix loses no treble.
 from picoreed.dsp.effects.layout import (
     DECAY_BITS,
     DIFFUSERS,
+    DOUBLER_WORDS,
     FINE_BITS,
     FINE_GAIN_SHIFT,
     GATE_STEPS,
@@ -189,5 +190,5 @@ def run_reverb(unit: ptr32, tables: ptr32, source: ptr32, work: ptr32, output: p
         _run_tank(unit, tables, work, lead_start)
     for side in range(2):
         gain = gains[side] >> FINE_GAIN_SHIFT
-        state = words(unit, Unit.DOUBLERS + side * 8)
+        state = words(unit, Unit.DOUBLERS + side * DOUBLER_WORDS)
         double_rate(words(work, side * HALF_FRAMES), words(output, side * FRAMES), state, HALF_FRAMES, gain)

@@ -54,7 +54,7 @@ def run_insertions(core: ptr32, tables: ptr32, part: ptr32, number: int) -> None
     right = words(pair, FRAMES)
     for frame in range(0, FRAMES):
         right[frame] = pair[frame]
-    for turn in range(3):
+    for turn in range(Slot.COUNT - Slot.VARIATION):
         slot = Slot.INSERTION1 + turn
         if slot == Slot.COUNT:
             slot = Slot.VARIATION

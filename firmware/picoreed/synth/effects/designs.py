@@ -8,6 +8,7 @@ from picoreed.dsp.effects.layout import (
     GATE_STEPS,
     HALF_FRAMES,
     LINE_GAP,
+    RATE_STAGES,
     TANK_LINES,
     WHOLE,
     Delay,
@@ -17,7 +18,7 @@ from picoreed.dsp.effects.layout import (
     Setting,
     Tap,
 )
-from picoreed.dsp.layout import BLOCK_MICROS
+from picoreed.dsp.layout import BLOCK_MICROS, FRAMES
 from picoreed.portable import const
 from picoreed.synth.effects.scales import GATES, LOSSLESS, SAMPLES_PER_NEPER, SPACES, TURN_STEP, Space
 
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from array import array
 
 _GAPS = const((DIFFUSERS + 1 + TANK_LINES) * LINE_GAP)
-_RESAMPLING_DELAY = const(1)  # samples, at either rate
 _GATE_BLUR = const(256)  # samples that the diffusers add to a gate
 _SETTLING_BLOCKS = const(40)  # for filters and diffusers to empty
 
@@ -114,7 +114,7 @@ def delay(settings: "array[int]", lines: int = 0, damping: int = 10, fed: int = 
     """`lines` has a bit for each tap that is on the second line.
 
     `damping` is in tenths, and 10 is none. The input goes to the line numbered `fed`, or else to both.
-    What does not fit at half rate runs at quarter rate, and if that is not enough all times are halved until it is.
+    The rate is halved until the times fit. Only if the lowest is not enough are they halved too.
     """
     first = second = 0  # the longest time on each line
     for number in range(Tap.COUNT):
@@ -124,15 +124,17 @@ def delay(settings: "array[int]", lines: int = 0, damping: int = 10, fed: int = 
         elif time > first:
             first = time
     room = settings[Setting.RING_SIZE] - 3 * LINE_GAP
-    block_size = HALF_FRAMES if _samples(first + second) <= room else HALF_FRAMES // 2
-    halvings = 0
+    block_size, halvings = HALF_FRAMES, 0
+    while block_size > FRAMES >> RATE_STAGES and _samples(first + second, block_size) > room:
+        block_size >>= 1
     while _samples(first + second >> halvings, block_size) > room:
         halvings += 1
+    lateness = 1 + (block_size < HALF_FRAMES // 2)  # samples that changing the rate adds
     if lines:
         settings[Delay.SECOND_LINE] = (_samples(first >> halvings, block_size) + LINE_GAP + HALF_FRAMES) & -HALF_FRAMES
     for number in range(Tap.COUNT):
         length = _samples(settings[Delay.TAPS + number] >> halvings, block_size)
-        length = max(block_size, length) if number < Tap.LEFT else max(0, length - _RESAMPLING_DELAY)
+        length = max(block_size, length) if number < Tap.LEFT else max(0, length - lateness)
         settings[Delay.TAPS + number] = length + settings[Delay.SECOND_LINE] * (lines >> number & 1)
     settings[Delay.INPUTS], settings[Delay.INPUTS + 1] = WHOLE * (fed != 1), WHOLE * (fed != 0)
     settings[Delay.LOW_PASS] = WHOLE * damping // 10

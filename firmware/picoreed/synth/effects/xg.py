@@ -1,4 +1,4 @@
-"""XG's five effect slots: their types, their routing, and how they share the delay memory."""
+"""XG's seven effect slots: their types, their routing, and how they share the delay memory."""
 
 from typing import TYPE_CHECKING
 
@@ -9,17 +9,27 @@ from picoreed.memory.rows import find_row
 from picoreed.portable import const
 from picoreed.synth.effects.xg_designs import design
 from picoreed.synth.effects.xg_types import (
+    DRIVE,
+    DRIVE_LEVEL,
+    DRIVE_LOW_PASS,
     DRY_WET,
     HIGH_BITS,
+    LEAST_SPACE_SAMPLES,
     PARAMETERS,
     POOL_SAMPLES,
     POOL_START,
     REVERB_SAMPLES,
     ROW_DEFAULTS,
+    ROW_DRIVE,
     ROW_FAMILY,
+    ROW_IS_PERCENT,
+    ROW_IS_WIDE,
+    ROW_LEVEL,
+    ROW_LOW_PASS,
     ROWS,
     SWEEP_SAMPLES,
     THRU_TYPE,
+    USUAL_LOW_PASS,
     WIDE_DEFAULTS,
     Family,
 )
@@ -68,9 +78,9 @@ def type_defaults(slot: int, type_msb: int, type_lsb: int) -> "list[int]":
     return values
 
 
-def takes_wide_parameters(type_msb: int) -> bool:
+def takes_wide_parameters(type_msb: int, type_lsb: int = 0) -> bool:
     """Whether an insertion of this type takes parameters 1-10 from the addresses that have an MSB."""
-    return ROWS[_row(Slot.INSERTION1, type_msb, 0) + ROW_FAMILY] >= Family.DELAY_LCR
+    return ROWS[_row(Slot.INSERTION1, type_msb, type_lsb) + ROW_IS_WIDE] != 0
 
 
 def request_of(core: "array[int]", slot: int) -> int:
@@ -79,12 +89,23 @@ def request_of(core: "array[int]", slot: int) -> int:
 
 def set_effect(rack: "Rack", slot: int, type_msb: int, type_lsb: int, parameters: "Sequence[int]") -> None:
     core, request = rack.core, request_of(rack.core, slot)
-    core[request + Request.FAMILY] = family = ROWS[_row(slot, type_msb, type_lsb) + ROW_FAMILY]
+    row = _row(slot, type_msb, type_lsb)
+    core[request + Request.FAMILY] = family = ROWS[row + ROW_FAMILY]
     most = 0x3FFF if family >= Family.DELAY_LCR else 0x7F
     for index in range(PARAMETERS):
         value = parameters[index] & 0x3FFF
         core[request + Request.PARAMETERS + index] = value if value < most else most
+    if Family.DISTORTION <= family <= Family.AMPLIFIER:
+        _gather_drive(core, request + Request.PARAMETERS, row)
     _update(rack, slot)
+
+
+def _gather_drive(core: "array[int]", first: int, row: int) -> None:
+    """Each type has its distortion's parameters in other places."""
+    low_pass = core[first - 1 + ROWS[row + ROW_LOW_PASS]] if ROWS[row + ROW_LOW_PASS] else USUAL_LOW_PASS
+    level = core[first - 1 + ROWS[row + ROW_LEVEL]] >> ROWS[row + ROW_IS_PERCENT]
+    core[first + DRIVE] = core[first - 1 + ROWS[row + ROW_DRIVE]]
+    core[first + DRIVE_LOW_PASS], core[first + DRIVE_LEVEL] = low_pass, level
 
 
 def set_routing(rack: "Rack", slot: int, part: int, level: int, pan: int, to_reverb: int, to_chorus: int) -> None:
@@ -124,11 +145,12 @@ def _update(rack: "Rack", changed: int) -> None:
         family = family_of(core, slot)
         sharers += family >= Family.HALL
         sweeps += Family.ROTARY <= family < Family.HALL
-    share = (POOL_SAMPLES - sweeps * SWEEP_SAMPLES) // max(sharers, 1) & -GUARD
+    sweep_size = min(SWEEP_SAMPLES, POOL_SAMPLES // max(sharers + sweeps, 1) & -GUARD)
+    share = (POOL_SAMPLES - sweeps * sweep_size) // max(sharers, 1) & -GUARD
     start, due = POOL_START, 1 << changed
     for slot in range(Slot.VARIATION, Slot.COUNT):
         family, word = family_of(core, slot), request_of(core, slot) + Request.REGION
-        size = share if family >= Family.HALL else SWEEP_SAMPLES if family >= Family.ROTARY else 0
+        size = share if family >= Family.HALL else sweep_size if family >= Family.ROTARY else 0
         region = size and start * MEMORY_SAMPLES + size
         if core[word] != region:  # all leave their old memory before any enters its new
             rack.turn_off(slot)
@@ -143,6 +165,8 @@ def _update(rack: "Rack", changed: int) -> None:
 def _set_up(rack: "Rack", slot: int, start: int, size: int) -> None:
     core, settings, parameters = rack.core, rack.draft(slot, start, size), rack.parameters
     if family := family_of(core, slot):
+        if Family.HALL <= family < Family.KARAOKE and size < LEAST_SPACE_SAMPLES:
+            family = Family.THRU
         request = request_of(core, slot)
         copy_bytes(core, 4 * (request + Request.PARAMETERS), parameters, 4 * PARAMETERS)
         design(settings, family, parameters)

@@ -7,7 +7,17 @@ from picoreed.dsp.layout import CYCLE_BITS, FRAMES, UNITY
 from picoreed.portable import const
 from picoreed.synth.effects import designs
 from picoreed.synth.effects.designs import tap
-from picoreed.synth.effects.xg_types import HIGHEST_FREQUENCY, LFO_STEP_SHIFT, LFO_STEPS, OCTAVE_STEPS, POLES, Family
+from picoreed.synth.effects.xg_types import (
+    DRIVE,
+    DRIVE_LEVEL,
+    DRIVE_LOW_PASS,
+    HIGHEST_FREQUENCY,
+    LFO_STEP_SHIFT,
+    LFO_STEPS,
+    OCTAVE_STEPS,
+    POLES,
+    Family,
+)
 
 if TYPE_CHECKING:
     from array import array
@@ -126,8 +136,7 @@ def design(settings: "array[int]", family: int, p: "array[int]") -> None:
         designs.reverb(settings, family - Family.HALL, tenths, 1 + p[2] * 63 // 4, _tenths(p[13]))
         designs.tone(settings, _tenths(p[1]), _pole(min(p[3], 52)), _pole(p[4]))
     elif Family.DISTORTION <= family <= Family.AMPLIFIER:
-        gain = drive_gain(family, p[0])
-        tone_index = 2 if family == Family.AMPLIFIER else 3
-        designs.drive(settings, gain, _pole(min(p[tone_index], 60) - OCTAVE_STEPS), _level(p[tone_index + 1]))
+        low_pass = _pole(min(p[DRIVE_LOW_PASS], 60) - OCTAVE_STEPS)
+        designs.drive(settings, drive_gain(family, p[DRIVE]), low_pass, _level(p[DRIVE_LEVEL]))
     elif family != Family.THRU:
         _modulation(settings, family, p)

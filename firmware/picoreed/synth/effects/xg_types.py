@@ -3,6 +3,7 @@
 import struct
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 from picoreed.dsp.effects.layout import GUARD, MEMORY_SAMPLES, WHOLE
 from picoreed.dsp.layout import Record, auto
@@ -13,6 +14,7 @@ __baked__ = True
 # Samples of the delay memory. The variation and the insertions share what the reverb and the chorus leave.
 REVERB_SAMPLES = 64 * GUARD
 SWEEP_SAMPLES = 13 * GUARD
+LEAST_SPACE_SAMPLES = 16 * GUARD  # with fewer, a reverb or a gate is Thru
 POOL_START = REVERB_SAMPLES + SWEEP_SAMPLES
 POOL_SAMPLES = MEMORY_SAMPLES - POOL_START
 
@@ -162,6 +164,53 @@ TYPES = {  # by MSB; any other is Thru
 # fmt: on
 
 
+class Drive(NamedTuple):
+    """The numbers of a distortion's parameters."""
+
+    drive: int
+    level: int
+    low_pass: int = 0  # 0 for none
+    is_percent: bool = False  # its level runs to 100, and is usually near that
+
+
+class Compound(NamedTuple):
+    """A type that holds a distortion among other effects. Only the distortion is heard."""
+
+    name: str
+    msb: int
+    hard: tuple[int, ...]  # the LSBs that play as Distortion
+    soft: tuple[int, ...]  # and as Overdrive
+    drive: Drive
+    wide: tuple[int, ...] = ()  # the LSBs that have a delay, and so 14-bit parameters
+
+
+_DRIVES = {0x49: Drive(1, 5, 4), 0x4A: Drive(1, 5, 4), 0x4B: Drive(1, 4, 3)}
+_VINTAGE = Drive(1, 5, is_percent=True)
+COMPOUNDS = (
+    Compound("Distortion + Rotary Speaker", 0x45, (1,), (2, 3), Drive(14, 16, 15)),
+    Compound("Auto Wah + Distortion", 0x4E, (1, 17), (2, 18), Drive(11, 15, 14)),
+    Compound("Touch Wah + Distortion", 0x52, (1, 17), (2, 18), Drive(11, 15, 14)),
+    Compound("Distortion + 2-Way Rotary Speaker", 0x56, (1,), (2, 3), Drive(14, 16, 15)),
+    Compound("Distortion + Delay", 0x5F, (0,), (1,), Drive(6, 7), (0, 1)),
+    Compound("Compressor + Distortion + Delay", 0x60, (0,), (1,), Drive(4, 5), (0, 1)),
+    Compound("Wah + Distortion + Delay", 0x61, (0,), (1,), Drive(4, 5), (0, 1)),
+    Compound("V Distortion", 0x62, (0, 1), (2, 3), _VINTAGE, (1, 3)),
+    Compound("Distortion + Tempo Delay", 0x64, (0,), (1,), Drive(4, 5)),
+    Compound("Compressor + Distortion + Tempo Delay", 0x65, (0,), (1,), Drive(4, 5)),
+    Compound("Wah + Distortion + Tempo Delay", 0x66, (0,), (1,), Drive(4, 5)),
+    Compound("V Distortion + Tempo Delay", 0x67, (0,), (1,), _VINTAGE),
+)
+
+
+def compound_table() -> str:
+    """In Markdown."""
+    lines = ["| MSB | LSB | Type | Drive | Output level | Low-pass |", "|---|---|---|---|---|---|"]
+    for name, msb, hard, soft, drive, _ in COMPOUNDS:
+        lsbs = ", ".join(f"{lsb:02X}" for lsb in sorted(hard + soft))
+        lines.append(f"| {msb:02X} | {lsbs} | {name} | {drive.drive} | {drive.level} | {drive.low_pass or ''} |")
+    return "\n".join(lines) + "\n"
+
+
 def support_table() -> str:
     """In Markdown."""
 
@@ -186,14 +235,35 @@ def _halfwords(values: list[float]) -> bytes:
     return struct.pack(f"<{len(values)}H", *map(round, values))
 
 
-def _row(msb: int, lsb: int, row: Type) -> bytes:
-    values = row.defaults[lsb] + (0,) * (PARAMETERS - len(row.defaults[lsb]))
-    return bytes([0x80 | msb, lsb, row.family]) + bytes(value & 0x7F for value in values)
+def _row(msb: int, lsb: int, family: int, defaults: tuple[int, ...], is_wide: bool, drive: Drive | None) -> bytes:
+    values = bytes(value & 0x7F for value in defaults).ljust(PARAMETERS, b"\0")
+    return bytes([0x80 | msb, lsb, family, is_wide]) + values + bytes(drive or ())
 
 
-# A row starts with the only byte that has its top bit set: MSB, LSB, Family, then the low 7 bits of each default.
-ROWS = b"".join(_row(msb, lsb, row) for msb, row in TYPES.items() for lsb in row.defaults)
-ROW_FAMILY, ROW_DEFAULTS = 2, 3
+def _compound_rows(compound: Compound) -> bytes:
+    """Their defaults are those of the plain distortions. An MSB's first row also serves its unknown LSBs."""
+    _, msb, hard, soft, drive, wide = compound
+    rows = b"" if 0 in hard or msb in TYPES else _row(msb, 0, Family.THRU, (), False, None)
+    for lsb in hard + soft:
+        plain = TYPES[0x49 if lsb in hard else 0x4A]
+        amount, _, _, low_pass, level = plain.defaults[0][:5]
+        values = {drive.drive: amount, drive.low_pass: low_pass, drive.level: level << drive.is_percent, 10: 127}
+        defaults = tuple(values.get(number, 0) for number in range(1, PARAMETERS + 1))
+        rows += _row(msb, lsb, plain.family, defaults, lsb in wide, drive)
+    return rows
+
+
+# A row starts with the only byte that has its top bit set: MSB, LSB, Family, whether its parameters are wide, the low
+# 7 bits of each default, and a distortion's Drive.
+ROWS = b"".join(
+    _row(msb, lsb, row.family, defaults, row.family >= Family.DELAY_LCR, _DRIVES.get(msb))
+    for msb, row in TYPES.items()
+    for lsb, defaults in row.defaults.items()
+) + b"".join(map(_compound_rows, COMPOUNDS))
+ROW_FAMILY, ROW_IS_WIDE, ROW_DEFAULTS = 2, 3, 4
+ROW_DRIVE, ROW_LEVEL, ROW_LOW_PASS, ROW_IS_PERCENT = range(ROW_DEFAULTS + PARAMETERS, ROW_DEFAULTS + PARAMETERS + 4)
+DRIVE, DRIVE_LOW_PASS, DRIVE_LEVEL = 0, 3, 4  # where a Request has them, whatever the distortion's type
+USUAL_LOW_PASS = TYPES[0x49].defaults[0][DRIVE_LOW_PASS]
 THRU_TYPE = 0x40
 WIDE_DEFAULTS = 8  # no later parameter has a default over 127
 HIGH_BITS = bytes(

@@ -1,4 +1,4 @@
-"""From the Effect 1 and Effect 2 parameters to the five effect units."""
+"""From the Effect 1 and Effect 2 parameters to the seven effect units."""
 
 from typing import TYPE_CHECKING
 
@@ -47,7 +47,7 @@ class EffectSlot:
     def is_wide(self) -> bool:
         """Whether parameters 1-10 are two bytes each."""
         if self._kind == units.SLOT_INSERTION1:
-            return units.takes_wide_parameters(self.values[self.type_address])
+            return units.takes_wide_parameters(self.values[self.type_address], self.values[self.type_address + 1])
         return self._kind == units.SLOT_VARIATION
 
     def _first_group(self, is_wide: bool) -> int:

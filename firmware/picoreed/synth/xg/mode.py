@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from picoreed.cores.handover import give_order, is_settled, is_shared, make_stale, settle, tell
+from picoreed.dsp.effects.layout import Slot
 from picoreed.dsp.layout import MAX_PARTS, Core, Zone
 from picoreed.memory.performance_format import Setup
 from picoreed.memory.xg import XgMemory
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from picoreed.synth.effects import Rack
 
 SYSTEM_SLOTS = const(3)  # reverb, chorus and variation; the insertions follow
-_SLOTS = const(5)
 _NO_PART = const(0x7F)
 
 
@@ -40,7 +40,7 @@ class XgMode:
         self._new_patch = memoryview(self.state)[Xg.NEW_PATCH : Xg.ANSWER]
         self._sounds = Sounds(presets, wt11, settings)
         self.parts = [XgPart(self.memory, number) for number in range(MAX_PARTS)]
-        self.slots = [EffectSlot(self.memory, slot) for slot in range(_SLOTS)]
+        self.slots = [EffectSlot(self.memory, slot) for slot in range(Slot.COUNT)]
         self.reset(Standard.NONE, everything=True)
 
     def _order(self, kind: int, number: int) -> None:
