@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 DERIVED = {"midi.uart", "display.i2c"}  # worked out from the pins, and not keys of a file
+CONTROLS = "[[knobs]]\npin = 26\ncontroller = 7\n[[switches]]\npin = 14\n"
 PIN_KEY = re.compile(r"repl_pin|midi\.(in|out)|audio\.(?!output).*|display\.(sda|scl)|buttons\..*")
 
 
@@ -38,6 +39,7 @@ def rows(name, first_heading):
 
 
 def flat(board):
+    board = {key: value[0] if value and key in ("knobs", "switches") else value for key, value in board.items()}
     values = {key: value for key, value in board.items() if not isinstance(value, dict)}
     for section, table in board.items():
         if isinstance(table, dict):
@@ -102,13 +104,14 @@ def example_board(folder, change=lambda text: text):
     return load_board(str(path))
 
 
-def test_every_board_key_is_documented():
-    keys = {key for name in board_names() for key in flat(load_board(name))}
-    assert set(board_keys()) == keys - DERIVED - {"display"}  # which is None on a board without one
+def test_every_board_key_is_documented(tmp_path):
+    boards = [*map(load_board, board_names()), example_board(tmp_path, lambda text: text + CONTROLS)]
+    keys = {key for board in boards for key in flat(board)}
+    assert set(board_keys()) == keys - DERIVED - {"display", "knobs", "switches"}  # on a board without them
 
 
 def test_board_defaults_and_ranges_are_as_documented(tmp_path):
-    board = flat(example_board(tmp_path, lambda text: text + "[display]\nsda = 2\nscl = 3\n"))
+    board = flat(example_board(tmp_path, lambda text: text + "[display]\nsda = 2\nscl = 3\n" + CONTROLS))
     keys = board_keys()
     literals = {key: row["Default"] for key, row in keys.items() if not row["Default"][0].isupper()}  # not "None"
     assert {key: tomllib.loads(f"value = {text}")["value"] for key, text in literals.items()} == {

@@ -161,7 +161,7 @@ class Reception:
                 self._report_cut_short(port)
                 port.drop_message()
 
-    def _lose_sender(self, port: "Port") -> None:
+    def lose_sender(self, port: "Port") -> None:
         used, mode = port.state[Parser.CHANNELS_USED], self._module.mode
         self.hang_up(port)
         for channel in range(CHANNELS):
@@ -173,7 +173,7 @@ class Reception:
         is_talking = False
         for port in self._module.ports:
             if port.has_timed_out(now) and not port.state[Parser.WAITING]:  # then it is we who are not reading
-                self._lose_sender(port)
+                self.lose_sender(port)
             if (port.state[Parser.STATUS] == Status.SYSEX and port.is_receiving_sysex(now)) or port.outbox.busy:
                 is_talking = True
             if port.state[Parser.WAITING]:

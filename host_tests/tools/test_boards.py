@@ -21,6 +21,12 @@ def load(tmp_path):
 
 
 MISTAKES = [
+    (GOOD + "[[knobs]]\npin = 22\ncontroller = 7", "knobs[1].pin is 22, but must be one of 26, 27, 28"),
+    (GOOD + "[[knobs]]\npin = 28", "knobs[1].controller is missing"),
+    (GOOD + "[[knobs]]\npin = 28\nkind = 'pedal'\nlow = nan", "knobs[1].low is nan, but must be from 0 to 100"),
+    (GOOD + "[[knobs]]\npin = 28\nkind = 'pedal'\nlow = 96", "must be at least 5 apart"),
+    (GOOD + "[switches]\npin = 14", "headed [[switches]]"),
+    (GOOD + "[[switches]]\npin = 14\n[[switches]]\npin = 14", "switches[2].pin is GP14, which switches[1].pin"),
     ("voice = 8\n" + GOOD, "unknown key 'voice'; did you mean voices?"),
     (GOOD + "zzz = 1", "unknown key 'audio.zzz'; the keys here are output,"),
     (GOOD + "[buttons]\nstor = 2", "unknown key 'buttons.stor'; did you mean store?"),

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from picoreed.dsp.layout import MAX_VOICES
+from picoreed.midi.codes import CHANNELS, Controller
 from picoreed_tools import paths
 from picoreed_tools.errors import UserError
 
@@ -28,6 +29,10 @@ TARGETS = {
 }
 SWITCHES = ("play", "util", "edit", "bank", "dec", "inc", "effect", "level_down", "level_up", "store", "power")
 _UART_OF_OUT_PIN = {0: 0, 12: 0, 16: 0, 4: 1, 8: 1, 20: 1}  # its input is on the next pin
+_ADC_PINS = (26, 27, 28)
+_KNOB_KINDS = {"knob": None, "pedal": Controller.EXPRESSION, "breath": Controller.BREATH}  # with its usual controller
+_CONTROLLERS = range(Controller.ALL_SOUND_OFF)
+_LEAST_TRAVEL = 5  # per cent
 _MAX_FILE_BYTES = 1 << 16
 _REQUIRED = object()
 
@@ -74,6 +79,18 @@ class _Table:
     def table(self, key: str) -> "_Table":
         return _Table(self._values.get(key, {}), key, self._used_pins)
 
+    def tables(self, key: str) -> list["_Table"]:
+        values = self._values.get(key, [])
+        if not isinstance(values, list) or not all(isinstance(each, dict) for each in values):
+            raise UserError(f"each of the {key} must be a section of its own, headed [[{key}]]")
+        return [_Table(each, f"{key}[{number}]", self._used_pins) for number, each in enumerate(values, 1)]
+
+    def percentage(self, key: str, default: float | None) -> float | None:
+        value: float | None = self._values.get(key, default)
+        if value is not None and (type(value) not in (int, float) or not 0 <= value <= 100):
+            raise UserError(f"{self._prefix}{key} is {value!r}, but must be from 0 to 100, in per cent of 3.3 V")
+        return value
+
     def choice(self, key: str, choices: Collection[Any], default: Any = _REQUIRED, rule: str = "") -> Any:
         if key not in self._values:
             if default is _REQUIRED:
@@ -112,7 +129,7 @@ class _Table:
 
 def _check(values: dict[str, Any], stem: str) -> Board:
     top = _Table(values, "", {})
-    sections = ("midi", "audio", "display", "buttons")
+    sections = ("midi", "audio", "display", "buttons", "knobs", "switches")
     top.allow("name", "target", "clock_mhz", "cores", "voices", "xg", "usb_midi", "led", "repl_pin", *sections)
     target_name = top.choice("target", TARGETS, "RPI_PICO")
     target = TARGETS[target_name]
@@ -133,6 +150,8 @@ def _check(values: dict[str, Any], stem: str) -> Board:
         "audio": _audio(top.table("audio"), target.pins),
         "display": _display(top.table("display"), target.pins) if "display" in values else None,
         "buttons": {name: pin for name in SWITCHES if (pin := buttons.pin(name, target.pins, None)) is not None},
+        "knobs": [_knob(table) for table in top.tables("knobs")],
+        "switches": [_switch(table, target.pins) for table in top.tables("switches")],
         "repl_pin": top.pin("repl_pin", target.pins, None),
     }
 
@@ -171,3 +190,27 @@ def _display(table: _Table, pins: frozenset[int]) -> dict[str, int]:
         "address": table.choice("address", (0x3C, 0x3D), 0x3C, "0x3C or 0x3D"),
         "height": table.choice("height", (32, 64), 32),
     }
+
+
+def _control(table: _Table, pins: Collection[int], usual_controller: int | None) -> dict[str, Any]:
+    return {
+        "pin": table.pin("pin", pins),
+        "controller": table.choice("controller", _CONTROLLERS, usual_controller or _REQUIRED, "0 to 119"),
+        "channel": table.choice("channel", range(1, CHANNELS + 1), 1, "1 to 16"),
+    }
+
+
+def _knob(table: _Table) -> dict[str, Any]:
+    table.allow("pin", "kind", "controller", "channel", "low", "high")
+    kind = table.choice("kind", _KNOB_KINDS, "knob")
+    knob = _control(table, _ADC_PINS, _KNOB_KINDS[kind])
+    low, high = table.percentage("low", None if kind == "breath" else 2), table.percentage("high", 98)
+    if abs((high or 0) - (low or 0)) < _LEAST_TRAVEL:
+        raise UserError(f"low and high of the {kind} on GP{knob['pin']} must be at least {_LEAST_TRAVEL} apart")
+    return knob | {"kind": kind, "low": low, "high": high}
+
+
+def _switch(table: _Table, pins: frozenset[int]) -> dict[str, Any]:
+    table.allow("pin", "controller", "channel", "normally", "toggle")
+    normally = table.choice("normally", ("auto", "open", "closed"), "auto")
+    return _control(table, pins, Controller.SUSTAIN) | {"normally": normally, "toggle": table.switch("toggle", False)}

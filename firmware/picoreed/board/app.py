@@ -22,6 +22,7 @@ from picoreed.portable import const, micropython
 if TYPE_CHECKING:
     from picoreed.board.erasing import Eraser
     from picoreed.hw.audio import Audio
+    from picoreed.hw.display import Display
     from picoreed.hw.led import Led
     from picoreed.hw.second_core import SecondCore
     from picoreed.midi.port import Port
@@ -48,6 +49,9 @@ class App:
         self.inputs: list[tuple[Callable[[Port, int], bool], Port, Callable[[], int]]] = []
         self.polled = self.inputs  # a driver that is woken by its hardware takes its own out while it is idle
         self.chores: list[Chore] = []
+        self.hand_controls: list[Chore] = []  # those of the chores that read buttons, knobs and switches
+        self.timers: list[Callable[[], bool]] = []  # called between any two chores. True keeps the core from sleeping
+        self.display: Display | None = None
         self._own_chores: tuple[Callable[[int], object], ...] = (self._keep_house, module.tick)
         self._next_chore = _NONE_DUE
         self._is_running = False
@@ -153,11 +157,14 @@ class App:
 
     def _between_messages(self, polled: object) -> None:
         """One chore at a time, so that a message waits for no more than that. Under a backlog, all that are due."""
+        is_alert = self._messages > 0
+        for timer in self.timers:
+            is_alert |= timer()
         if self._next_chore == _NONE_DUE:
             now = utime.ticks_ms()
             if utime.ticks_diff(now, self._chores_at) >= _CHORE_MS:
                 self._chores_at, self._next_chore = now, 0
-            elif not self._messages and (self.second_core.is_idle() if self.second_core else self._may_sleep):
+            elif not is_alert and (self.second_core.is_idle() if self.second_core else self._may_sleep):
                 machine.idle()
         is_backlog, self._messages = self._messages >= _MESSAGES_BETWEEN_CHORES, 0
         while self._next_chore != _NONE_DUE and (is_backlog or self.polled is polled):  # or a driver has just woken

@@ -17,6 +17,7 @@ from picoreed.hw.din import Din
 from picoreed.hw.display import Display
 from picoreed.hw.i2s import I2s
 from picoreed.hw.interrupt import Interrupt
+from picoreed.hw.knobs import FootSwitch, Knob
 from picoreed.hw.led import Led
 from picoreed.hw.pwm import Pwm
 from picoreed.hw.radio_led import RadioLed
@@ -25,6 +26,7 @@ from picoreed.hw.usb import Usb
 from picoreed.instrument import new_module
 from picoreed.loader.layout import PRESETS_FILE
 from picoreed.memory.settings_format import Setting
+from picoreed.midi.inner_port import InnerPort
 from picoreed.midi.port import Port
 from picoreed.midi.usb_layout import RING_SIZE
 
@@ -77,6 +79,12 @@ def _attach_panel(app: App, board: dict[str, Any]) -> None:
     panel = cast("Panel", app.module.panel)
     app.module.now = panel.view.noticed_at = utime.ticks_ms()  # a fault from start-up is shown from now
     if board["display"]:
-        app.chores.append(Display(panel.screen, board["display"]).update)
+        app.display = Display(panel.screen, board["display"])
+        app.chores.append(app.display.update)
     if board["buttons"]:
-        app.chores.append(Buttons(panel, board["buttons"]).poll)
+        app.hand_controls.append(Buttons(panel, board["buttons"]).poll)
+    if board["knobs"] or board["switches"]:
+        port = InnerPort("the knobs", app.module.reception.receive)
+        app.hand_controls += [Knob(port, wiring).poll for wiring in board["knobs"]]
+        app.hand_controls += [FootSwitch(port, wiring).poll for wiring in board["switches"]]
+    app.chores += app.hand_controls

@@ -114,6 +114,14 @@ class ToolSession:
             from picoreed.board.bench import Bench  # which only a board can import
 
             return Bench(self._app)
+        if ask == Ask.BEGIN_SONG:
+            from picoreed.board.playback import Playback
+
+            return Playback(self._app)
+        if ask == Ask.WIRING:
+            from picoreed.board.checking import Checking
+
+            return Checking(self._app)
         return Service(self._app.module)
 
     def _gather(self, item: Any) -> bool:

@@ -11,7 +11,7 @@ from picoreed.portable import const
 if TYPE_CHECKING:
     from picoreed.panel.panel import Panel
 
-_GPIO_IN = const(0xD0000004)  # the level of every pin, on both chips
+GPIO_IN = const(0xD0000004)  # the level of every pin, on both chips
 _NO_PIN = const(30)
 _SETTLE_MS = const(12)
 _FIRST_REPEAT_MS = const(400)
@@ -32,7 +32,7 @@ class Buttons:
 
     def poll(self, now: int) -> None:
         """Allocates nothing until a button acts."""
-        seen = ~machine.mem32[_GPIO_IN] & self._mask
+        seen = ~machine.mem32[GPIO_IN] & self._mask
         if seen != self._seen:
             self._seen = seen
             self._started = now

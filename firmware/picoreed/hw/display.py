@@ -85,6 +85,7 @@ class Display:
         machine.mem32[block + _TARGET] = wiring["address"]
         machine.mem32[block + _ENABLE] = 1
         self._fifo, self._level = block + _DATA, block + _FIFO_LEVEL
+        self.is_answering = False
         self._slices = self._run()
         self._pause = self._paused_at = 0
         self.update(0)  # the first slice allocates
@@ -119,7 +120,8 @@ class Display:
             memory[clear_abort]  # reading clears it
             self._send(set_up)
             yield 0
-            if memory[interrupts] & _ABORTED:
+            self.is_answering = not memory[interrupts] & _ABORTED
+            if not self.is_answering:
                 yield _RETRY_MS
                 continue
 

@@ -16,6 +16,7 @@ REQUEST_END = ord("\r")
 REQUEST_BYTES = 384  # of data, at most
 LONGEST_REQUEST = 1 + REQUEST_BYTES * 4 // 3  # between KNOCK and REQUEST_END
 PAGE_BYTES = 180  # so that a page fits the port's 256-byte FIFO, and writing it waits for nobody
+LONGEST_EVENT = 64  # bytes of MIDI in one event of a song
 PATIENCE_MS = 3000  # after which the module takes the tool for dead
 
 
@@ -31,6 +32,14 @@ class Ask(IntEnum):
     BACK_UP = ord("b")
     REQUEST = ord("r")
     CHECK = ord("c")
+    # See playback.py.
+    BEGIN_SONG = ord("g")
+    SONG = ord("n")
+    # See checking.py.
+    WIRING = ord("i")
+    WATCH = ord("w")
+    SEND_OUT = ord("o")
+    SHOW = ord("d")
     # See bench.py.
     BENCH = ord("B")
     TAKE_VOICES = ord("V")

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from picoreed.memory.settings_format import WT11_MODE
+from picoreed_tools.commands.on_board import add_board_port, play_on_board
 from picoreed_tools.commands.play import add_device
 from picoreed_tools.demo import piece
 from picoreed_tools.errors import printable
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("-o", "--output", metavar="OUT", type=Path, help="write this WAV or FLAC file instead")
     add_device(where)
+    add_board_port(where)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -27,6 +29,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.output:
         _write(arguments.output)
+        return 0
+    if arguments.port is not None:
+        events = piece()
+        play_on_board(arguments.port, events, events[-1][0], "wt11")
         return 0
     try:
         _play(arguments.device)

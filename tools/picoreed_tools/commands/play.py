@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from picoreed_tools.advice import Advice, about_refusal
+from picoreed_tools.commands.on_board import add_board_port, play_files_on_board
 from picoreed_tools.commands.options import OWN_STATE_HELP, add_mode_and_state, own_state_folder
 from picoreed_tools.engine.api import MODES, Engine
 from picoreed_tools.errors import UserError, printable
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--list", action="store_true", help="name the sound outputs and MIDI ports, and stop")
     add_device(parser)
+    add_board_port(parser)
     parser.add_argument(
         "--buffer",
         metavar="MS",
@@ -64,6 +66,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.list:
         _list_devices()
         return 0
+    if arguments.port is not None:
+        return play_files_on_board(arguments)
     if not 1 <= arguments.buffer <= _MAX_BUFFER_MS:
         raise UserError(f"--buffer must be from 1 to {_MAX_BUFFER_MS} ms")
     sources = read_playlist(arguments.inputs, arguments.bank, resets=not arguments.no_resets)

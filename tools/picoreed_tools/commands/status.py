@@ -20,9 +20,13 @@ def run(arguments: argparse.Namespace) -> int:
 
     with connect_to_module(arguments.port) as module:
         status = module.value(Ask.STATUS)
+    print_status(status)
+    return 0
+
+
+def print_status(status: dict[str, Any]) -> None:
     for label, text in _rows(status):
         print(printable(f"{label:17}{text}"))
-    return 0
 
 
 def _rows(status: dict[str, Any]) -> Iterator[tuple[str, object]]:

@@ -8,6 +8,7 @@ from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
 from picoreed.loader.layout import FILE_SECTORS, SECTOR
+from picoreed_tools.emulator.adc import Adc
 from picoreed_tools.emulator.audio import Audio
 from picoreed_tools.emulator.chip import Chip
 from picoreed_tools.emulator.console import Console
@@ -39,6 +40,7 @@ class Pico:
         self.midi_in = MidiIn(chip.uarts[uart])
         self.midi_out = chip.uarts[uart].sent
         self.audio = Audio(chip.dma)
+        self.adc = Adc(chip.mcu)
         self.usb = UsbHost(chip.mcu)
         self.usb_midi = UsbMidi(self.usb)
         self.console = Console(self.usb, self.run_until)
