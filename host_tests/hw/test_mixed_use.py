@@ -1,0 +1,63 @@
+"""The shipped firmware on the emulated Pico, with desks, thru, menus, the library and backups all in use at once."""
+
+import pytest
+
+from picoreed_tools.bench import workload
+from picoreed_tools.bench.mixed_use import Player
+from support import desks
+from support.front_panel import UTIL, remote
+from support.long import LONG
+from support.rig import wire
+
+pytestmark = pytest.mark.pico
+
+
+@pytest.fixture(scope="module")
+def player(uf2):
+    return Player("pico-panel", seed=1)
+
+
+def volume_and_gs(value):
+    return wire(f"F0 7F 7F 04 01 00 {value:02X} F7 F0 41 10 42 12 40 11 19 {value:02X} 00 F7")
+
+
+@pytest.mark.parametrize(
+    ("mode", "message"),
+    [
+        (workload.GM_OFF, lambda value: bytes([0xB0, 0, 0, 0xC0, 7 * value % 128])),
+        (workload.GM_OFF, lambda value: workload.control(0, 32, value % 5) + workload.choose(0, value)),
+        (workload.GM_OFF, lambda value: wire(f"F0 43 10 12 0A {value:02X} F7 F0 43 10 10 08 {value:02X} F7")),
+        (workload.XG_ON, lambda value: bytes([0xB0, 0, 0, 0xB0, 32, value, 0xC0, 7 * value % 128, 0xC9, value])),
+        (workload.XG_ON, lambda value: workload.control(0, 32, value % 5) + workload.choose(0, value)),
+        (
+            workload.XG_ON,
+            lambda value: wire(f"F0 43 10 4C 08 00 0B {value:02X} F7 F0 43 10 4C 02 01 02 {value:02X} F7"),
+        ),
+        (workload.XG_ON, volume_and_gs),
+    ],
+    ids=["performance", "library", "WT11 parameter", "XG program", "XG library", "XG parameter", "volume and GS"],
+)
+def test_notes_program_changes_and_parameters_make_no_garbage(player, mode, message):
+    """For a collection would stall the next note. Each run is shorter than the wait for a save, which does make some."""
+    player.send(mode + message(0) + message(1) + wire("F0 7D 70 72 0F F7"))
+    player.pico.run(0.1)
+    before = player.bytes_in_use()
+    for value in range(2, 20):
+        player.send(message(value) + wire("90 45 40 90 45 00"))
+    assert player.bytes_in_use() == before
+
+
+def test_a_backup_with_desk_data_thru_and_an_open_menu(player):
+    player.use_desks()
+    player.set_all(True)
+    player.send(remote(UTIL, UTIL))
+    player.send(bytes([0xC0, 4]))  # which recalls a scene
+    assert desks.change_01v(12, 0x64)[:8] in player.back_up()
+
+
+def test_everything_at_once_leaves_room(player):
+    player.do_everything(8 if LONG else 1)
+    status = player.status()
+    assert (status["last_exception"], status["missed_blocks"], status["faults"]["storage"]) == ("", 0, 0), status
+    assert min(player.free) >= 24 * 1024 and min(player.largest) >= 8 * 1024
+    print(f"least free heap {min(player.free)}, in one piece {min(player.largest)}")
