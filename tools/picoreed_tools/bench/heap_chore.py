@@ -21,7 +21,8 @@ was_high = bytearray(b"\1\1")
 
 
 def has_fallen(index: int) -> bool:
-    before, was_high[index] = was_high[index], pins[index].value()
+    before = was_high[index]
+    was_high[index] = pins[index].value()
     return before > was_high[index]
 
 
