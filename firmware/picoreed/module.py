@@ -52,6 +52,7 @@ class Module:
         self.wt11 = Wt11Memory(self.store, self.presets)
         self.router = Router()
         self.has_xg = True  # False on a board with too little RAM for it
+        self.has_littered = False  # set by work that makes garbage, for whoever collects it to clear
         self.mode_number = -1
         self.wt11_state = bytearray(Wt11.SIZE)
         self._rack = Rack(core)
@@ -81,6 +82,7 @@ class Module:
             self.wt11_mode = self._wt11_mode if number == WT11_MODE else None
             mode: Mode = self.wt11_mode or self.xg()
             is_first = self.mode_number < 0
+            self.has_littered = True
             pause_din(self.core)
             try:
                 if not is_first:

@@ -75,6 +75,7 @@ class Hub(Protocol):
     faults: Faults
     settings: bytearray
     now: int
+    has_littered: bool
     ports: list[Port]
     store: Store
     saving: Saving

@@ -101,6 +101,7 @@ class Reception:
             self.put_off, self._put_off_message = port, message
             return
         module.core[Core.PLAYED] = 1
+        module.has_littered |= kind & PACE_BITS != Pace.QUICK
         self.serving, self._pace = port if port.reader[-1] else None, kind & PACE_BITS
         try:
             settle(module.core)  # for a bank select, or a controller that a parameter is to override

@@ -38,7 +38,7 @@ def volume_and_gs(value):
     ids=["performance", "library", "WT11 parameter", "XG program", "XG library", "XG parameter", "volume and GS"],
 )
 def test_notes_program_changes_and_parameters_make_no_garbage(player, mode, message):
-    """For a collection would stall the next note. Each run is shorter than the wait for a save, which does make some."""
+    """A collection would stall the next note. Each run ends before the next save, which does make some."""
     player.send(mode + message(0) + message(1) + wire("F0 7D 70 72 0F F7"))
     player.pico.run(0.1)
     before = player.bytes_in_use()

@@ -11,6 +11,7 @@ import utime
 
 from picoreed import faults
 from picoreed.board.status import figures
+from picoreed.board.tidying import Tidier
 from picoreed.clock import since
 from picoreed.dsp.layout import Core
 from picoreed.hw import registers
@@ -53,6 +54,7 @@ class App:
         self.timers: list[Callable[[], bool]] = []  # called between any two chores. True keeps the core from sleeping
         self.display: Display | None = None
         self._own_chores: tuple[Callable[[int], object], ...] = (self._keep_house, module.tick)
+        self.tidier = Tidier()
         self._next_chore = _NONE_DUE
         self._is_running = False
         self._chores_at = self._sounded_at = 0
@@ -91,7 +93,7 @@ class App:
     def start(self) -> None:
         self._stopped_at = None
         self._chores_at = utime.ticks_ms()  # ticks outlast a soft reset, and a time six days old reads as the future
-        gc.collect()
+        self.tidier.collect()
         for driver in self.drivers:
             driver.start()
         self.module.on_settings = self._take_up_settings
@@ -195,6 +197,9 @@ class App:
         self.led.update(now, is_played)
         core[Core.PLAYED] = 0
         is_replying = self._send_replies(now)
+        if is_replying or self.module.has_littered:
+            self.module.has_littered = False
+            self.tidier.tidy()
         if self.eraser:
             self.eraser.tick(now, is_played or is_replying or core[Core.SOUNDING] or core[Core.PEAK])
 

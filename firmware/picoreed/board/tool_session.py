@@ -46,7 +46,7 @@ class ToolSession:
         if self._is_stepping:  # Ctrl-C came in the middle of the last step
             self._close()
             return
-        self._is_stepping = True
+        self._is_stepping = self._app.module.has_littered = True
         try:
             if self._page == _NO_PAGE:
                 self._read(now)

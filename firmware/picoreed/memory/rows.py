@@ -4,11 +4,16 @@ from picoreed.portable import micropython, ptr8
 
 
 @micropython.viper
-def find_row(table: ptr8, size: int, first: int, second: int) -> int:
-    """Where these two are first found together, or -1. A negative `second` stands for any."""
-    for place in range(size):
-        if table[place] == first and (second < 0 or table[place + 1] == second):
-            return place
+def find_row(table: ptr8, size: int, key: int, length: int) -> int:
+    """Where the key's bytes, from its highest, are first found together; or -1."""
+    first = key >> (8 * (length - 1))
+    for place in range(size - length + 1):
+        if table[place] == first:
+            found = 0
+            for index in range(place, place + length):
+                found = (found << 8) | table[index]
+            if found == key:
+                return place
     return -1
 
 

@@ -93,7 +93,7 @@ class XgMemory:
         return (kit or self._kit_of(program & ~7 | only) or self._kit_of(program & ~7)) << KIT_SHIFT
 
     def _kit_of(self, program: int) -> int:
-        return find_row(self._kit_programs, KIT_KEYS - KIT_PROGRAMS, program, -1) + 1
+        return find_row(self._kit_programs, KIT_KEYS - KIT_PROGRAMS, program, 1) + 1
 
     def reset_drum_setup(self, setup: int, key_map: int | None = None) -> None:
         clear_bytes(self.state, Xg.IS_EDITED + setup * DRUM_KEYS, DRUM_KEYS)

@@ -36,7 +36,7 @@ class Panel:
     def switch(self, index: int, pressed: bool, repeated: bool = False) -> None:
         """Every press counts, and releases do nothing. A `repeated` press, from a held button, sends no dump."""
         if pressed and (self._may_repeat or not repeated):
-            self._may_repeat = True
+            self._may_repeat = self._module.has_littered = True
             view = self.view
             self._module.store.history.hear("", self._module.now)
             view.follow_mode()

@@ -12,7 +12,7 @@ from picoreed.dsp.effects.layout import GUARD, Setting, Slot, Unit
 from picoreed.dsp.layout import Core, Mix
 from picoreed.synth.effects import Rack, xg
 from picoreed.synth.effects.xg_types import TYPES, compound_table, support_table
-from support.effects import DRY, band, echoes, engine, hear, noise, reverb_time, sine, slot, tick
+from support.effects import DRY, band, echoes, engine, hear, noise, reverb_time, sine, slot, tick, type_defaults
 from support.measure import RATE, centroid, envelope, first_time, frequency, partials, pitch_track, rms, splatter
 
 REVERB, CHORUS, VARIATION, FIRST, SECOND = range(5)
@@ -21,12 +21,12 @@ INNER = slice(RATE // 10, -RATE // 10)
 
 
 def test_defaults():
-    assert xg.type_defaults(REVERB, 1, 0) == [18, 10, 8, 13, 49, 0, 0, 0, 0, 40, 0, 4, 50, 8, 64, 0]
-    assert xg.type_defaults(CHORUS, 0x41, 8)[:10] == [9, 32, 69, 104, 0, 28, 64, 46, 64, 64]
-    assert xg.type_defaults(VARIATION, 5, 0)[:10] == [3333, 1667, 5000, 5000, 74, 100, 10, 0, 0, 32]
-    assert xg.type_defaults(FIRST, 8, 0)[:5] == [1700, 1750, 111, 1, 10]
-    assert xg.type_defaults(REVERB, 2, 99) == xg.type_defaults(REVERB, 2, 0)
-    assert xg.type_defaults(REVERB, 5, 0) == [0] * 16
+    assert type_defaults(REVERB, 1, 0) == [18, 10, 8, 13, 49, 0, 0, 0, 0, 40, 0, 4, 50, 8, 64, 0]
+    assert type_defaults(CHORUS, 0x41, 8)[:10] == [9, 32, 69, 104, 0, 28, 64, 46, 64, 64]
+    assert type_defaults(VARIATION, 5, 0)[:10] == [3333, 1667, 5000, 5000, 74, 100, 10, 0, 0, 32]
+    assert type_defaults(FIRST, 8, 0)[:5] == [1700, 1750, 111, 1, 10]
+    assert type_defaults(REVERB, 2, 99) == type_defaults(REVERB, 2, 0)
+    assert type_defaults(REVERB, 5, 0) == [0] * 16
 
 
 def test_only_the_delays_take_wide_parameters():
@@ -47,7 +47,7 @@ def test_the_table_lists_just_the_parameters_that_change_the_settings(msb):
         start = core[Core.END] + VARIATION * Unit.WORDS + Unit.WANTED
         return tuple(core[start : start + Setting.WORDS])
 
-    usual = xg.type_defaults(VARIATION, msb, 0)
+    usual = type_defaults(VARIATION, msb, 0)
     changing = {
         index + 1
         for index in range(16)
@@ -148,7 +148,7 @@ def test_wherever_the_interrupt_lands_no_two_units_have_the_same_memory(changes)
         patch.setattr(Rack, "publish", checked)
         for number, msb, part in changes:
             xg.set_routing(Rack(core), number, part, 64, 64, 0, 0)
-            xg.set_effect(Rack(core), number, msb, 0, xg.type_defaults(number, msb, 0))
+            xg.set_effect(Rack(core), number, msb, 0, type_defaults(number, msb, 0))
 
 
 @pytest.mark.parametrize(("offset", "milliseconds"), [(10, 1), (100, 10), (105, 15.5), (110, 23.3)])

@@ -27,3 +27,16 @@ def test_a_double_assignment_builds_no_tuple():
     body = "def swap(a, b):\n    a, b = {}\n"
     plain, bracketed, tupled = (compile_mpy("a.py", body.format(pair)) for pair in ("b, a", "(b, a)", "[b, a]"))
     assert bracketed == plain != tupled
+
+
+@pytest.mark.parametrize(
+    ("line", "is_split"),
+    [
+        ("p, q, r, s = a[0], a[1], b, len(a)", True),
+        ("a.p, a.q, a.r, a.s = b, b, 1, 2", True),
+        ("a, q, r, s = 1, 2, 3, a", False),
+        ("a.p, a.q, a.r, a.s = 1, a.p, 3, 4", False),
+    ],
+)
+def test_four_values_are_assigned_one_by_one_unless_that_would_change_them(line, is_split):
+    assert translate(f"def f(a, b):\n    {line}\n", 32).text.count("=") == (4 if is_split else 1)

@@ -47,6 +47,7 @@ def translate(source: str, word_bits: int) -> Translation:
         for alias in node.names
     }
     tree = _LiteralWriter(baked).visit(ConstantFolder(baked).visit(tree))
+    tree = _TupleSparer().visit(tree)
     for node in _statements(tree):
         if isinstance(node, ast.FunctionDef) and "micropython.viper" in map(ast.unparse, node.decorator_list):
             _PairSplitter().visit(node)
@@ -91,6 +92,24 @@ class _PairSplitter(ast.NodeTransformer):
                     raise SyntaxError(f"line {node.lineno}: viper cannot swap")
                 pairs = ((first, first_value), (second, second_value))
                 return [ast.copy_location(ast.Assign([target], value), node) for target, value in pairs]
+        return node
+
+
+class _TupleSparer(ast.NodeTransformer):
+    """MicroPython assigns up to three values at once with no garbage. More go one by one, where that is safe."""
+
+    def visit_Assign(self, node: ast.Assign) -> ast.stmt | list[ast.stmt]:
+        match node:
+            case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if len(targets) == len(values) > 3:
+                parts = [part for value in values for part in ast.walk(value)]
+                names = {part.id for part in parts if isinstance(part, ast.Name)}
+                is_to_locals = all(isinstance(target, ast.Name) and target.id not in names for target in targets)
+                is_from_locals = all(isinstance(value, ast.Name | ast.Constant) for value in values)
+                if is_to_locals or (is_from_locals and not any(isinstance(target, ast.Name) for target in targets)):
+                    return [
+                        ast.copy_location(ast.Assign([to], value), node)
+                        for to, value in zip(targets, values, strict=True)
+                    ]
         return node
 
 

@@ -81,9 +81,10 @@ class GsDialect:
     def _set(self, address: int, value: int) -> bool:
         high, middle, low = address >> 14, address >> 7 & 0x7F, address & 0x7F
         if high == High.DRUMS:
-            row = find_row(GS_ROWS, len(GS_ROWS), KEY | Page.DRUM, middle & 0x0F)
+            key = Page.DRUM << 8 | middle & 0x0F
         else:
-            row = find_row(GS_ROWS, len(GS_ROWS), KEY | (middle if middle < Page.PART else middle & 0x70), low)
+            key = (middle if middle < Page.PART else middle & 0x70) << 8 | low
+        row = find_row(GS_ROWS, len(GS_ROWS), KEY << 8 | key, 2)
         if row < 0 or high > High.DRUMS:
             return False
         action, target = GS_ROWS[row + Row.ACTION], GS_ROWS[row + Row.TARGET]

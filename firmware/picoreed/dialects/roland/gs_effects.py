@@ -1,6 +1,5 @@
 """From the values that GS keeps to XG's effects. See `Recipe` and `Kept` in gs_format.py."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from picoreed.dialects.roland.gs_format import (
@@ -17,6 +16,7 @@ from picoreed.dialects.roland.gs_format import (
 )
 from picoreed.dsp.effects.layout import Slot
 from picoreed.dsp.layout import MAX_PARTS
+from picoreed.memory.rows import find_row
 from picoreed.memory.xg_format import CENTRE, Effect1, Effect2
 from picoreed.portable import const
 
@@ -42,20 +42,16 @@ def on_curve(curve: int, value: int) -> int:
 
 
 def _recipe(stale: int, high: int, low: int) -> int:
-    return RECIPES.find(bytes((KEY | stale, high, low)))
-
-
-def _ingredients(recipe: int) -> Iterator[bytes]:
-    at = recipe + Recipe.INGREDIENTS
-    while RECIPES[at] < KEY:
-        yield RECIPES[at : at + Ingredient.WIDTH]
-        at += Ingredient.WIDTH
+    return find_row(RECIPES, len(RECIPES), (KEY | stale) << 16 | high << 8 | low, 3)
 
 
 def _follow_recipe(slot: "EffectSlot", recipe: int, kept: bytearray) -> None:
     slot.choose_type(RECIPES[recipe + Recipe.TYPE], RECIPES[recipe + Recipe.TYPE + 1])
-    for place, parameter, curve, _ in _ingredients(recipe):
-        slot.set_parameter(parameter, on_curve(curve, kept[place]))
+    at = recipe + Recipe.INGREDIENTS
+    while RECIPES[at] < KEY:
+        value = on_curve(RECIPES[at + Ingredient.CURVE], kept[RECIPES[at + Ingredient.PLACE]])
+        slot.set_parameter(RECIPES[at + Ingredient.PARAMETER], value)
+        at += Ingredient.WIDTH
 
 
 def follow_system_effect(mode: "XgMode", kept: bytearray, stale: int) -> None:
@@ -75,7 +71,7 @@ def follow_system_effect(mode: "XgMode", kept: bytearray, stale: int) -> None:
 def _place_delay_taps(slot: "EffectSlot", kept: bytearray) -> None:
     """XG's side taps have no levels. So the return and its pan set those, and a silent one stands in for the centre."""
     time = on_curve(DELAY_TIMES, kept[Kept.DELAY_TIME])
-    centre, left, right = kept[Kept.DELAY_CENTRE_LEVEL : Kept.DELAY_LEVEL]
+    centre, left, right = kept[Kept.DELAY_CENTRE_LEVEL], kept[Kept.DELAY_LEFT_LEVEL], kept[Kept.DELAY_LEFT_LEVEL + 1]
     for side in range(2):
         ratio = kept[Kept.DELAY_LEFT_RATIO + side] if kept[Kept.DELAY_LEFT_LEVEL + side] else _SAME_TIME
         slot.set_parameter(side, min(time * ratio // _SAME_TIME, _LONGEST_DELAY))
@@ -92,8 +88,10 @@ def _place_delay_taps(slot: "EffectSlot", kept: bytearray) -> None:
 
 def load_efx_defaults(kept: bytearray) -> None:
     recipe = _recipe(Stale.EFX, kept[Kept.EFX], kept[Kept.EFX + 1])
-    for place, _, _, default in _ingredients(recipe) if recipe >= 0 else ():
-        kept[place] = default
+    at = recipe + Recipe.INGREDIENTS
+    while recipe >= 0 and RECIPES[at] < KEY:
+        kept[RECIPES[at + Ingredient.PLACE]] = RECIPES[at + Ingredient.DEFAULT]
+        at += Ingredient.WIDTH
 
 
 def follow_efx(mode: "XgMode", kept: bytearray) -> None:

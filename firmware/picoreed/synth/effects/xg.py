@@ -54,9 +54,9 @@ _LEVEL_STEP = const(UNITY // 64)
 
 def _row(slot: int, type_msb: int, type_lsb: int) -> int:
     """Where the type is in ROWS. The reverb and chorus slots have no effect with a type that is not theirs."""
-    row = find_row(ROWS, len(ROWS), 0x80 | type_msb & 0x7F, type_lsb & 0x7F)
+    row = find_row(ROWS, len(ROWS), 0x8000 | type_msb << 8 | type_lsb & 0x7F, 2)
     if row < 0:
-        row = find_row(ROWS, len(ROWS), 0x80 | type_msb & 0x7F, -1)
+        row = find_row(ROWS, len(ROWS), 0x80 | type_msb, 1)
     if row < 0:
         return _row(slot, THRU_TYPE, 0)
     family = ROWS[row + ROW_FAMILY]
@@ -67,15 +67,14 @@ def _row(slot: int, type_msb: int, type_lsb: int) -> int:
     return row
 
 
-def type_defaults(slot: int, type_msb: int, type_lsb: int) -> "list[int]":
-    """The 16 parameter values that choosing this type loads."""
+def load_defaults(slot: int, type_msb: int, type_lsb: int, parameters: "array[int]") -> None:
+    """The 16 values that choosing this type loads."""
     row = _row(slot, type_msb, type_lsb)
-    values = list(ROWS[row + ROW_DEFAULTS : row + ROW_DEFAULTS + PARAMETERS])
     wide = ROWS[row + ROW_FAMILY] - Family.DELAY_LCR
-    if wide >= 0:
-        for index in range(WIDE_DEFAULTS):
-            values[index] |= HIGH_BITS[wide * WIDE_DEFAULTS + index] << 7
-    return values
+    for index in range(PARAMETERS):
+        parameters[index] = ROWS[row + ROW_DEFAULTS + index]
+    for index in range(WIDE_DEFAULTS if wide >= 0 else 0):
+        parameters[index] |= HIGH_BITS[wide * WIDE_DEFAULTS + index] << 7
 
 
 def takes_wide_parameters(type_msb: int, type_lsb: int = 0) -> bool:

@@ -178,12 +178,12 @@ class Wt11Mode:
 
     def _take_up_voices(self, instruments: int, order: int) -> None:
         """Each patch is made apart, because core 1 must never see one out of range."""
-        state, patch, read_patch = self.state, self._new_patch, self._memory.read_patch
+        state, patch = self.state, self._new_patch
         for number in range(INSTRUMENTS):
             voice = self._voices[number]
             if voice == _NO_VOICE or not instruments >> number & 1:
                 continue
-            read_patch(voice, patch)
+            self._memory.read_patch(voice, patch)
             if self._settings[Setting.BREATH_FOLLOW]:
                 follow_breath(patch)
             if patch[Patch.KIND] == self._patches[number][Patch.KIND]:

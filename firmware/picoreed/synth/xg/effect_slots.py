@@ -12,7 +12,6 @@ from picoreed.synth.effects.xg_control import Control
 
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Iterable
 
     from picoreed.memory.xg import XgMemory
     from picoreed.synth.effects import Rack
@@ -33,8 +32,8 @@ _SECOND_GROUPS = (
 
 
 class EffectSlot:
-    def __init__(self, memory: "XgMemory", slot: int) -> None:
-        self._slot = slot
+    def __init__(self, rack: "Rack", memory: "XgMemory", slot: int) -> None:
+        self._rack, self._slot = rack, slot
         self._state = memory.state
         self._kind = min(slot, units.SLOT_INSERTION1)
         self.values = (
@@ -57,35 +56,40 @@ class EffectSlot:
         return Effect1.VARIATION_PARAMETER1 if self._kind == units.SLOT_VARIATION else Effect2.INSERTION_WIDE_PARAMETER1
 
     def set_parameter(self, index: int, value: int) -> None:
-        self._store(index, (value,))
+        self._rack.parameters[index] = value
+        self._store(index, index + 1)
 
-    def _store(self, index: int, run: "Iterable[int]") -> None:
-        """Parameters from this one on."""
-        values, is_wide = self.values, self.is_wide()
+    def _store(self, start: int, end: int) -> None:
+        """These of the rack's parameters."""
+        values, parameters, is_wide = self.values, self._rack.parameters, self.is_wide()
         first, second = self._first_group(is_wide), _SECOND_GROUPS[self._kind] - _FIRST_GROUP
-        for value in run:
+        for index in range(start, end):
             if index >= _FIRST_GROUP:
-                values[second + index] = value & 0x7F
+                values[second + index] = parameters[index] & 0x7F
             elif is_wide:
-                values[first + 2 * index], values[first + 2 * index + 1] = value >> 7, value & 0x7F
+                values[first + 2 * index], values[first + 2 * index + 1] = (
+                    parameters[index] >> 7,
+                    parameters[index] & 0x7F,
+                )
             else:
-                values[first + index] = value & 0x7F
-            index += 1
+                values[first + index] = parameters[index] & 0x7F
 
     def choose_type(self, type_high: int, type_low: int) -> None:
         """Choosing a type loads its defaults."""
         self.values[self.type_address], self.values[self.type_address + 1] = type_high, type_low
-        self._store(0, units.type_defaults(self._slot, type_high, type_low))
+        units.load_defaults(self._slot, type_high, type_low, self._rack.parameters)
+        self._store(0, _PARAMETERS)
 
     def reload_type(self) -> None:
         """After a reset. In GS, the variation send leads to a delay without more ado."""
         self.choose_type(self.values[self.type_address], self.values[self.type_address + 1])
         if self._slot == units.SLOT_VARIATION and self._state[Xg.STANDARD] == Standard.GS:
             self.values[Effect1.VARIATION_IS_SYSTEM] = 1
-            self._store(0, _GS_DELAY)
+            for index, value in enumerate(_GS_DELAY):
+                self.set_parameter(index, value)
 
-    def apply(self, rack: "Rack") -> None:
-        self.is_stale = False
+    def apply(self) -> None:
+        self.is_stale, rack = False, self._rack
         values, parameters, is_wide = self.values, rack.parameters, self.is_wide()
         first, second = self._first_group(is_wide), _SECOND_GROUPS[self._kind] - _FIRST_GROUP
         for index in range(_FIRST_GROUP):
@@ -93,7 +97,7 @@ class EffectSlot:
             parameters[index] = values[address] << 7 | values[address + 1] if is_wide else values[address]
         for index in range(_FIRST_GROUP, _PARAMETERS):
             parameters[index] = values[second + index]
-        self._route(rack)
+        self._route()
         units.set_effect(rack, self._slot, values[self.type_address], values[self.type_address + 1], parameters)
         self.control = self._control(rack.core) if self._slot >= units.SLOT_VARIATION else None
 
@@ -111,7 +115,7 @@ class EffectSlot:
         """The control depths follow it."""
         return Effect1.VARIATION_PART if self._kind == units.SLOT_VARIATION else Effect2.INSERTION_PART
 
-    def _route(self, rack: "Rack") -> None:
+    def _route(self) -> None:
         values, part, level, pan = self.values, units.SYSTEM, CENTRE, CENTRE
         to_reverb = to_chorus = 0
         if self._kind == units.SLOT_REVERB:
@@ -125,4 +129,4 @@ class EffectSlot:
         else:
             part = values[self._part_address()]
             part = part if part < MAX_PARTS else units.OFF
-        units.set_routing(rack, self._slot, part, level, pan, to_reverb, to_chorus)
+        units.set_routing(self._rack, self._slot, part, level, pan, to_reverb, to_chorus)

@@ -40,7 +40,7 @@ class XgMode:
         self._new_patch = memoryview(self.state)[Xg.NEW_PATCH : Xg.ANSWER]
         self._sounds = Sounds(presets, wt11, settings)
         self.parts = [XgPart(self.memory, number) for number in range(MAX_PARTS)]
-        self.slots = [EffectSlot(self.memory, slot) for slot in range(Slot.COUNT)]
+        self.slots = [EffectSlot(rack, self.memory, slot) for slot in range(Slot.COUNT)]
         self.reset(Standard.NONE, everything=True)
 
     def _order(self, kind: int, number: int) -> None:
@@ -56,7 +56,7 @@ class XgMode:
         settle(self._core)
         self._load_sounds()
         for slot in self.slots:
-            slot.apply(self._rack)
+            slot.apply()
 
     def _load_sounds(self) -> None:
         """After a reset nearly every part has the same, which then waits in Xg.NEW_PATCH for each to take."""
@@ -101,7 +101,7 @@ class XgMode:
         is_moving = False
         for slot in self.slots:
             if slot.is_stale and is_settled(self._core):
-                slot.apply(self._rack)
+                slot.apply()
                 return True  # one at a time
             if slot.control:
                 is_moving = True
@@ -141,7 +141,7 @@ class XgMode:
         """With two cores it is left to `tick`, so that no note waits for it."""
         slot.is_stale = True
         if self._active and not is_shared(self._core):
-            slot.apply(self._rack)
+            slot.apply()
 
     def on_channel(self, channel: int) -> list[XgPart]:
         return [part for part in self.parts if part.values[Multi.CHANNEL] == channel]
