@@ -1,5 +1,6 @@
 """Files given to `play` are heard and not stored. What comes from a port meanwhile is stored."""
 
+import shutil
 from contextlib import closing
 
 import pytest
@@ -8,6 +9,7 @@ from picoreed.memory.settings_format import WT11_MODE
 from picoreed_tools.cli import main
 from picoreed_tools.engine import Engine
 from picoreed_tools.engine.host import Host
+from support import dx7
 from support.dumps import wt11_dump
 from support.library import SELECT, STORE, bank_data, bank_dump, own, packed_sine, vmem
 
@@ -89,3 +91,21 @@ def test_a_voice_that_is_heard_from_a_file_can_be_stored_alone(state, play):
 def test_a_file_s_bank_that_an_editor_sends_back_stores_only_what_it_changed(state, play):
     play(vmem("File"), editor=wt11_dump("VMEM", with_voice(bank_data("File"), 4, packed_sine("Edited"))))
     assert stored_bank(state) == with_voice(bank_data("Mine"), 4, packed_sine("Edited"))
+
+
+def test_a_full_library_does_not_keep_dx7_banks_from_being_heard(state, play, capsys):
+    with Engine("wt11", state) as engine:
+        engine.send(bank_dump(1, "One", bank_data("Lib")))
+    for number in range(2, 128):
+        shutil.copy(state / "library" / "1", state / "library" / str(number))
+    before = contents(state)
+    play(*(dx7.bank_dump(dx7.sines(name)) for name in "AB"))
+    assert capsys.readouterr().err.count("Loaded ") == 2 and contents(state) == before
+
+
+def test_a_dx7_edit_is_of_the_voice_that_is_heard(state, play):
+    play(dx7.bank_dump(dx7.sines("File")), editor=b"\xc0\x02" + dx7.change(dx7.OP1_COARSE, 9))
+    with closing(Host(WT11_MODE, state)) as host:
+        memory = host.module.wt11
+        assert memory.is_six_op() and bytes(memory.six_op.voice) == dx7.sine("File 3", 9)
+        assert memory.program_bank() == 0  # the file's bank has gone

@@ -85,10 +85,10 @@ def run(arguments: argparse.Namespace) -> int:
         player: Player
         if sources:
             player = audition = stack.enter_context(auditioning(mode, state, most_ports(sources)))
-            audition.admit_files()
+            audition.admit_files(sources)
             while sources and not sources[0].holds_notes():
                 _load(player.engine, sources.pop(0))
-                audition.admit_files()
+                audition.admit_files(sources)
         else:
             player = Player(stack.enter_context(Engine(mode, state)))
         _play(player, sources, console, arguments)

@@ -6,13 +6,15 @@ SysEx that comes from the MIDI ports.
 
 import tempfile
 from collections import deque
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import Own
 from picoreed.dsp.layout import FRAMES
+from picoreed.memory.library import Library
+from picoreed.memory.library_format import LAST_BANK
 from picoreed.memory.performance_format import BANK_PERFORMANCES, DEVICE_ALL, Setup
 from picoreed.memory.performances import halves_of
 from picoreed.memory.settings_format import WT11_MODE
@@ -23,7 +25,8 @@ from picoreed_tools.engine.folder import copy_state
 from picoreed_tools.engine.host import Host
 from picoreed_tools.inputs.wire import SYSEX_START, whole_messages
 from picoreed_tools.live.player import Player, SongPort
-from picoreed_tools.sysex import four_op, framing, own
+from picoreed_tools.playlist import Source
+from picoreed_tools.sysex import four_op, framing, own, six_op
 
 _OF_STORING = ("flash full", "cannot save", "memory protected", "library full")  # how such faults begin
 _KEEPERS_REPLIES = (Own.SAVED, Own.REPLACED)
@@ -66,10 +69,17 @@ class Auditioning(Player):
         self._arrivals: deque[_Arrival] = deque()
         self._before_set: _Banks | None = None  # what was stored before a PMEM2 whose PMEM is still to come
 
-    def admit_files(self) -> None:
-        """What guards the stored sounds need not keep a file from being heard. Call before the sound starts."""
-        setup = self.engine._host.module.wt11.setup
+    def admit_files(self, sources: Sequence[Source]) -> None:
+        """Neither a guard nor a full library need keep a file from being heard. Call before the sound starts."""
+        host = self.engine._host
+        setup = host.module.wt11.setup
         setup[Setup.PROTECT], setup[Setup.DEVICE] = 0, DEVICE_ALL
+        coming = sum(len(six_op.banks_in(source.sysex())) for source in sources)
+        with host.running():
+            library = Library(host.module.store)
+            present = [number for number, is_there in enumerate(library.banks()) if is_there]
+            for number in present[max(LAST_BANK - coming, 0) :]:
+                library.remove(number)
 
     def _act_on(self, message: bytes, sender: Hashable) -> None:
         if message[0] == SYSEX_START and not isinstance(sender, SongPort):
@@ -99,8 +109,11 @@ class Auditioning(Player):
     def _keep(self, arrival: _Arrival) -> None:
         message, module = arrival.message, self._keeper.module
         is_change = four_op.is_four_operator(message) and framing.action(message) == framing.Action.CHANGE
-        if (is_change or own.command(message) == Own.STORE) and (current := module.store.kept("current")):
-            current[:] = arrival.edit_buffers  # an edit or a store is of what is heard
+        is_of_heard = is_change or six_op.change_in(message) or own.command(message) == Own.STORE
+        if is_of_heard and (current := module.store.kept("current")):
+            program_bank = module.wt11.program_bank()  # the one that is heard may be a file's
+            current[:] = arrival.edit_buffers
+            module.wt11.set_program_bank(program_bank)
         stored = self._before_set or _Banks.copied(module.wt11)
         self._keeper.feed(message)
         self._before_set = stored if four_op.whole_block(message) is four_op.PMEM2 else None
