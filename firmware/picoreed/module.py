@@ -120,6 +120,11 @@ class Module:
         self.store.unsaved.add("settings")
         self._take_up_settings()
 
+    def change_setup(self, place: int, value: int) -> None:
+        self.wt11.setup[place] = value
+        self.wt11.changed("setup")
+        self.refresh()
+
     def undo(self, entry: int) -> bool:
         """Bring back an entry of the store's history, and make it heard. False after a fault in storing."""
         is_done = self.store.undo(entry)

@@ -37,6 +37,7 @@ class Channel(Record):
 class Xg(Record):
     MODE = MODE_BYTE
     STANDARD = auto()
+    PLAYER_TRANSPOSE = auto()  # the setup's, about CENTRE; but none for a song
     SYSTEM = auto()
     SETUP_KEY_MAPS = SYSTEM + len(SYSTEM_DEFAULTS)  # the one that each drum setup takes its defaults from
     DRUM = SETUP_KEY_MAPS + DRUM_SETUPS  # the one last fetched, unpacked; or else a second voice

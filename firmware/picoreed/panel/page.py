@@ -15,7 +15,6 @@ from picoreed.memory.performance_format import (
     Performance,
     Setup,
 )
-from picoreed.memory.xg_format import CENTRE
 from picoreed.panel.pages import (
     BANK_CHOICE,
     CELLS,
@@ -98,6 +97,8 @@ class Page:
             self.module.set_mode(value)
         elif source == Source.SETTINGS:
             self.module.change_settings(self._offset, bytes((value,)))
+        elif source == Source.SETUP:
+            self.module.change_setup(self._offset, value)
         elif source == Source.CHOSEN:
             self.chosen[self._offset] = value
         else:
@@ -124,12 +125,8 @@ class Page:
             if Performance.EFFECT <= offset <= Performance.EFFECT_TIME:
                 wt11.effect_bypassed = False  # or the change would not be heard
             wt11.performance_changed()
-        elif source == Source.PROGRAMS:
-            wt11.changed("programs")
         else:
-            wt11.changed("setup")
-            if offset == Setup.TUNE and module.has_xg:
-                module.xg().memory.set_master_tune((value - CENTRE) * 1000 // 64)
+            wt11.changed("programs")
         module.refresh()
 
     def _draw(self) -> Iterator[bool]:

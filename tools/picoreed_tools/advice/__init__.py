@@ -16,7 +16,7 @@ _TOO_LATE = "no note follows it; give it before the song"
 _REMEDIES = {  # by how a fault of the module begins
     "bad checksum": "mend it with `picoreed convert FILE --repair -o NEW.syx`",
     "wrong length": "`picoreed inspect` says whether `convert --repair` can mend it",
-    "memory protected": "switch that off by sending F0 43 10 10 77 03 00 F7 first",
+    "memory protected": "switch that off first, with `picoreed set protect=off`",
     "library full": "`picoreed library remove` makes room",
     "other device": "make the module take every device number, in UTIL or with `device = all` in a [setup]",
 }

@@ -12,7 +12,7 @@ from picoreed_tools.errors import UserError
 from picoreed_tools.inputs.wire import whole_messages
 
 Progress = Callable[[int], object]  # is given each count of further bytes
-PROTECTED = "switch it off on the panel, or load a text file that holds F0 43 10 10 77 03 00 F7, then try again"
+PROTECTED = "switch it off on the panel, or with `picoreed set protect=off`, then try again"
 
 
 def no_progress(_count: int) -> None:

@@ -9,6 +9,7 @@ from picoreed.memory.settings_format import SETTING_FIELDS
 
 from .framing import END, Frame, checksum
 
+PATCH_HEAD = 3  # bytes before the values: a memory and a place in it
 _DUMPS = (Own.BANK, Own.SIX_OP_BANK, Own.ADDITIONS)
 
 
@@ -82,6 +83,8 @@ def _meaning(body: list[int]) -> str:
             return "dump: all settings"
         case [Own.DUMP_REQUEST]:
             return "dump request: all settings"
+        case [Own.SETUP_REQUEST]:
+            return "request: the setup"
         case [Own.SELECT, slot]:
             return f"select performance {'IABC'[slot // 32 % 4]}{slot % 32 + 1:02}"
         case [Own.NAME_NEXT | Own.RENAME | Own.ENTRY, bank, *name]:

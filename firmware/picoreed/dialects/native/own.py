@@ -32,6 +32,8 @@ class OwnDialect:
             module.change_settings(0, settings)
         elif command == Own.DUMP_REQUEST and not len(data):
             self._reply(port, Own.DUMP, bytes(module.settings) + bytes((checksum(module.settings, SETTINGS_SIZE),)))
+        elif command == Own.SETUP_REQUEST and not len(data):
+            self._reply(port, Own.PATCH, bytes((PATCHED_MEMORIES.index("setup"), 0, 0)) + module.wt11.setup)
         elif command == Own.SELECT and len(data) == 1:
             module.wt11.select(data[0])
             module.wt11.last_program = -1

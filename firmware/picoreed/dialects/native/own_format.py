@@ -26,6 +26,7 @@ class Own:
     SIX_OP_BANK = PATCH + 1  # as BANK
     ADDITIONS = SIX_OP_BANK + 1  # a DX7II's, for the bank that follows
     PROGRAM_BANK = ADDITIONS + 1  # the bank that programs 1-32 play until a bank select comes, or 0
+    SETUP_REQUEST = 0x20  # whatever the device number. The reply is a PATCH
 
 
 _NAME, _DUMP = 1 + BANK_NAME_SIZE, 1 + BANK_VOICES * PACKED_VOICE_SIZE + 1

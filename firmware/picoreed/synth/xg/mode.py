@@ -6,6 +6,7 @@ from picoreed.cores.handover import give_order, is_settled, is_shared, make_stal
 from picoreed.dsp.effects.layout import Slot
 from picoreed.dsp.layout import MAX_PARTS, Core, Zone
 from picoreed.memory.performance_format import Setup
+from picoreed.memory.voice_format import NO_TRANSPOSE
 from picoreed.memory.xg import XgMemory
 from picoreed.memory.xg_format import CENTRE, EFFECT2_DEFAULTS, Effect2, Multi, Standard
 from picoreed.memory.xg_layout import Channel, Xg
@@ -34,6 +35,8 @@ class XgMode:
         self._rack, self._core = rack, rack.core
         self._wt11 = wt11
         self._active = False
+        self._tune = wt11.setup[Setup.TUNE]  # as last taken up
+        self._programmed = 0  # a bit for each channel that has had a program change since a song's reset
         self.gs_values: bytearray | None = None  # what that dialect has to remember until the next reset
         self.memory = XgMemory(rack.core, presets)
         self.state = self.memory.state
@@ -50,6 +53,7 @@ class XgMode:
         self._active = True
         self._core[Core.BOOST] = 1  # the default volume and pan leave a part well below a WT11 instrument
         self._rack.silence()
+        self._follow_setup()
         tell(self._core, self.state, Order.RESET_LANES << 16)
         for number in range(MAX_PARTS):
             tell(self._core, self.state, Order.RESET << 16 | number)
@@ -84,11 +88,12 @@ class XgMode:
         for values in memory.insertions if self.gs_values else ():
             values[Effect2.INSERTION_PART] = _NO_PART
         self.gs_values = None
+        self._programmed = 0
         memory.reset(standard)
         if standard != Standard.NONE:  # a song wants its 16 channels
             self._core[Core.LOWER_ZONE + Zone.MEMBERS] = self._core[Core.UPPER_ZONE + Zone.MEMBERS] = 0
         if standard != Standard.GM:
-            memory.set_master_tune((self._wt11.setup[Setup.TUNE] - CENTRE) * 1000 // 64)  # the panel's
+            self._take_up_tune()
         if everything:
             for values in memory.insertions:
                 values[:] = EFFECT2_DEFAULTS
@@ -96,6 +101,28 @@ class XgMode:
             slot.reload_type()
         if self._active:
             self.enter()
+
+    def is_playing_song(self) -> bool:
+        """A song begins with a reset, and then chooses sounds for several channels."""
+        return bool(self._programmed & (self._programmed - 1))
+
+    def _take_up_tune(self) -> None:
+        self._tune = self._wt11.setup[Setup.TUNE]
+        self.memory.set_master_tune((self._tune - CENTRE) * 1000 // 64)
+
+    def _follow_setup(self) -> None:
+        setup = self._wt11.setup
+        if setup[Setup.TUNE] != self._tune:
+            self._take_up_tune()
+        shift = 0 if self.is_playing_song() else min(setup[Setup.TRANSPOSE], 2 * NO_TRANSPOSE) - NO_TRANSPOSE
+        self.state[Xg.PLAYER_TRANSPOSE] = CENTRE + shift
+
+    def _note_program(self, channel: int) -> None:
+        self._programmed |= 1 << channel
+        if self.state[Xg.PLAYER_TRANSPOSE] != CENTRE and self.is_playing_song():
+            self.state[Xg.PLAYER_TRANSPOSE] = CENTRE
+            for part in self.parts:
+                self.part_changed(part)
 
     def tick(self, _now: int) -> bool:
         is_moving = False
@@ -114,6 +141,7 @@ class XgMode:
 
     def refresh(self) -> None:
         """The user's voices or the settings have changed."""
+        self._follow_setup()
         for part in self.parts:
             self.part_changed(part, new_sound=True)
 
@@ -131,6 +159,8 @@ class XgMode:
 
     def program(self, channel: int, program: int) -> None:
         state = self.state
+        if state[Xg.STANDARD] != Standard.NONE:
+            self._note_program(channel)
         for start in range(Xg.CHANNELS, Xg.IS_EDITED, Channel.SIZE):  # quicker than asking each part
             if state[start + Multi.CHANNEL] == channel and state[start + Multi.RECEIVE_PROGRAM]:
                 part = self.parts[(start - Xg.CHANNELS) // Channel.SIZE]

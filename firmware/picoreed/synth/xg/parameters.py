@@ -35,12 +35,13 @@ def _master_tune(system: ptr8) -> int:
 
 
 @micropython.viper
-def _follow_system(part: ptr32, system: ptr8, values: ptr8) -> None:
+def _follow_system(part: ptr32, state: ptr8, values: ptr8) -> None:
+    system = octets(state, Xg.SYSTEM)
     inputs = words(part, Part.INPUTS)
     tune = int(bend_by(_FULL_BEND, inputs[Input.COARSE_TUNE])) + int(bend_by(inputs[Input.FINE_TUNE], 1))
     transpose = 0
     if not values[Multi.MODE]:
-        transpose = values[Multi.NOTE_SHIFT] + system[System.TRANSPOSE] - 2 * CENTRE
+        transpose = values[Multi.NOTE_SHIFT] + system[System.TRANSPOSE] + state[Xg.PLAYER_TRANSPOSE] - 3 * CENTRE
         tune += int(_master_tune(system))
     part[Part.TRANSPOSE] = transpose
     inputs[Input.TUNE] = tune
@@ -67,7 +68,7 @@ def apply_parameters(core: ptr32, tables: ptr32, state: ptr8, offset: int, value
     ):
         mono = 1
     set_mono(part, mono, MAX_VOICES)
-    _follow_system(part, octets(state, Xg.SYSTEM), values)
+    _follow_system(part, state, values)
     set_glide(part, tables, values, values[Multi.PORTAMENTO])
     load_lfo(part, tables, patch, FIRST_LFO, octets(values, Multi.VIBRATO_RATE))
     set_vibrato_depth(part, values[Multi.VIBRATO_DEPTH])
