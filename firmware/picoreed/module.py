@@ -164,7 +164,7 @@ class Module:
         self.now = now
         is_talking = self.reception.watch_ports(now)
         is_busy = self.mode.tick(now) or is_talking
-        self.saving.tick(now, is_talking)
+        self.has_littered |= self.saving.tick(now, is_talking)
         for port in self.ports:
             is_busy |= port.sensing
         return is_busy

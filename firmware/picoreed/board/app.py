@@ -200,8 +200,8 @@ class App:
         if is_replying or self.module.has_littered:
             self.module.has_littered = False
             self.tidier.tidy()
-        if self.eraser:
-            self.eraser.tick(now, is_played or is_replying or core[Core.SOUNDING] or core[Core.PEAK])
+        if self.eraser and self.eraser.tick(now, is_played or is_replying or core[Core.SOUNDING] or core[Core.PEAK]):
+            self.module.has_littered = True
 
     def _send_replies(self, now: int) -> bool:
         """False if there are none."""

@@ -24,13 +24,17 @@ class Eraser:
         self._writes = -1  # the flash's count when the work in hand began
         self._work: Generator[None, None, None] | None = None
 
-    def tick(self, now: int, is_busy: int) -> None:
+    def tick(self, now: int, is_busy: int) -> bool:
+        """Returns whether it has done a step of work."""
         if is_busy or self._writes != self._flash.writes:
             self._busy_at = now
         if self._writes != self._flash.writes:
             self._writes, self._work = self._flash.writes, self._erasing()
-        if self._work and since(self._busy_at, now) >= _REST_MS and next(self._work, self):
+        if not self._work or since(self._busy_at, now) < _REST_MS:
+            return False
+        if next(self._work, self):
             self._work = None
+        return True
 
     def _erasing(self) -> Generator[None, None, None]:
         for block in (yield from unneeded_blocks(self._flash.memory)):

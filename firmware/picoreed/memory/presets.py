@@ -3,11 +3,19 @@
 from typing import TYPE_CHECKING
 
 from picoreed.kernels import copy_bytes
+from picoreed.portable import micropython, ptr8
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     Pieces = Sequence[bytes | memoryview]  # all are as long as the first, or a little shorter
+
+
+@micropython.viper
+def _copy_on(piece: ptr8, buffer: ptr8, start: int, end: int) -> int:
+    for place in range(start, end):
+        buffer[place] = piece[place - start]
+    return end
 
 
 class Presets:
@@ -18,15 +26,16 @@ class Presets:
             self._starts.append(self._starts[-1] + len(piece))
 
     def read(self, offset: int, buffer: bytearray | memoryview) -> None:
-        """Allocates nothing, unless it has to go on into another piece."""
+        """Makes no garbage."""
         starts = self._starts
         index = offset // starts[1]
         if offset >= starts[index + 1]:
             index += 1
         count = min(len(buffer), starts[index + 1] - offset)
         copy_bytes(self._pieces[index], offset - starts[index], buffer, count)
-        if count < len(buffer):
-            self.read(offset + count, memoryview(buffer)[count:])
+        while count < len(buffer):
+            index += 1
+            count = _copy_on(self._pieces[index], buffer, count, min(len(buffer), starts[index + 1] - offset))
 
     def size(self) -> int:
         return self._starts[-1]

@@ -27,12 +27,12 @@ class Saving:
         self.busy_at = 0  # when there was last SysEx, sound that a save would stop, or nothing to save
         self._safe_at = 0  # when there was last no work to lose
 
-    def tick(self, now: int, is_talking: bool) -> None:
-        """While `is_talking` a SysEx is on its way in or out."""
+    def tick(self, now: int, is_talking: bool) -> bool:
+        """While `is_talking` a SysEx is on its way in or out. Returns whether it has saved."""
         core, store = self._core, self._store
         if not store.unsaved:
             self.busy_at = self._safe_at = now
-            return
+            return False
         stops_sound = self.is_on_chip and not core[Core.HANDOVER + Handover.IS_SHARED]
         if is_talking or (stops_sound and core[Core.PEAK] > _QUIET_PEAK):
             self.busy_at = now
@@ -45,3 +45,5 @@ class Saving:
             finally:
                 self.is_under_way = False
             self.busy_at = self._safe_at = now
+            return True
+        return False

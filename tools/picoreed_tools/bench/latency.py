@@ -125,8 +125,9 @@ def _program(trials: Trials, bank: int, bank_fine: int, program: int) -> bytes:
     return chosen + bytes([Status.PROGRAM + trials.channel, program])
 
 
-def _performance_changes(trials: Trials, count: int) -> list[float]:
-    return trials.behind(lambda _: bytes([Status.PROGRAM, trials.dice.randrange(BANK_PERFORMANCES)]), count)
+def _performance_changes(sizes: tuple[int, ...], trials: Trials, count: int) -> list[float]:
+    numbers = [number for number in range(BANK_PERFORMANCES) if 1 << number % 4 in sizes]
+    return trials.behind(lambda _: bytes([Status.PROGRAM, trials.dice.choice(numbers)]), count)
 
 
 def _library_changes(first_voice: int, trials: Trials, count: int) -> list[float]:
@@ -211,7 +212,8 @@ class Scene(NamedTuple):
 
 
 BEHIND = {
-    "a WT11 performance": Scene(_performance_changes, False),
+    "a WT11 performance of 1 or 2 voices": Scene(partial(_performance_changes, (1, 2)), False),
+    "a WT11 performance of 4 or 8 voices": Scene(partial(_performance_changes, (4, 8)), False),
     "a WT11 library voice": Scene(partial(_library_changes, 0), False),
     "an XG program": Scene(_xg_program_changes, True),
     "an XG library voice": Scene(partial(_library_changes, workload.PROBE_PROGRAM), True),
@@ -232,3 +234,7 @@ def latencies(setup: Setup, name: str, port: str, count: int = TRIALS) -> list[f
     if trials.pico.audio.missed_blocks:
         raise RuntimeError(f"blocks were missed behind {name}")
     return found
+
+
+def worst(setup: Setup, name: str, port: str) -> float:
+    return max(latencies(setup, name, port))
