@@ -48,6 +48,15 @@ _VOICE_NUMBERS = const(256)
 _PAST_ANY_PAUSE_MS = const(10_000)
 
 
+def _at_once(chunks: Iterator[Any]) -> tuple[bytearray]:
+    """In one piece, for a list of many would leave the heap in many."""
+    whole = bytearray()
+    for chunk in chunks:
+        if not isinstance(chunk, int):
+            whole.extend(chunk)
+    return (whole,)
+
+
 class Backup:
     def __init__(self, module: "Module") -> None:
         self._module = module
@@ -102,8 +111,8 @@ class Backup:
             (Name.LIBRARY,) * (LIBRARY_FOLDER in names) + (Name.TUNING,) * (TUNING_FILE in names) + UNITS * has_units
         ):
             yield self._memories_of(name)
-        yield list(self._dx7_settings())
-        yield list(self._what_is_playing())  # in one step, or a program change could fall in the middle
+        yield _at_once(self._dx7_settings())
+        yield _at_once(self._what_is_playing())  # or a program change could fall in the middle
         yield self._dumps(SETUP)
         yield from self._replies(_own(Own.DUMP_REQUEST))
 

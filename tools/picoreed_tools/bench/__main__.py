@@ -7,7 +7,20 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from picoreed_tools.bench import audio, control, editor, host, live, on_core, peer, six_op, twin
+from picoreed_tools.bench import (
+    audio,
+    collection,
+    control,
+    editor,
+    host,
+    latency,
+    live,
+    mixed_use,
+    on_core,
+    peer,
+    six_op,
+    twin,
+)
 from picoreed_tools.bench.rig import Setup
 from picoreed_tools.boards import load_board
 from picoreed_tools.build.firmware import firmware_files
@@ -30,9 +43,12 @@ _TARGETS = [
     ("latency_ms", False, 4),
     ("worst_latency_ms", False, 3),
     ("blocks_lost_in_save", False, 0),
-    ("library_change_ms", False, 20),
+    ("dependent_latency_ms", False, 6),
+    ("usb_latency_ms_during_panel", False, 10),
+    ("usb_latency_ms_during_store", False, 25),
     ("free_heap_bytes", True, 24 * 1024),
-    ("panel_free_heap_bytes", True, 24 * 1024),
+    ("largest_block_bytes", True, 8 * 1024),
+    ("collection_search_ms", False, 100),
     ("times_real_time_32_voices", True, 50),
     ("short_render_seconds", False, 1),
     ("share_of_fluidsynth", False, 0.333),
@@ -53,25 +69,45 @@ def _dearest(costs: dict[str, Any]) -> dict[str, Any]:
         "note_on_cycles": max(costs["notes"].values()),
         "controller_cycles": max(costs["controllers"].values()),
         "reset_ms": max(costs["reset_and_16_programs_ms"].values()),
-        "free_heap_bytes": min(costs["free_heap"].values()),
     }
+
+
+def _results(jobs: dict[str, Future[Any]]) -> dict[str, Any]:
+    return {name: job.result() for name, job in jobs.items()}
+
+
+def _longest_waits(waits: dict[str, dict[str, float]]) -> dict[str, Any]:
+    behind = {name: waits[name] for name in latency.BEHIND}
+    return {
+        "dependent_latency_ms": max(max(by_port.values()) for by_port in behind.values()),
+        **{f"usb_latency_ms_during_{name}": waits[name]["USB"] for name in latency.DURING},
+        "latency_ms_behind": behind,
+    }
+
+
+def _least_heap(heaps: dict[str, dict[str, int]]) -> dict[str, Any]:
+    keys = ("free_heap_bytes", "largest_block_bytes")
+    return {key: min(heap[key] for heap in heaps.values()) for key in keys} | {"heap_by_board": heaps}
 
 
 def measure() -> dict[str, Any]:
     find_uf2()
     on_this_computer = host.measure() | {  # first, while it is otherwise idle
         **six_op.on_computer(),
+        **collection.measure(),
         "live": _or_why_not(live.measure),
         "editor": _or_why_not(editor.measure),
     }
-    panel = load_board("pico-panel")
-    firmware_files(panel)  # so that the workers inherit the build, where they are forked
+    firmware_files(load_board(_TWO_CORES.board))  # so that the workers inherit the build, where they are forked
     with ProcessPoolExecutor() as pool:
         worst, messages = pool.submit(audio.worst_cases, _TWO_CORES), pool.submit(control.measure, _TWO_CORES)
         sound, six_op_sound = pool.submit(audio.load, _TWO_CORES), pool.submit(six_op.on_pico, _TWO_CORES)
         lone_sound, lone_messages = pool.submit(audio.load, _ONE_CORE), pool.submit(control.measure, _ONE_CORE)
-        panel_heap = pool.submit(control.least_heap, Setup(panel["clock_mhz"], panel["voices"], 2, False, "pico-panel"))
-        library_change = pool.submit(control.library_change_ms, _TWO_CORES)
+        heaps = {board: pool.submit(mixed_use.least_heap, board) for board in mixed_use.PLAIN_PICO_BOARDS}
+        waits = {
+            name: {port: pool.submit(latency.worst, _TWO_CORES, name, port) for port in scene.ports}
+            for name, scene in (latency.BEHIND | latency.DURING).items()
+        }
         viper, cplusplus = pool.submit(twin.cycles_per_operator_sample), pool.submit(peer.cycles_per_operator_sample)
         details: dict[str, Future[Any]] = {
             "cycles_by_voices": pool.submit(on_core.by_voice_count),
@@ -83,14 +119,14 @@ def measure() -> dict[str, Any]:
             **sound.result(),
             **six_op_sound.result(),
             **_dearest(messages.result()),
-            "library_change_ms": library_change.result(),
-            "panel_free_heap_bytes": panel_heap.result(),
+            **_longest_waits({name: _results(jobs) for name, jobs in waits.items()}),
+            **_least_heap(_results(heaps)),
             "viper_cycles_per_operator_sample": viper.result(),
             "peer_cycles_per_operator_sample": _or_why_not(cplusplus.result),
             **worst.result(),
             **messages.result(),
             "on_one_core": lone_sound.result() | _dearest(lone_messages.result()),
-            **{name: job.result() for name, job in details.items()},
+            **_results(details),
             **on_this_computer,
         }
 
@@ -104,9 +140,9 @@ def table(figures: dict[str, Any]) -> str:
     lines = []
     for key, value in figures.items():
         if isinstance(value, dict):
-            lines += ["", key, *(f"  {name:<36}{_cell(item)}" for name, item in value.items())]
+            lines += ["", key, *(f"  {name:<38}{_cell(item)}" for name, item in value.items())]
         else:
-            lines.append(f"{key:<38}{_cell(value)}  {verdicts.get(key, '')}".rstrip())
+            lines.append(f"{key:<40}{_cell(value)}  {verdicts.get(key, '')}".rstrip())
     return "\n".join(lines)
 
 

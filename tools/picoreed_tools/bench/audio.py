@@ -7,7 +7,7 @@ import numpy as np
 from picoreed.dsp.layout import FRAMES, OPERATORS, PWM_OVERSAMPLING
 from picoreed.midi.codes import Controller
 from picoreed_tools.bench import workload
-from picoreed_tools.bench.rig import BLOCK_SECONDS, HEAP_PIN, SAVE_PIN, Rig, Setup
+from picoreed_tools.bench.rig import BLOCK_SECONDS, COLLECT_PIN, SAVE_PIN, Rig, Setup
 
 _MEASURED_BLOCKS = 60
 _TRIALS = 24
@@ -103,10 +103,11 @@ def worst_cases(setup: Setup) -> dict[str, Any]:
             rig.send(workload.note_on(trial % workload.ALGORITHMS, 100), 0.002)
         return max(latencies)
 
-    pico.drive(HEAP_PIN, False)
+    pico.drive(COLLECT_PIN, False)
     latencies = {"collections": worst(_TRIALS)}
-    pico.drive(HEAP_PIN, None)
+    pico.drive(COLLECT_PIN, None)
 
+    pico.soil_flash()
     pico.erase_seconds, start, erases = _ERASE_SECONDS, pico.now, len(pico.erases)
     rig.while_grounded(SAVE_PIN, lambda: len(pico.erases) > erases)
     latencies["400 ms erases"] = worst(_TRIALS)
@@ -116,13 +117,10 @@ def worst_cases(setup: Setup) -> dict[str, Any]:
     silent = int(np.sum(np.ptp(left[: len(left) // words * words].reshape(-1, words), axis=1) == 0))
     lost = silent + sum(time > start for time in pico.audio.missed_blocks)
 
-    dependent = {"a program change": worst(6, workload.choose(PROBE_CHANNEL, workload.PROBE_PROGRAM))}
-    dependent["an XG parameter"] = worst(6, bytes([0xF0, 0x43, 0x10, 0x4C, 0x08, PROBE_CHANNEL, 0x0B, 100, 0xF7]))
     latencies["a dump"] = max(worst(1, _BANK_REQUEST), worst(_TRIALS))
     return {
         "worst_latency_ms": max(latencies.values()),
         "blocks_lost_in_save": lost,
         "blocks_missed_in_worst_cases": len(pico.audio.missed_blocks),
         "latency_ms_at_full_polyphony_during": latencies,
-        "latency_ms_at_full_polyphony_behind": dependent,
     }

@@ -1,4 +1,4 @@
-"""Figures that a real board measures of itself, while it plays. Its half is picoreed/hw/bench.py."""
+"""Figures that a real board measures of itself, while it plays. Its half is picoreed/board/bench.py."""
 
 from statistics import fmean
 from typing import Any

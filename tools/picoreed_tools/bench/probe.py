@@ -1,7 +1,7 @@
 """The benchmark's main.py: the shipped firmware, with a mark before and after each turn of its main loop.
 
-The second mark of a turn is the DIN parser's position. While GP14 is grounded, it collects and marks the free heap
-too. While GP13 is, it changes the voice bank and saves it.
+The second mark of a turn is the DIN parser's position. While GP14 is grounded, it collects too.
+While GP13 is, it changes the voice bank and saves it.
 """
 
 import gc
@@ -14,10 +14,9 @@ from picoreed.midi.parser_layout import Parser
 from picoreed.portable import const
 
 _MARK = const(0x4005800C)
-_HEAP_PIN = const(14)
+_COLLECT_PIN = const(14)
 _SAVE_PIN = const(13)
 _BEGIN = const(1 << 20)
-_HEAP = const(2 << 20)
 
 
 def assemble() -> Any:
@@ -32,7 +31,7 @@ def main() -> None:
     state, memory, wanted = (
         app.module.ports[0].state,
         machine.mem32,
-        machine.Pin(_HEAP_PIN, machine.Pin.IN, machine.Pin.PULL_UP),
+        machine.Pin(_COLLECT_PIN, machine.Pin.IN, machine.Pin.PULL_UP),
     )
     saves = machine.Pin(_SAVE_PIN, machine.Pin.IN, machine.Pin.PULL_UP)
     app.start()
@@ -44,7 +43,6 @@ def main() -> None:
         memory[_MARK] = state[Parser.POSITION]
         if not wanted.value():
             gc.collect()
-            memory[_MARK] = _HEAP + gc.mem_free()  # type: ignore[attr-defined]
         if not saves.value():
             app.module.wt11.voices[-1] ^= 1
             app.module.store.unsaved.add("voices")

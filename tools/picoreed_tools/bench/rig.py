@@ -15,8 +15,7 @@ from picoreed_tools.emulator.pico import Pico
 from picoreed_tools.micropython_image import find_uf2
 
 BLOCK_SECONDS = FRAMES / SAMPLE_RATE
-HEAP_PIN, SAVE_PIN = 14, 13  # and the marks, as probe.py has them
-_BEGIN, _HEAP = 1 << 20, 2 << 20
+COLLECT_PIN, SAVE_PIN = 14, 13  # as probe.py has them
 
 
 class Setup(NamedTuple):
@@ -95,9 +94,3 @@ class Rig:
         self.pico.drive(pin, False)
         self.pico.run_until(has_begun)
         self.pico.drive(pin, None)
-
-    def free_heap(self) -> int:
-        marks, first = self.pico.marks, len(self.pico.marks)
-        self.while_grounded(HEAP_PIN, lambda: any(mark.value >= _HEAP for mark in marks[first:]))
-        self.pico.run(0.05)
-        return next(mark.value for mark in marks[first:] if mark.value >= _HEAP) - _HEAP
