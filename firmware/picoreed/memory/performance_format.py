@@ -96,6 +96,7 @@ class Flag:
     PERFORMANCE_EDITED = 2
     SINGLE = 4  # a voice was selected, and the performance was made for it
     SIX_OP = 8  # that voice has 6 operators. With no bank of the library, it is a built-in one
+    OWN_SETTINGS = 16  # only in a report: it plays with function settings that came with it
 
 
 LFO_BY_BREATH, LFO_BY_LIP, LFO_BY_NOTHING = range(3)

@@ -91,6 +91,13 @@ class Wt11Memory:
         """The performance last selected or stored: 0-31 is bank I, then A, B and C. But see `library_bank`."""
         return self._current[_SELECTED] % ALL_PERFORMANCES
 
+    def selection(self) -> bytes:
+        """For an editor: Flags, `selected`, the edit buffer's voice number in two bytes, and the function settings."""
+        current, six_op = self._current, self.six_op
+        has_own = self.is_six_op() and six_op.settings() is not six_op.functions
+        flags, number = current[_FLAGS] | Flag.OWN_SETTINGS * has_own, current[_VOICE_NUMBER]
+        return bytes((flags, self.selected(), number >> 7, number & 0x7F)) + bytes(six_op.functions)
+
     def is_single(self) -> bool:
         return bool(self._current[_FLAGS] & Flag.SINGLE)
 

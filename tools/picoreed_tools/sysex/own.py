@@ -105,6 +105,10 @@ def _meaning(body: list[int]) -> str:
             return f"store the voice in {_bank(bank)}, slot {slot + 1}"
         case [Own.SELECT_VOICE, bank, high, low]:
             return f"select voice {(high << 7 | low) + 1}" + (f" of {_bank(bank)}" if bank else "")
+        case [Own.SELECTION_REQUEST]:
+            return "request: what is selected"
+        case [Own.SELECTION, *_]:
+            return "what is selected"
         case [Own.LIST]:
             return "request: the library's banks"
         case [Own.SAVE]:

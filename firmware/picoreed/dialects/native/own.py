@@ -38,6 +38,8 @@ class OwnDialect:
             module.wt11.select(data[0])
             module.wt11.last_program = -1
             module.restart()
+        elif command == Own.SELECTION_REQUEST and not len(data):
+            self._reply(port, Own.SELECTION, module.wt11.selection())
         elif command == Own.SAVE and not len(data):
             self._reply(port, Own.SAVED, bytes((self._confirm(),)))
         elif command == Own.GROUP and len(data) == 1:

@@ -26,6 +26,8 @@ class Own:
     SIX_OP_BANK = PATCH + 1  # as BANK
     ADDITIONS = SIX_OP_BANK + 1  # a DX7II's, for the bank that follows
     PROGRAM_BANK = ADDITIONS + 1  # the bank that programs 1-32 play until a bank select comes, or 0
+    SELECTION_REQUEST = PROGRAM_BANK + 1
+    SELECTION = SELECTION_REQUEST + 1  # is only sent: see `Wt11Memory.selection`
     SETUP_REQUEST = 0x20  # whatever the device number. The reply is a PATCH
 
 
