@@ -3,7 +3,9 @@
 import builtins
 import contextlib
 import io
+import lzma
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 from littlefs import LittleFS, LittleFSError, UserContext
@@ -20,6 +22,11 @@ _BLANK = b"\xff" * BLOCK_SIZE
 def undivided(files, blocks=352):
     """The flash of a board with one filesystem, and last the sector before that."""
     return build_image(files, blocks) + _BLANK
+
+
+def kept_flash(version):
+    """The filesystem of a board that ran the release of that stored format."""
+    return lzma.decompress((Path(__file__).parents[1] / f"memory/version_{version}/flash.bin.xz").read_bytes())
 
 
 class Chip(UserContext):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from picoreed_tools.build.modules import compile_mpy
+from picoreed_tools.build.mpy import compile_mpy
 from picoreed_tools.build.translate import translate
 
 

@@ -4,6 +4,7 @@ import itertools
 import random
 import zipfile
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 
@@ -12,13 +13,14 @@ from picoreed_tools.cli import main
 from picoreed_tools.commands import flash as command
 from picoreed_tools.device import dividing, install
 from support.long import LONG
-from support.repl_board import PORT, ReplBoard, undivided
+from support.repl_board import PORT, ReplBoard, kept_flash, undivided
 
 SCRIPTS = {"boot.py": b"attach()", "main.py": b"play()"}
 SAME = {"board.json": b"{}", "picoreed/same.mpy": b"same"}
 OLD = with_manifest(SCRIPTS | SAME | {"picoreed/a.mpy": b"old a", "picoreed/gone/b.mpy": b"b"})
 NEW = with_manifest(SCRIPTS | SAME | {"picoreed/a.mpy": bytes(range(256)) * 9, "picoreed/hw/c.mpy": b"c"})
 EARLIER = {"main.py": b"earlier", "board.json": b"{}", "picoreed/hw/d.mpy": bytes(9000), "picoreed/names.txt": b"e"}
+REAL_DIGESTS = install._EARLIER_DIGESTS
 THEIRS = {"notes.txt": b"mine", "lib/driver.py": b"mine too"}
 
 
@@ -90,6 +92,14 @@ def test_an_earlier_release_keeps_everything_through_a_power_cut_at_any_step(mon
     for board in cuts(monkeypatch, flash, undivided(EARLIER | kept), 1 if LONG else 9 + version):
         assert flash() == 0
         assert board.files == NEW | kept
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_real_boards_flash_is_left_with_its_sounds_and_none_of_its_code(monkeypatch, flash, version):
+    monkeypatch.setattr(install, "_EARLIER_DIGESTS", REAL_DIGESTS)
+    board = ReplBoard(monkeypatch, kept_flash(version) + undivided({})[-4096:])
+    assert flash() == 0
+    assert board.files == NEW | sounds(version) | {"board.json.old": ANY}
 
 
 def test_a_full_board_of_an_earlier_release_keeps_everything(monkeypatch, flash, capsys, copies):

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from picoreed_tools.build.modules import compile_mpy
+from picoreed_tools.build.mpy import compile_mpy
 from picoreed_tools.emulator.cpu import ChipFault
 from picoreed_tools.emulator.pico import MARK_ADDRESS, Pico
 

@@ -5,7 +5,8 @@ from picoreed.dsp.tables import TABLES
 from picoreed.kernels import render_block
 from picoreed_tools.bench import workload
 from picoreed_tools.bench.on_core import playing
-from picoreed_tools.build.modules import compile_mpy, package_sources
+from picoreed_tools.build.modules import package_sources
+from picoreed_tools.build.mpy import compile_mpy
 from picoreed_tools.emulator.pico import MARK_ADDRESS, Pico
 from picoreed_tools.micropython_image import find_uf2
 

@@ -15,8 +15,6 @@ from picoreed_tools.build.mpy import compile_mpy
 from picoreed_tools.build.translate import IN_RAM, is_baked, translate
 from picoreed_tools.flash_layout import Layout
 
-__all__ = ["chip_sources", "code_files", "compile_mpy", "package_sources"]
-
 KERNELS = "picoreed/kernels.py"
 _FOR_CPYTHON = ("picoreed.portable", "picoreed.protocols")
 _FOR_THE_CHIP = ("picoreed.hw", "picoreed.board", "picoreed.loader")
