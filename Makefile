@@ -25,7 +25,7 @@ flash: $(VENV)/.plain
 	$(if $(BOARD),,$(error say which board, as in: make flash BOARD=pico-pwm; they are in boards/))
 	$(BIN)/picoreed flash --board "$(BOARD)" $(if $(PORT),--port "$(PORT)")
 
-# The files that go on the board, with the linked sources and the assembler listing to read.
+# The files that go on the board, with the translated sources and the assembler listing to read.
 firmware: $(VENV)/.plain
 	$(BIN)/picoreed build --board "$(or $(BOARD),pico-pwm)" --files build/firmware
 
