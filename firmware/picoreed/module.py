@@ -1,12 +1,12 @@
 """The tone module, apart from its hardware: its memories, its settings and its two modes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from picoreed import faults
-from picoreed.cores.handover import give_order, pause_din, play_din, settle
+from picoreed.cores.handover import give_order, pause_din, play_din, settle, tell
 from picoreed.dialects.router import NO_XG, Router
-from picoreed.dsp.layout import Core
+from picoreed.dsp.layout import Core, Watch
 from picoreed.faults import Faults
 from picoreed.kernels import clamp_fields
 from picoreed.memory.presets import Presets
@@ -18,15 +18,17 @@ from picoreed.memory.settings_format import (
     SETTINGS_PLAN,
     SETTINGS_SIZE,
     WT11_MODE,
+    XG_MODE,
     Setting,
 )
 from picoreed.memory.store import Store
 from picoreed.memory.wt11 import Wt11Memory
-from picoreed.midi.codes import CHANNELS
+from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.port import Port
 from picoreed.reception import Reception
 from picoreed.synth.effects import Rack
 from picoreed.synth.orders import Order
+from picoreed.synth.song_watch import SongWatch
 from picoreed.synth.wt11.layout import Wt11
 from picoreed.synth.wt11.mode import Wt11Mode
 from picoreed.synth.xg.mode import XgMode
@@ -55,6 +57,7 @@ class Module:
         self.has_littered = False  # set by work that makes garbage, for whoever collects it to clear
         self.mode_number = -1
         self.wt11_state = bytearray(Wt11.SIZE)
+        self.song_watch = SongWatch(core, self.wt11_state)
         self._rack = Rack(core)
         self._wt11_mode = Wt11Mode(self._rack, self.wt11_state, self.wt11, self.store, self.settings)
         self.wt11_mode: Wt11Mode | None = None  # while it plays
@@ -74,7 +77,9 @@ class Module:
             self._xg_mode = XgMode(self._rack, self.wt11, self.presets, self.settings)
         return self._xg_mode
 
-    def set_mode(self, number: int) -> None:
+    def set_mode(self, number: int, messages: Sequence[int] = ()) -> None:
+        """A new mode plays the `messages` before anything else."""
+        self.song_watch.is_mode_chosen |= self.mode_number >= 0
         if number != WT11_MODE and not self.has_xg:
             self.faults.report(faults.REFUSED, NO_XG)
             number = WT11_MODE
@@ -92,9 +97,17 @@ class Module:
                 mode.enter()
                 if self._is_mpe and (is_first or number == WT11_MODE):
                     self._set_mpe_zone()
+                for message in messages:
+                    self._replay(message)
                 settle(self.core)
             finally:
                 play_din(self.core, self.mode_number)
+
+    def _replay(self, message: int) -> None:
+        tell(self.core, self.mode.state, message)
+        if message >> 16 & 0xF0 == Status.PROGRAM:
+            settle(self.core)  # for its bank select
+            self.mode.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
 
     def _set_mpe_zone(self) -> None:
         give_order(self.core, self.mode.state, Order.LOWER_ZONE, (CHANNELS - 1) * self._is_mpe)
@@ -141,6 +154,7 @@ class Module:
         self.core[Core.BREATH_SOURCE] = settings[Setting.BREATH_SOURCE]
         self.core[Core.BREATH_FOLLOW] = settings[Setting.BREATH_FOLLOW]
         self.core[Core.BREATH_BOW] = BREATH_BOWS[settings[Setting.BREATH_CURVE]]
+        self.core[Core.WATCH + Watch.IS_OFF] = settings[Setting.KEEP_MODE]
         if settings[Setting.MPE] != self._is_mpe:
             self._is_mpe = settings[Setting.MPE]
             if self.mode_number >= 0:
@@ -156,12 +170,19 @@ class Module:
     def program(self, channel: int, program: int) -> None:
         self.wt11.last_program = program
         self.mode.program(channel, program)
+        self.song_watch.note_program(channel, program)
         if self.settings[Setting.SCENES_01V]:
             self.router.recall_scene(channel, program)
 
     def tick(self, now: int) -> bool:
         """Call every few milliseconds, once the ports have been read. False if the next call is in no hurry."""
         self.now = now
+        watch = self.song_watch
+        if watch.new_programs:
+            watch.follow_programs(now)
+        if watch.is_suspicious and self.wt11_mode and self.has_xg and watch.hears_song():
+            pause_din(self.core)  # so that nothing falls between the two modes
+            self.set_mode(XG_MODE, list(watch.so_far()))
         is_talking = self.reception.watch_ports(now)
         is_busy = self.mode.tick(now) or is_talking
         self.has_littered |= self.saving.tick(now, is_talking)

@@ -8,6 +8,7 @@ from picoreed.faults import Faults
 from picoreed.memory.saving import Saving
 from picoreed.memory.store import Store
 from picoreed.midi.port import Port
+from picoreed.synth.song_watch import SongWatch
 
 Job = Iterable[bytes | bytearray | memoryview | int]  # see Outbox
 Chore = Callable[[int], None]  # is given the time every few ms, and must be brief
@@ -79,6 +80,7 @@ class Hub(Protocol):
     ports: list[Port]
     store: Store
     saving: Saving
+    song_watch: SongWatch
     mode: Mode
 
     @property

@@ -12,7 +12,7 @@ from picoreed.kernels import classify, perform, post
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.parser_layout import CUT_SHORT, OVERRUN, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
-from picoreed.midi.sysex_kinds import NAME_BITS, PACE_BITS, SYSEX_KINDS, Pace
+from picoreed.midi.sysex_kinds import NAME_BITS, PACE_BITS, SYSEX_KINDS, Name, Pace
 from picoreed.portable import const, micropython
 
 if TYPE_CHECKING:
@@ -122,6 +122,8 @@ class Reception:
         module, length = self._module, port.state[Parser.LENGTH]
         module.saving.busy_at = module.now
         module.store.history.hear(port.name, module.now)
+        if name == Name.WT11 or name == Name.DX7:  # its sender means those sounds to be heard
+            module.song_watch.is_mode_chosen = True
         try:
             if not module.router.route(name, self._short[length] if length < _SHORT else port.last_sysex(), port):
                 self.ignored += 1

@@ -76,7 +76,7 @@ def test_values_are_kept_in_range():
     live.send(part(0x08, 0), part(0x07, 9), part(0x09, 0x7F, 0x7F), change("00 00 06", 0x7F))
     assert [ask_value(live, address) for address in ("08 00 08", "08 00 07", "08 00 09", "00 00 06")] == [
         [0x28],
-        [3],
+        [5],
         [15, 15],
         [0x58],
     ]

@@ -145,3 +145,17 @@ def test_no_block_is_missed_when_the_load_leaps(uf2):
     pico.run(0.08)
     assert board.value("app.status()['voices']") >= 40
     assert set(board.trouble()) <= {"voices_shed"} and board.missed_blocks() == []
+
+
+def test_a_song_with_no_reset_is_taken_over_with_its_programs_and_held_notes(uf2):
+    board = Running(uf2, "two cores")
+    board.send(bytes.fromhex("B1 5B 00 C0 4F C1 10 90 45 7F 91 30 7F 81 30 00 91 3C 7F"), 0.15)
+    assert board.value("[module.mode_number, module.xg().parts[1].values[3], module.faults.counts['exception']]") == [
+        1,
+        16,
+        0,
+    ]
+    levels = measure.partials(board.listen(0.1).stereo[:, 0], [440, measure.hertz(60)])
+    assert min(levels) > -45
+    board.send(bytes.fromhex("80 45 00 81 3C 00 B0 5B 00"), 0.4)
+    assert board.value("app.status()['voices']") == 0

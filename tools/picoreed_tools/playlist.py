@@ -30,6 +30,7 @@ class Source:
     left_out: frozenset[int] = frozenset()  # the offsets of SysEx messages that are not to be sent
     reasons: tuple[str, ...] = ()  # for that
     patches: Mapping[int, list[bytes]] = field(default_factory=dict)  # by offset: what is sent in place of a dump
+    keeps_mode: bool = False  # it is not to change the module's
 
     @property
     def duration(self) -> float:
@@ -81,7 +82,7 @@ class Source:
 
     def without_resets(self) -> "Source":
         resets = {offset for offset, message in self.placed_sysex() if reset_name(message)}
-        return replace(self, left_out=self.left_out | resets)
+        return replace(self, left_out=self.left_out | resets, keeps_mode=True)
 
     def as_sent(self, offset: int, message: bytes) -> list[bytes]:
         """A text that names only part of a memory changes only that part."""

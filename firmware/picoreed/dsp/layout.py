@@ -71,6 +71,8 @@ BLOWN_VELOCITY = 100  # of every note under breath, which has taken over velocit
 TUNING_TABLES = 5  # the stored tuning program, and four that last until power-off
 TUNING_BITS = 9  # below the semitone, in a tuning table or a Lane.SCALE
 REMEMBERED_KEYS = 5  # in mono
+KEPT_CONTROLLERS = 8
+KEPT_NOTES = 12
 LAYER_KEY = 0x80  # added to the VoiceByte.KEY of a note's second layer
 ANY = -1  # every key, or every part
 
@@ -331,7 +333,10 @@ class Lane(Record):
     SOURCES = auto()  # that carry breath, a bit for each value of the setting breath_source
     LEADER = auto()  # the one of those that sets BREATH
     SENSES = auto()  # one for each
-    SCALE = SENSES + 4 * Sense.HALVES  # how far each of the 12 notes is moved
+    PROGRAM = SENSES + 4 * Sense.HALVES  # 1 more than the last, or 0. Python writes it
+    TRAIL = auto()  # which of bend, pressure and brightness its last three messages were, since its last note
+    KEPT = auto()  # `controller << 8 | value`, or 0, for each that a song's part needs if XG mode takes it over
+    SCALE = KEPT + KEPT_CONTROLLERS  # how far each of the 12 notes is moved
     HALVES = SCALE + 12
 
 
@@ -343,6 +348,19 @@ class Zone(Record):
     WORDS = auto()
 
 
+class Watch(Record):
+    """The signs of a song that sent no reset, and of an MPE controller that opened no zone."""
+
+    IS_OFF = auto()  # the setting keep_mode
+    # From here they are since the last reset. The next three have a bit for each channel.
+    STRUCK = auto()  # that have had a note
+    HELD = auto()  # whose last was a Note On
+    TOGETHER = auto()  # that have been held at the same time as another
+    HAS_GUESSED_ZONE = auto()
+    NOTES = auto()  # Note On messages whose keys are down, or 0
+    WORDS = NOTES + KEPT_NOTES
+
+
 class Tuning(Record):
     """A tuning program of the MIDI Tuning Standard. Zeros are equal temperament, so the stored one starts as that."""
 
@@ -351,6 +369,7 @@ class Tuning(Record):
     WORDS = KEYS + 128 // 2
 
 
+UNMAPPED = 0xFFFF  # as a key's pitch in a Tuning: it is silent
 FIRST_TUNING = 1  # the Tuning.NUMBER that every channel starts with. Until a table has it, the stored one plays
 
 
@@ -482,8 +501,9 @@ class Core(Record):
     SUMS = auto()  # scratch for the six destinations of the XG controller matrix
     LOWER_ZONE = SUMS + 6
     UPPER_ZONE = LOWER_ZONE + Zone.WORDS
+    WATCH = UPPER_ZONE + Zone.WORDS
     # Both.
-    HANDOVER = UPPER_ZONE + Zone.WORDS
+    HANDOVER = WATCH + Watch.WORDS
     PARTS = HANDOVER + Handover.WORDS
     BUSES = PARTS + MAX_PARTS * Part.WORDS
     MIX = BUSES + Bus.COUNT * FRAMES

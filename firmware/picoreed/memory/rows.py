@@ -1,6 +1,6 @@
 """What `bytes` and slices would do, without their garbage."""
 
-from picoreed.portable import micropython, ptr8
+from picoreed.portable import micropython, ptr8, ptr16
 
 
 @micropython.viper
@@ -21,3 +21,13 @@ def find_row(table: ptr8, size: int, key: int, length: int) -> int:
 def clear_bytes(buffer: ptr8, start: int, count: int) -> None:
     for place in range(start, start + count):
         buffer[place] = 0
+
+
+@micropython.viper
+def get_half(core: ptr16, half: int) -> int:
+    return core[half]
+
+
+@micropython.viper
+def put_half(core: ptr16, half: int, value: int) -> None:
+    core[half] = value

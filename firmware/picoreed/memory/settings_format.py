@@ -27,6 +27,7 @@ _NAMED = [
     ("mpe", 1, 0),  # start with an MPE lower zone of 15 channels
     ("transmit", 1, 0),  # send what an SC2 does: Active Sensing, and the panel's program changes
     ("scenes_01v", 1, 0),  # program changes recall its scenes
+    ("keep_mode", 1, 0),  # do not guess that a song or an MPE controller is playing
 ]
 SETTINGS_SIZE = 32  # with room to grow: a later setting must do what this release does when it is 0
 SETTING_COUNT = len(_NAMED)

@@ -9,6 +9,7 @@ PITCH_SIZE = 3  # a semitone, then 14 bits of fraction
 TUNING_SIZE = NAME_SIZE + KEYS * PITCH_SIZE
 NO_CHANGE = b"\x7f\x7f\x7f"
 NO_NOTE = b"\0\0\1"  # our own mark for a silent key. To other instruments it is 8 Hz, which is not heard either
+NO_NOTE_STEPS = int.from_bytes(NO_NOTE)
 STEPS = 12  # of a scale
 SUB_ID = 0x08
 

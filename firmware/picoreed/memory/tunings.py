@@ -3,20 +3,10 @@
 from typing import TYPE_CHECKING
 
 from picoreed.dsp.layout import FIRST_TUNING, Core, Lane, Tuning
-from picoreed.portable import micropython, ptr16
+from picoreed.memory.rows import get_half, put_half
 
 if TYPE_CHECKING:
     from array import array
-
-
-@micropython.viper
-def _get(core: ptr16, half: int) -> int:
-    return core[half]
-
-
-@micropython.viper
-def _put_half(core: ptr16, half: int, value: int) -> None:
-    core[half] = value
 
 
 def find_table(core: "array[int]", number: int) -> int:
@@ -38,12 +28,12 @@ def open_table(core: "array[int]", number: int) -> int:
 
 
 def get_offset(core: "array[int]", table: int, key: int) -> int:
-    return _get(core, 2 * (table + Tuning.KEYS) + key)
+    return get_half(core, 2 * (table + Tuning.KEYS) + key)
 
 
 def set_offset(core: "array[int]", table: int, key: int, offset: int) -> None:
-    _put_half(core, 2 * (table + Tuning.KEYS) + key, offset)
+    put_half(core, 2 * (table + Tuning.KEYS) + key, offset)
 
 
 def set_scale_step(core: "array[int]", channel: int, step: int, offset: int) -> None:
-    _put_half(core, 2 * Core.LANES + channel * Lane.HALVES + Lane.SCALE + step, offset)
+    put_half(core, 2 * Core.LANES + channel * Lane.HALVES + Lane.SCALE + step, offset)

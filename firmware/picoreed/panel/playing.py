@@ -87,6 +87,7 @@ def _play_afresh(module: "Module", view: "View") -> None:
     view.part = module.wt11.muted_operators = 0
     module.wt11.effect_bypassed = False
     module.set_mode(module.settings[Setting.POWER_UP_MODE])
+    module.song_watch.is_mode_chosen = False
     if module.has_xg:
         module.xg().reset(Standard.NONE, True)
     if module.mode_number == WT11_MODE:

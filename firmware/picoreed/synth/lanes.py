@@ -9,6 +9,8 @@ from picoreed.dsp.layout import (
     Core,
     Lane,
     Tuning,
+    Watch,
+    Zone,
 )
 from picoreed.midi.codes import CHANNELS, Controller, Rpn
 from picoreed.portable import const, halves, micropython, ptr16, ptr32, signed16
@@ -66,6 +68,10 @@ def centre_lane(lane: ptr16) -> None:
 def reset_lanes(core: ptr32) -> None:
     """This also undoes a song's passing changes to the first tuning program."""
     core[Core.CHANNELS_PLAYED] = 0
+    if core[Core.WATCH + Watch.HAS_GUESSED_ZONE]:
+        core[Core.LOWER_ZONE + Zone.MEMBERS] = 0
+    for word in range(Core.WATCH + Watch.STRUCK, Core.WATCH + Watch.WORDS):
+        core[word] = 0
     for channel in range(CHANNELS):
         lane = halves(core, 2 * Core.LANES + channel * Lane.HALVES)
         for field in range(Lane.IS_REGISTERED, Lane.HALVES):

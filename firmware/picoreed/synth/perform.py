@@ -9,8 +9,9 @@ from picoreed.portable import const, halves, inline, micropython, ptr8, ptr16, p
 from picoreed.synth.breath import HAS_CHANGED, IS_TAKEN, sense_breath
 from picoreed.synth.keys import all_sound_off
 from picoreed.synth.lanes import follow_controller, reset_lanes
-from picoreed.synth.mpe import configure_zone, take_from_member, zone_of
+from picoreed.synth.mpe import NEUTRAL_BRIGHTNESS, configure_zone, take_from_member, zone_of
 from picoreed.synth.orders import MODE_BYTE, Order
+from picoreed.synth.watching import watch_message
 from picoreed.synth.wt11.messages import obey_wt11, play_wt11
 from picoreed.synth.xg.messages import obey_xg, play_xg
 
@@ -67,6 +68,16 @@ def _play_breath(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: 
         _play(core, tables, state, lane, Status.CONTROL, channel, Controller.BREATH, breath)
 
 
+@micropython.viper
+def _undo_expression(core: ptr32, tables: ptr32, state: ptr8) -> None:
+    """What an MPE controller sent before it was recognised has reached the instruments that listen on every channel."""
+    if state[MODE_BYTE] != XG_MODE:
+        manager = halves(core, 2 * Core.LANES)
+        play_wt11(core, tables, state, manager, Status.BEND, 0, 0, 0)  # as the lane has it
+        play_wt11(core, tables, state, manager, Status.PRESSURE, 0, 0, 0)
+        play_wt11(core, tables, state, manager, Status.CONTROL, 0, Controller.BRIGHTNESS, NEUTRAL_BRIGHTNESS)
+
+
 @inline
 @micropython.viper
 def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None:
@@ -94,6 +105,8 @@ def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None
         if rpn == Rpn.MPE_ZONE and first == Controller.DATA_ENTRY:
             configure_zone(core, channel, second)
 
+    if int(watch_message(core, lane, channel, kind, first, second)):
+        _undo_expression(core, tables, state)
     zone = int(zone_of(core, channel))
     if zone:
         if int(take_from_member(core, words(core, zone), lane, kind, first, second, rpn)):

@@ -5,6 +5,7 @@ from picoreed.dsp.layout import (
     LAYER_KEY,
     SEMITONE,
     TUNING_BITS,
+    UNMAPPED,
     Core,
     Lane,
     Part,
@@ -22,10 +23,9 @@ def step_of(key: int) -> int:
 
 
 @micropython.viper
-def _tuned_pitch(core: ptr32, voice: ptr32) -> int:
-    """In semitones, with TUNING_BITS of fraction. A program that was never sent is equal temperament."""
-    voice_bytes = octets(voice, 0)
-    lane = halves(core, 2 * Core.LANES + voice_bytes[VoiceByte.CHANNEL] * Lane.HALVES)
+def program_pitch(core: ptr32, channel: int, key: int) -> int:
+    """In semitones, with TUNING_BITS of fraction; or UNMAPPED. A program that was never sent is equal temperament."""
+    lane = halves(core, 2 * Core.LANES + channel * Lane.HALVES)
     number = FIRST_TUNING + ((lane[Lane.TUNING_BANK] << 7) | lane[Lane.TUNING_PROGRAM])
     found = 0
     if number == FIRST_TUNING:
@@ -33,11 +33,21 @@ def _tuned_pitch(core: ptr32, voice: ptr32) -> int:
     for table in range(Core.TUNINGS, Core.VOICES, Tuning.WORDS):
         if core[table + Tuning.NUMBER] == number:
             found = table
-    key = voice_bytes[VoiceByte.KEY] & ~LAYER_KEY
     pitch = key << TUNING_BITS
     if found:
         keys = halves(core, 2 * (found + Tuning.KEYS))
         pitch = (pitch + keys[key]) & 0xFFFF
+    return pitch
+
+
+@micropython.viper
+def _tuned_pitch(core: ptr32, voice: ptr32) -> int:
+    voice_bytes = octets(voice, 0)
+    lane = halves(core, 2 * Core.LANES + voice_bytes[VoiceByte.CHANNEL] * Lane.HALVES)
+    key = voice_bytes[VoiceByte.KEY] & ~LAYER_KEY
+    pitch = int(program_pitch(core, voice_bytes[VoiceByte.CHANNEL], key))
+    if pitch == UNMAPPED:  # it was sounding already, or is an echo
+        pitch = key << TUNING_BITS
     if core[voice[Voice.PART] + Part.IS_MICRO_TUNED]:
         keys = halves(core, 2 * (Core.MICRO_TUNING + Tuning.KEYS))
         pitch = (pitch + keys[key]) & 0xFFFF

@@ -12,6 +12,7 @@ from picoreed_tools.presets import parse_voice
 from support import corpus, measure
 from support.dumps import wt11_dump
 from support.rig import RATE, SINE, voice
+from support.songs import midi_file
 
 REQUEST_BANK = bytes.fromhex("F0 43 20 04 F7")
 
@@ -116,3 +117,11 @@ def test_every_sysex_file_is_played_or_its_fault_is_named(tmp_path, capsys, path
     assert all(path.name in line or line.endswith(" more") for line in complaints)
     assert not any("internal error" in line for line in complaints)
     assert (tmp_path / "out.wav").exists() if status == 0 else len(complaints) == 1
+
+
+@pytest.mark.parametrize("option", ["", "--no-resets"])
+def test_a_song_with_no_reset_leaves_wt11_mode_unless_it_is_to_stay(picoreed, option):
+    song = midi_file("C0 10, C1 21, C2 30, +0A 99 26 7F, +3C 89 26 00")
+    in_xg = picoreed("render song.mid -o out.wav", song_mid=song).left[:12_000]
+    heard = picoreed(f"render song.mid --mode wt11 {option} -o out.wav").left[:12_000]
+    assert (np.corrcoef(heard, in_xg)[0, 1] > 0.99) == (not option)

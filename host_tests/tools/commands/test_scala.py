@@ -197,3 +197,9 @@ def test_a_loaded_tuning_outlasts_a_power_cut(picoreed, monkeypatch):
     assert picoreed(f"load a.scl b.kbm --port {PORT}", a_scl=JUST, b_kbm=WHITE_KEYS).status == 0
     line = f"render sine.txt song.mid --state {live.state} -o out.wav"
     assert abs(heard(picoreed(line, sine_txt=SINE_BANK, song_mid=midi_file(note(0, 62))).left, 297)) < 2
+
+
+def test_the_black_keys_of_a_white_mapping_are_silent_but_drums_are_not(picoreed):
+    song = midi_file(f"{note(0, 61)}, {note(9, 42)}")
+    left = picoreed("render a.scl b.kbm song.mid -o out.wav", a_scl=JUST, b_kbm=WHITE_KEYS, song_mid=song).left
+    assert 0.5 < np.argmax(left != 0) / 48_000 < 0.55

@@ -66,7 +66,7 @@ class Advice:
         """A song that has channel 10 among others is very likely for General MIDI."""
         channels = Counter(path for path, _ in self._survey.parts)
         for (path, channel), part in self._survey.parts.items():
-            if channel == DRUM_PART and part.mode == WT11_MODE and channels[path] > 1:
+            if channel == DRUM_PART and part.mode == WT11_MODE and channels[path] > 1 and not self._survey.may_switch:
                 yield f"{path}: WT11 mode has no drums for channel 10; if this is a General MIDI song, use --mode xg"
 
     def _unselected_tunings(self) -> Iterator[str]:

@@ -11,7 +11,7 @@ from picoreed.memory.voice_format import BANK_VOICES
 from picoreed.memory.xg_format import DRUM_PART, KINDRED_BANKS, Bank
 from picoreed.midi.codes import CHANNELS, Controller, Status
 from picoreed_tools.inputs.wire import whole_messages_by_port
-from picoreed_tools.playlist import Source
+from picoreed_tools.playlist import Source, starting_mode
 from picoreed_tools.sysex import four_op, six_op, songs, tuning
 
 VOICES, PERFORMANCES, VOICE, PERFORMANCE, TUNING = "voice bank", "performance bank", "voice", "performance", "tuning"
@@ -86,6 +86,8 @@ class Survey:
         self.lost: list[Sent] = []  # replaced unheard
         self.tuned: dict[tuple[int, int], Path] = {}  # by bank and program
         self.selected_tunings = {(0, 0)}
+        self._keeps_mode = False
+        self.may_switch = False  # the module may take it for a song, and enter XG mode unasked
         self._mode = mode
         self._reset = ""  # the latest one's name
         self._performance: int | None = None  # None where there is no knowing which voices it plays
@@ -95,6 +97,7 @@ class Survey:
 
     def follow(self, source: Source) -> None:
         self._path = source.path
+        self._keeps_mode |= source.keeps_mode or starting_mode("auto", [source]) == "wt11"
         for port, message in whole_messages_by_port(data for _, data in source.events()):
             kind, number = message[0] & 0xF0, port * CHANNELS + message[0] % CHANNELS
             if kind == Status.NOTE_ON and message[2]:
@@ -160,6 +163,7 @@ class Survey:
 
     def _program(self, number: int, program: int) -> None:
         channel = self._channels[number]
+        self.may_switch |= number > 0 and not self._keeps_mode
         if self._mode == XG_MODE:
             channel.bank, channel.program = channel.controllers.get(Controller.BANK, channel.bank), program
         elif number == 0:

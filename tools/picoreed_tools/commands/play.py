@@ -13,7 +13,7 @@ from picoreed_tools.errors import UserError, printable
 from picoreed_tools.inputs.wire import PortChoice
 from picoreed_tools.output import say
 from picoreed_tools.playlist import Source, read_playlist, starting_mode
-from picoreed_tools.render.timeline import most_ports, one_after_another, total_seconds
+from picoreed_tools.render.timeline import holding, most_ports, one_after_another, total_seconds
 
 if TYPE_CHECKING:
     from picoreed_tools.live.console import Console
@@ -86,6 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
         if sources:
             player = audition = stack.enter_context(auditioning(mode, state, most_ports(sources)))
             audition.admit_files(sources)
+            if arguments.no_resets:
+                player.engine.send(holding(mode))
             while sources and not sources[0].holds_notes():
                 _load(player.engine, sources.pop(0))
                 audition.admit_files(sources)

@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     from picoreed_tools.render import render
     from picoreed_tools.render.audition import Audition
     from picoreed_tools.render.stem_folder import StemFolder
-    from picoreed_tools.render.timeline import most_ports, one_after_another, total_seconds
+    from picoreed_tools.render.timeline import holding, most_ports, one_after_another, total_seconds
 
     if not (output := arguments.output or (arguments.stems and arguments.stems / "mix.wav")):
         raise UserError("say where the sound goes, with -o OUT.wav or --stems DIR")
@@ -49,7 +49,9 @@ def run(arguments: argparse.Namespace) -> int:
     events = one_after_another(sources)
     if arguments.midi_out and os.path.realpath(arguments.midi_out) == os.path.realpath(output):
         raise UserError(f"{output}: is named for both the audio and --midi-out")
-    mode = MODES[starting_mode(arguments.mode, sources)]
+    mode = MODES[mode_name := starting_mode(arguments.mode, sources)]
+    if arguments.no_resets:
+        events = itertools.chain([(0.0, holding(mode_name))], events)
     kind = audio_kind(output)
     file_format = "flac" if kind is FLAC else "wav"
     stems = arguments.stems and StemFolder(arguments.stems, kind, arguments.inputs, output)

@@ -25,5 +25,10 @@ def one_after_another(sources: Sequence[Source]) -> Iterator[Timed]:
         yield start, b""
 
 
+def holding(mode: str) -> bytes:
+    """What keeps a song with no reset from changing the mode that it starts in."""
+    return b"\xf0\x7e\x7f\x09\x02\xf7" if mode == "wt11" else b""  # GM System Off
+
+
 def most_ports(sources: Sequence[Source]) -> int:
     return max((source.ports for source in sources), default=1)

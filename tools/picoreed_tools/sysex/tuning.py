@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 from operator import xor
 
-from picoreed.memory.tuning_format import NO_NOTE
+from picoreed.memory.tuning_format import NO_NOTE_STEPS
 
 from .framing import END, NON_REAL_TIME, REAL_TIME, START, Frame
 
@@ -17,7 +17,7 @@ _SUB_ID, _FORM, _DATA = 3, 4, 5  # positions
 _BULK_DUMP, _BANK_DUMP = 0x01, 0x04
 _KEY_BYTES = 3
 _STEPS = 1 << 14  # to a semitone
-SILENT = int.from_bytes(NO_NOTE) / _STEPS  # as a pitch
+SILENT = NO_NOTE_STEPS / _STEPS  # as a pitch
 _NO_CHANGE = KEYS * _STEPS - 1  # 7F 7F 7F
 # By the second sub-ID: the name, and how many bytes choose the tuning. One is a program; two are a bank and a program.
 _FORMS = {

@@ -3,13 +3,15 @@
 from typing import TYPE_CHECKING
 
 from picoreed.dialects.framing import check_unprotected
-from picoreed.dsp.layout import FIRST_TUNING, TUNING_BITS, Core
+from picoreed.dsp.layout import FIRST_TUNING, TUNING_BITS, UNMAPPED, Core
 from picoreed.faults import Refused
 from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.tuning_format import (
     KEYS,
     NAME_SIZE,
     NO_CHANGE,
+    NO_NOTE,
+    NO_NOTE_STEPS,
     PITCH_SIZE,
     STEPS,
     SUB_ID,
@@ -166,8 +168,9 @@ class TuningDialect:
             self._set(Core.STORED_TUNING, key, pitch)
 
     def _set(self, table: int, key: int, pitch: bytes | memoryview) -> None:
-        fraction = (pitch[1] << 7 | pitch[2]) >> _SURPLUS_BITS
-        set_offset(self._core, table, key, (pitch[0] - key << TUNING_BITS) + fraction)
+        steps = pitch[0] << _FRACTION_BITS | pitch[1] << 7 | pitch[2]
+        tuned = UNMAPPED if steps == NO_NOTE_STEPS else min(steps >> _SURPLUS_BITS, UNMAPPED - 1)
+        set_offset(self._core, table, key, tuned - (key << TUNING_BITS))
 
     def _equal_temperament(self) -> None:
         self._stored[:NAME_SIZE] = b"Equal tempered  "
@@ -181,7 +184,7 @@ class TuningDialect:
         contents = bytearray(b" " * NAME_SIZE)
         for key in range(KEYS):
             pitch = (key << TUNING_BITS) + (get_offset(self._core, table, key) if table else 0) & 0xFFFF
-            contents += _pitch_bytes(pitch << _SURPLUS_BITS)
+            contents += NO_NOTE if pitch == UNMAPPED else _pitch_bytes(pitch << _SURPLUS_BITS)
         return contents
 
     def _framed(self, kind: int, place: bytes, contents: bytearray) -> bytearray:

@@ -1,6 +1,6 @@
 """What WT11 mode does with notes and controllers."""
 
-from picoreed.dsp.layout import ANY, NO_BREATH, NO_RANGE, Core, Input, Lane, Part, Voice
+from picoreed.dsp.layout import ANY, NO_BREATH, NO_RANGE, UNMAPPED, Core, Input, Lane, Part, Voice
 from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import CONTROLLER_PARAMETER
 from picoreed.memory.packing import copy_bytes
@@ -27,7 +27,7 @@ from picoreed.synth.knobs import Knob, Sound
 from picoreed.synth.lanes import enters_data
 from picoreed.synth.orders import NO_KEY, Order
 from picoreed.synth.sound_controls import shape_sound
-from picoreed.synth.tuning import retune
+from picoreed.synth.tuning import program_pitch, retune
 from picoreed.synth.wt11.layout import ECHO_PART, END_OF_ECHOES, REMEMBERED, Instrument, Wt11
 from picoreed.synth.wt11.midi_effects import chord_key, echo, lift_keys, note_stroke, pan_by, pan_for_note
 from picoreed.synth.wt11.performance import (
@@ -288,6 +288,8 @@ def play_wt11(
     core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, kind: int, channel: int, first: int, second: int
 ) -> None:
     if kind == Status.NOTE_ON:
+        if int(program_pitch(core, core[Core.CHANNEL], first)) == UNMAPPED:
+            return
         pan_for_note(core, tables, state, first, second)
     elif kind == Status.NOTE_OFF:
         second = 0

@@ -1,6 +1,6 @@
 """An XG part's notes and drums. `values` is its Channel, and `offset` its place in `core`."""
 
-from picoreed.dsp.layout import DECIBEL, LAYER_KEY, OPERATORS, SEMITONE, Core, Input, Part, VoiceByte
+from picoreed.dsp.layout import DECIBEL, LAYER_KEY, OPERATORS, SEMITONE, UNMAPPED, Core, Input, Part, VoiceByte
 from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import CENT, NOTE_ZERO_PITCH
 from picoreed.memory.drums import fetch_drum, fetch_second, follow_drum_setup
@@ -13,7 +13,7 @@ from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.allocation import claim_voice, fade_voices, find_voice, next_voice, start_voice
 from picoreed.synth.keys import is_outside, new_note, push_key, release_key, slide, slurred_stroke
 from picoreed.synth.orders import NO_KEY
-from picoreed.synth.tuning import retune
+from picoreed.synth.tuning import program_pitch, retune
 from picoreed.synth.xg.parameters import set_glide
 from picoreed.synth.xg.shaping import pan_voice, scale_tuning, shape_drum, shape_note
 from picoreed.voices.kinds import add_losses, load_voice
@@ -150,6 +150,8 @@ def note_on(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, 
     velocity = int(within(velocity, 1, 127))
     if values[Multi.MODE]:
         _strike_drum(core, tables, state, offset, values, key, velocity)
+    elif int(program_pitch(core, core[Core.CHANNEL], key)) == UNMAPPED:
+        return
     elif values[Channel.GLIDE_FROM] == NO_KEY:
         _strike(core, tables, state, offset, values, key, velocity)
     else:
