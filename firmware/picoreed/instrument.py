@@ -8,6 +8,7 @@ from picoreed.dialects.desks.mixer_01v.desk import Mixer01vDialect
 from picoreed.dialects.desks.mixer_01v96 import Mixer01v96Dialect
 from picoreed.dialects.four_op.wt11 import Wt11Dialect
 from picoreed.dialects.native.banks import LibraryDialect
+from picoreed.dialects.native.learning import LearningDialect
 from picoreed.dialects.native.own import OwnDialect
 from picoreed.dialects.roland.gs import GsDialect
 from picoreed.dialects.six_op.dx7 import Dx7Dialect
@@ -39,6 +40,8 @@ def new_module(
     announcement = Announcement()
     dialects[Name.LIBRARY] = LibraryDialect(module, announcement)
     dialects[Name.DX7] = Dx7Dialect(module, announcement)
+    dialects[Name.LEARNING] = learning = LearningDialect(module)
+    module.play_knobs = learning.tick
     if has_xg:
         dialects[Name.XG] = XgDialect(module)
         dialects[Name.UNIVERSAL] = UniversalDialect(module)

@@ -17,6 +17,7 @@ from picoreed.memory.settings_format import (
     SETTING_COUNT,
     SETTINGS_PLAN,
     SETTINGS_SIZE,
+    VELOCITY_CURVES,
     WT11_MODE,
     XG_MODE,
     Setting,
@@ -64,6 +65,7 @@ class Module:
         self._xg_mode: XgMode | None = None
         self.mode: Mode
         self.panel: Switches
+        self.play_knobs: Callable[[], None]  # that have been learnt
         self._is_mpe = 0
         self.saving = Saving(core, self.store, self.wt11)
         self.on_settings: Callable[[], None] | None = None  # is called after each change
@@ -153,6 +155,8 @@ class Module:
         clamp_fields(SETTINGS_PLAN, settings, settings, SETTING_COUNT)
         self.core[Core.BREATH_SOURCE] = settings[Setting.BREATH_SOURCE]
         self.core[Core.BREATH_FOLLOW] = settings[Setting.BREATH_FOLLOW]
+        self.core[Core.UNISON] = settings[Setting.UNISON]
+        self.core[Core.VELOCITY_TOP], self.core[Core.VELOCITY_BOW] = VELOCITY_CURVES[settings[Setting.VELOCITY_CURVE]]
         self.core[Core.BREATH_BOW] = BREATH_BOWS[settings[Setting.BREATH_CURVE]]
         self.core[Core.WATCH + Watch.IS_OFF] = settings[Setting.KEEP_MODE]
         if settings[Setting.MPE] != self._is_mpe:
@@ -184,6 +188,7 @@ class Module:
             pause_din(self.core)  # so that nothing falls between the two modes
             self.set_mode(XG_MODE, list(watch.so_far()))
         is_talking = self.reception.watch_ports(now)
+        self.play_knobs()
         is_busy = self.mode.tick(now) or is_talking
         self.has_littered |= self.saving.tick(now, is_talking)
         for port in self.ports:

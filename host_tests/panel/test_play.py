@@ -50,10 +50,12 @@ def test_every_remote_press_counts_and_no_release_does(front):
     assert front.lines()[0] == "I05 VOICE I05"
 
 
-def test_selecting_ends_held_notes(front):
+def test_a_held_note_outlasts_selecting(front):
     front.send("90 45 64")
     assert front.held_keys() == [69]
     front.press(INC)
+    assert front.held_keys() == [69]
+    front.send("80 45 00")
     assert front.held_keys() == []
 
 

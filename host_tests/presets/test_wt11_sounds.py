@@ -85,9 +85,12 @@ def set_voice(index, voice):
 
 
 def select(sound, start, breath=127):
-    """By way of program 1, which is dry, so that no tail is left over."""
+    """By way of All Sound Off and program 2, which is dry, so that no tail is left over."""
     choice = set_voice(0, sound) if sound.kind == "voice" else [0xC0, number(sound.slot)]
-    return [(start, [0xC0, 0]), (start + SETTLE / 2, [*choice, 0xB0, *((2, breath) if sound.is_wind else (121, 0))])]
+    return [
+        (start, [0xB0, 120, 0, 0xC0, 1]),
+        (start + SETTLE / 2, [*choice, 0xB0, *((2, breath) if sound.is_wind else (121, 0))]),
+    ]
 
 
 def takes(sounds, seconds, phrase, breath=127):

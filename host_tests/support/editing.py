@@ -9,6 +9,7 @@ from unittest.mock import patch
 import pytest
 
 from picoreed.memory.library import Library
+from picoreed.memory.settings_format import SETTING_COUNT
 from picoreed.memory.voice_format import PATCH_SIZE
 from picoreed.memory.voices import make_playable
 from picoreed_tools.bench.browser import chromium
@@ -113,7 +114,13 @@ class Desk:
                 if is_there
             }
             memory.read_patch(memory.lead_voice_number(), heard := bytearray(PATCH_SIZE))
-        records = (memory.voice, memory.performance, memory.performances, memory.setup[:4], module.settings[:14])
+        records = (
+            memory.voice,
+            memory.performance,
+            memory.performances,
+            memory.setup[:4],
+            module.settings[:SETTING_COUNT],
+        )
         return [
             {0: ("Bank I", bytes(memory.voices)), **banks},
             *map(bytes, records),

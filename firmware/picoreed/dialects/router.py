@@ -29,7 +29,7 @@ class Router:
         """After they have changed behind the dialects' backs."""
         for name in UNITS:
             self.dialects.pop(name, None)
-        for name in (Name.WT11, Name.TUNING):
+        for name in (Name.WT11, Name.TUNING, Name.LEARNING):
             cast("Keeper", self.dialects[name]).take_up_memory()
 
     def recall_scene(self, channel: int, program: int) -> None:

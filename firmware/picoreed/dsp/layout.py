@@ -74,6 +74,7 @@ REMEMBERED_KEYS = 5  # in mono
 KEPT_CONTROLLERS = 8
 KEPT_NOTES = 12
 LAYER_KEY = 0x80  # added to the VoiceByte.KEY of a note's second layer
+WATCHED = 0x80  # see Core.LEARNT
 ANY = -1  # every key, or every part
 
 
@@ -376,6 +377,7 @@ FIRST_TUNING = 1  # the Tuning.NUMBER that every channel starts with. Until a ta
 class Part(Record):
     # Control plane.
     QUOTA = auto()  # of voices
+    SHARE = auto()  # with more than this, when none is free, it takes one of its own
     PEDALS = auto()  # Hold.PEDAL while it is down
     GLIDE_RATE = auto()  # for the next note; 0 is no portamento
     LEGATO_GLIDE_RATE = auto()
@@ -493,7 +495,14 @@ class Core(Record):
     CHANNELS_PLAYED = auto()  # since the last reset, a bit each
     NEXT_KEY = auto()  # at a Note Off: the one key that is left down, if it has only just been struck; or NO_KEY
     BREATH_BOW = auto()  # one of BREATH_BOWS
-    PAN_RANDOM = auto()
+    VELOCITY_TOP = auto()  # these two are one of VELOCITY_CURVES
+    VELOCITY_BOW = auto()
+    UNISON = auto()  # the setting
+    HAD_UNISON = auto()  # 1 once a note has
+    TURNS = auto()  # counts the moves of learnt controllers, and wraps
+    TURNED_AT = auto()  # the BLOCK of the last
+    LEARNT = auto()  # a halfword a controller: 0, or WATCHED; after a move, plus its value and a count above that
+    PAN_RANDOM = LEARNT + 128 // 2
     CHANNEL = auto()  # of the message in hand
     STALE_PARTS = auto()  # a bit each: see Order.STALE
     STALE_SLOTS = auto()  # words of the voice table that are still to be looked at for those parts

@@ -17,7 +17,7 @@ from picoreed.memory.preset_format import (
     Second,
 )
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
-from picoreed.memory.voice_format import NOISE_FIELD, PATCH_SIZE, VOICE_FIELDS
+from picoreed.memory.voice_format import PATCH_SIZE, VOICE_FIELDS
 from picoreed.memory.xg_format import DRUM_SETUP_SIZE, DrumSetup
 
 __baked__ = True
@@ -42,7 +42,7 @@ _PLACES = {
 # By place when unpacked. Each Field says where it is in a drum of preset_format.py.
 KIT_FIELDS: dict[int, Field] = {
     place: field
-    for place, field in enumerate([*VOICE_FIELDS, NOISE_FIELD])
+    for place, field in enumerate(VOICE_FIELDS)
     if field.name.startswith(_OF_A_NOTE) and not field.name.endswith(_NOT_WORTH_THE_HEAP)
 } | {_PLACES[field.name]: field for field in DRUM_FIELDS}
 KIT_FIELD_COUNT = len(KIT_FIELDS)

@@ -11,6 +11,9 @@ BREATH_CC2, BREATH_CC11, BREATH_CC7, BREATH_PRESSURE, ONLY_CC2 = range(5)
 # By breath curve: how far it bows above or below a straight line, in quarters of the most it could.
 BREATH_BOWS = (0, 2, 4, -2, -4)
 
+# By velocity curve: what 127 becomes, and a bow as above. A DX7's own keys reach about 100.
+VELOCITY_CURVES = ((127, 0), (112, 0), (100, 0), (100, -2), (127, 2))
+
 _NAMED = [
     ("power_up_mode", XG_MODE, WT11_MODE),
     ("breath_follow", 1, 0),  # make voices with no EG bias of their own follow breath
@@ -28,6 +31,8 @@ _NAMED = [
     ("transmit", 1, 0),  # send what an SC2 does: Active Sensing, and the panel's program changes
     ("scenes_01v", 1, 0),  # program changes recall its scenes
     ("keep_mode", 1, 0),  # do not guess that a song or an MPE controller is playing
+    ("unison", 50, 0),  # cents between the two voices that each note then has in WT11 mode
+    ("velocity_curve", len(VELOCITY_CURVES) - 1, 0),
 ]
 SETTINGS_SIZE = 32  # with room to grow: a later setting must do what this release does when it is 0
 SETTING_COUNT = len(_NAMED)

@@ -93,12 +93,14 @@ ACED2_FIELDS = [
     Field("pressure_tremolo", 99, 0, byte=85),
     Field("pressure_pitch_bias", 100, 50, byte=86),  # packed, it is rotated so that 0 is the centre
     Field("pressure_eg_bias", 99, 0, byte=87),
-    *(Field(f"reserved{index}", 0, 0, byte=0) for index in range(6)),
+    *(Field(f"reserved{index}", 0, 0, byte=0) for index in range(4)),
+    # Ours. A TX81Z takes no ACED2, and no Yamaha model uses this byte of a packed voice.
+    Field("room", 31, 0, byte=88, shift=2),  # percent, where the performance has no effect
+    Field("noise", 3, 0, byte=88),  # see dsp.layout.Noise
 ]
-# Only built-in voices have this, for other makes of voice keep other things in its byte. See dsp.layout.Noise.
-NOISE_FIELD = Field("noise", 3, 0, byte=88)
+LEAST_ROOM = 16  # a V50 has four flags in that place of its ACED2, so less is none
 # No dump carries these. In muted_operators OP1 is bit 3, OP4 is bit 0, and a set bit mutes. kind is a VoiceKind.
-_PLAYING_FIELDS = [NOISE_FIELD, Field("muted_operators", 15, 0, byte=0), Field("kind", 0, 0, byte=0)]
+_PLAYING_FIELDS = [Field("muted_operators", 15, 0, byte=0), Field("kind", 0, 0, byte=0)]
 
 VOICE_FIELDS = VCED_FIELDS + ACED_FIELDS + ACED2_FIELDS
 Patch = Offsets(VOICE_FIELDS + _PLAYING_FIELDS)
@@ -125,5 +127,5 @@ INIT_PACKED_VOICE = bytes(
 PACKED_REVERB_RATE = VOICE_FIELDS[Patch.REVERB_RATE].byte
 PACKED_FOOT_VIBRATO = VOICE_FIELDS[Patch.FOOT_VIBRATO].byte
 PACKED_FOOT_TREMOLO = VOICE_FIELDS[Patch.FOOT_TREMOLO].byte
-PACKED_NOISE = NOISE_FIELD.byte
+PACKED_NOISE = VOICE_FIELDS[Patch.NOISE].byte
 PACKED_NAME = VOICE_FIELDS[Patch.NAME0].byte

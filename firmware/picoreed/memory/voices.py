@@ -45,16 +45,18 @@ def unpack_voice(packed: bytearray | memoryview, patch: bytearray | memoryview) 
 def _finish_unpacking(packed: ptr8, patch: ptr8, is_foreign: int) -> None:
     bias = patch[Patch.PRESSURE_PITCH_BIAS] + NO_BIAS
     patch[Patch.PRESSURE_PITCH_BIAS] = bias - BIAS_VALUES if bias >= BIAS_VALUES else bias
-    patch[Patch.NOISE] = 0 if is_foreign else packed[PACKED_NOISE]
     patch[Patch.MUTED_OPERATORS] = 0
     patch[Patch.KIND] = VoiceKind.FOUR_OP
     if not is_foreign:
         return
     # A DX21, DX27 or DX100 voice ends before ACED, and some programs leave junk after it.
     junk_start = VOICE_SIZE
-    for place in range(UNUSED_TAIL, PACKED_VOICE_SIZE):
-        if packed[place]:
-            junk_start = ACED2_START
+    for place in range(PACKED_NOISE + 1, PACKED_VOICE_SIZE):
+        if packed[place]:  # then the voice is not ours, and nor is the byte that would hold these
+            patch[Patch.ROOM] = 0
+            patch[Patch.NOISE] = 0
+            if place >= UNUSED_TAIL:
+                junk_start = ACED2_START
     if (
         packed[PACKED_REVERB_RATE] > 7
         or packed[PACKED_FOOT_VIBRATO] > 99

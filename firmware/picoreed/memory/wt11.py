@@ -246,7 +246,7 @@ class Wt11Memory:
             current[_FLAGS] & Flag.VOICE_EDITED or (bank and number < BANK_VOICES)
         ):
             patch[:VOICE_SIZE] = self.voice
-            patch[Patch.NOISE], patch[Patch.KIND] = 0, VoiceKind.FOUR_OP
+            patch[Patch.KIND] = VoiceKind.FOUR_OP
             patch[Patch.MUTED_OPERATORS] = self.muted_operators
         else:
             self.read_stored_patch(bank, number, patch)

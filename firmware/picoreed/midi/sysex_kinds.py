@@ -6,7 +6,7 @@ __baked__ = True
 class Name:
     """Of a dialect. 0 is none of ours."""
 
-    WT11, XG, UNIVERSAL, TUNING, GS, OWN, LIBRARY, MIXER_01V, MIXER_01V96, FX770, DX7 = range(1, 12)
+    WT11, XG, UNIVERSAL, TUNING, GS, OWN, LIBRARY, MIXER_01V, MIXER_01V96, FX770, DX7, LEARNING = range(1, 13)
 
 
 class Pace:
@@ -59,6 +59,7 @@ _KINDS = [
     *((f"7D 70 72 {command}", Name.LIBRARY, Pace.SLOW) for command in ("0C", "18")),  # select a voice, or a bank
     *((f"7D 70 72 {command:02X}", Name.OWN, Pace.ASIDE) for command in (2, 4, 15, 17, 18, 0x20)),
     ("7D 70 72 19", Name.OWN, Pace.ASIDE),  # what is selected
+    ("7D 70 72 3.", Name.LEARNING, Pace.SLOW),
     ("7D 70 72", Name.OWN, Pace.SLOW),
 ]
 

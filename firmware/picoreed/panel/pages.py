@@ -100,6 +100,7 @@ _LOOKS: dict[str, tuple[str, int, Sequence[str]]] = {
     "power_up_mode": ("Power-up", Style.NUMBER, _MODE_WORDS),
     "breath_follow": ("Add breath", Style.NUMBER, _SWITCH_WORDS),
     "breath_source": ("Breath by", Style.NUMBER, ["auto", "CC11", "CC7", "touch", "CC2"]),
+    "velocity_curve": ("Touch", Style.NUMBER, ["linear", "112", "100", "heavy", "light"]),
     "breath_curve": ("Curve", Style.NUMBER, ["linear", "easy", "easier", "hard", "harder"]),
 }
 ACRONYMS = {"usb", "din", "01v", "01v96", "fx770", "mpe"}

@@ -23,6 +23,7 @@ from picoreed.dialects.framing import bulk_dump
 from picoreed.dialects.native.own_format import PREFIX, Own
 from picoreed.faults import STORAGE, Refused
 from picoreed.kernels import classify
+from picoreed.memory.binding_format import BINDINGS_FILE
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.library_voices import bank_file
 from picoreed.memory.performance_format import NOTES, PCED_SIZE, PERFORMANCE_SIZE, Flag, Performance
@@ -111,6 +112,8 @@ class Backup:
             (Name.LIBRARY,) * (LIBRARY_FOLDER in names) + (Name.TUNING,) * (TUNING_FILE in names) + UNITS * has_units
         ):
             yield self._memories_of(name)
+        if BINDINGS_FILE in names:
+            yield self._memories_of(Name.LEARNING)
         yield _at_once(self._dx7_settings())
         yield _at_once(self._what_is_playing())  # or a program change could fall in the middle
         yield self._dumps(SETUP)
@@ -129,7 +132,9 @@ class Backup:
         try:
             saved = os.listdir(store.folder)
         except OSError as error:
-            saved = [] if error.errno == _ENOENT else ["tx81z", TUNING_FILE, LIBRARY_FOLDER, "01v"]  # any may be
+            saved = (
+                [] if error.errno == _ENOENT else ["tx81z", TUNING_FILE, BINDINGS_FILE, LIBRARY_FOLDER, "01v"]
+            )  # any may be
         return saved + list(store.unsaved)
 
     def _dx7_settings(self) -> Iterator[bytes]:

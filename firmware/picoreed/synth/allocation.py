@@ -9,6 +9,7 @@ from picoreed.dsp.layout import (
     DECIBEL,
     FADE_BLOCKS,
     GAIN_BITS,
+    LAYER_KEY,
     OPERATORS,
     SERIAL_MASK,
     SPARE_SLOTS,
@@ -154,7 +155,9 @@ def _make_room(core: ptr32, new: ptr32) -> None:
     if same_key and int(_covers(new, words(core, same_key))):
         room += int(_replace(words(core, same_key), new))
         in_part -= 1
-    while in_part and in_part >= quota:
+    if room < new_bytes[VoiceByte.OPERATORS] and in_part > core[part_offset + Part.SHARE] and in_part < quota:
+        room += int(_steal(words(core, int(_next_to_go(core, part_offset))), core[Core.BUSY_MICROS]))
+    while in_part and in_part >= quota and key < LAYER_KEY:
         voice = words(core, int(_next_to_go(core, part_offset)))
         if quota == 1:
             room += int(_replace(voice, new))

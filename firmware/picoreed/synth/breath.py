@@ -35,7 +35,7 @@ def _since(core: ptr32, then: int) -> int:
 
 
 @micropython.viper
-def _is_song(core: ptr32) -> int:
+def is_song(core: ptr32) -> int:
     """Whether notes or programs have come on three channels since the last reset."""
     channels = core[Core.CHANNELS_PLAYED]
     channels &= channels - 1
@@ -44,7 +44,7 @@ def _is_song(core: ptr32) -> int:
 
 @micropython.viper
 def _may_guess(core: ptr32) -> int:
-    if core[Core.BREATH_SOURCE] == ONLY_CC2 or int(_is_song(core)):
+    if core[Core.BREATH_SOURCE] == ONLY_CC2 or int(is_song(core)):
         return 0
     return 1
 
@@ -59,7 +59,7 @@ def _set_breath(core: ptr32, lane: ptr16, breath: int) -> int:
     if breath:
         lane[Lane.IS_BREATHLESS] = 0
         lane[Lane.IS_BLOWN] = 1
-    if int(_is_song(core)) and not core[Core.BREATH_FOLLOW]:
+    if int(is_song(core)) and not core[Core.BREATH_FOLLOW]:
         lane[Lane.IS_BLOWN] = 0
     return IS_TAKEN | HAS_CHANGED
 

@@ -9,6 +9,7 @@ from picoreed.dsp.layout import (
     DECIBEL,
     EASING_BLOCKS,
     LAYER_KEY,
+    MAX_VOICES,
     REMEMBERED_KEYS,
     SERIAL_MASK,
     Core,
@@ -39,13 +40,14 @@ def is_outside(value: int, limits: ptr8) -> int:
 
 
 @micropython.viper
-def set_mono(part: ptr32, mono: int, quota: int) -> None:
+def set_mono(part: ptr32, mono: int, share: int) -> None:
+    part[Part.QUOTA] = MAX_VOICES
     if mono:
-        quota = 1
+        part[Part.QUOTA] = 1
     else:
         part[Part.KEY_COUNT] = 0
     part[Part.MONO] = mono
-    part[Part.QUOTA] = quota
+    part[Part.SHARE] = share
 
 
 @micropython.viper
@@ -107,7 +109,7 @@ def _breath_holds(core: ptr32, voice: ptr32) -> int:
 
 
 @micropython.viper
-def _held_by_breath(core: ptr32, offset: int) -> int:
+def _held_by_breath(core: ptr32, offset: int, layer: int) -> int:
     """The offset of a voice whose key has only just been let go, or 0. It is held by a key again."""
     slot = 0
     while core[offset + Part.INPUTS + Input.IS_BLOWN]:
@@ -115,7 +117,7 @@ def _held_by_breath(core: ptr32, offset: int) -> int:
         voice_bytes = octets(core, 4 * slot)
         if not slot:
             break
-        if voice_bytes[VoiceByte.HOLDS] == Hold.BREATH and voice_bytes[VoiceByte.KEY] < LAYER_KEY:
+        if voice_bytes[VoiceByte.HOLDS] == Hold.BREATH and voice_bytes[VoiceByte.KEY] & LAYER_KEY == layer:
             voice_bytes[VoiceByte.HOLDS] = Hold.KEY | core[offset + Part.PEDALS]
             break
     return slot
@@ -156,7 +158,7 @@ def slide(core: ptr32, tables: ptr32, offset: int, patch: ptr8, from_key: int, s
     if stroke == NO_KEY:
         return 0
     if from_key == NO_KEY:
-        slot = int(_held_by_breath(core, offset))
+        slot = int(_held_by_breath(core, offset, stroke & LAYER_KEY))
     else:
         slot = int(find_voice(core, offset, from_key))
     if not slot:

@@ -1,12 +1,12 @@
 """The way in for every note and controller. On the chip, all that this calls is one piece of assembler."""
 
 from picoreed.dsp.effects.settings import publish_settings, start_gliding
-from picoreed.dsp.layout import Core, Lane, Part
+from picoreed.dsp.layout import SERIAL_MASK, WATCHED, Core, Lane, Part
 from picoreed.dsp.ranges import within
 from picoreed.memory.settings_format import BREATH_CC7, BREATH_CC11, BREATH_PRESSURE, XG_MODE
 from picoreed.midi.codes import CHANNELS, Controller, Rpn, Status
 from picoreed.portable import const, halves, inline, micropython, ptr8, ptr16, ptr32, signed16, words
-from picoreed.synth.breath import HAS_CHANGED, IS_TAKEN, sense_breath
+from picoreed.synth.breath import HAS_CHANGED, IS_TAKEN, is_song, sense_breath
 from picoreed.synth.keys import all_sound_off
 from picoreed.synth.lanes import follow_controller, reset_lanes
 from picoreed.synth.mpe import NEUTRAL_BRIGHTNESS, configure_zone, take_from_member, zone_of
@@ -78,6 +78,24 @@ def _undo_expression(core: ptr32, tables: ptr32, state: ptr8) -> None:
         play_wt11(core, tables, state, manager, Status.CONTROL, 0, Controller.BRIGHTNESS, NEUTRAL_BRIGHTNESS)
 
 
+@micropython.viper
+def _note_turn(core: ptr32, controller: int, value: int) -> int:
+    """Returns whether the controller has been learnt. If so it is for the Python to play."""
+    marks = halves(core, 2 * Core.LEARNT)
+    if not marks[controller]:
+        return 0
+    core[Core.TURNED_AT] = core[Core.BLOCK]
+    marks[controller] = ((marks[controller] + 0x100) & 0x7F00) | 0x8000 | WATCHED | value
+    core[Core.TURNS] = (core[Core.TURNS] + 1) & SERIAL_MASK  # last
+    return 1
+
+
+@micropython.viper
+def _curved(core: ptr32, velocity: int) -> int:
+    velocity += (core[Core.VELOCITY_BOW] * velocity * (127 - velocity)) >> 9
+    return int(within((velocity * core[Core.VELOCITY_TOP] * 516 + (1 << 15)) >> 16, 1, 127))
+
+
 @inline
 @micropython.viper
 def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None:
@@ -119,6 +137,11 @@ def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None
     news = int(sense_breath(core, lane, channel, kind, first, second))
     if news & ~IS_TAKEN:
         _play_breath(core, tables, state, lane, channel, news)
+    if not int(is_song(core)):  # which was not made for this player's knobs and touch
+        if kind == Status.CONTROL and int(_note_turn(core, first, second)):
+            return
+        if kind == Status.NOTE_ON:
+            second = int(_curved(core, second))
     if not news & IS_TAKEN:
         _play(core, tables, state, lane, kind, channel, first, second)
 

@@ -33,7 +33,7 @@ def tame_brightness(voice: ptr32, tables: ptr32, before: ptr32) -> None:
     for index in range(voice_bytes[VoiceByte.OPERATORS]):
         op_bytes = octets(op, 0)
         gain = op[Op.GAIN]
-        if gain != before[index] and op_bytes[OpByte.TARGET] != Bus.PART:
+        if (gain != before[index] or not voice_bytes[VoiceByte.STARTED]) and op_bytes[OpByte.TARGET] != Bus.PART:
             step = op[Op.STEP] >> _STEP_SHIFT
             if (gain >> _GAIN_SHIFT) * step > _WIDEST_SWING:
                 limit = int(within(int(_highest_gain(step)), 0, limit))

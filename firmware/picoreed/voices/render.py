@@ -63,7 +63,9 @@ def _ease(voice: ptr32, before: ptr32) -> None:
     for index in range(voice_bytes[VoiceByte.OPERATORS] * (1 - voice_bytes[VoiceByte.FADING])):
         op_bytes = octets(op, 0)
         gap = op[Op.GAIN] - before[index]
-        if op_bytes[OpByte.TARGET] == Bus.PART:
+        if gap ^ (gap >> 31) < before[index] >> 3 and rise < 3:  # a step of a knob
+            gap >>= 3
+        elif op_bytes[OpByte.TARGET] == Bus.PART:
             gap >>= 2
         elif gap < 0:
             gap -= gap >> 2

@@ -52,11 +52,11 @@ def test_key_limits_test_the_key_before_the_setup_transposes_it():
     ) == [[72]]
 
 
-def test_an_instrument_takes_its_own_oldest_note_and_one_with_all_8_has_every_voice():
+def test_an_instrument_with_one_note_is_a_solo_and_any_other_may_use_every_voice():
     twelve = "90" + "".join(f" {key:02X} 7F" for key in range(60, 72))
     quiet = SINE.replace("99", "88")
-    assert heard([(performance({"notes": 3}), twelve), (performance({"notes": 8}), twelve)], quiet) == [
-        [69, 70, 71],
+    assert heard([(performance({"notes": 1}), twelve), (performance({"notes": 3}), twelve)], quiet) == [
+        [71],
         list(range(60, 72)),
     ]
 
@@ -69,7 +69,7 @@ def test_notes_beyond_8_are_not_handed_out():
 def test_alternate_assign_goes_round_on_the_first_instruments_channel():
     setup = performance({"notes": 1, "channel": 3}, {"notes": 2, "channel": 9, "shift": 36}, alternate=1)
     cases = [(setup, "93 3C 7F 3E 7F 40 7F 99 30 7F"), (setup, "93 3C 7F 3E 7F 40 7F 41 7F 3E 00")]
-    assert heard(cases, SINE + "mono = on") == [[60, 74, 76], [65, 76]]
+    assert heard(cases, SINE + "mono = on") == [[60, 74, 76], [60, 65, 76]]
 
 
 def test_output_assign_and_pan_of_constant_power():

@@ -125,7 +125,6 @@ def test_sections_with_no_slot_go_to_the_edit_buffers():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("[voice I01]\nnoise = low_pass", "line 2: only built-in voices"),
         ("[voice A01]", "line 1: use a slot in I01-I32$"),
         ("[voice I01]\n[voice I01]", "line 2: voice I01 is already filled by line 1"),
         ("[dump VCED]\n[voice]\nop1_wave = w2", r"line 3: .* make line 1 \[dump ACED2 ACED VCED\]"),

@@ -5,7 +5,7 @@ from functools import cache
 from picoreed.memory.performance_format import PACKED_PERFORMANCE_SIZE
 from picoreed.memory.preset_format import PERFORMANCES_FILE, VOICES_FILE
 from picoreed.memory.storing import pack_voice
-from picoreed.memory.voice_format import BANK_VOICES, PATCH_SIZE, Patch
+from picoreed.memory.voice_format import BANK_VOICES, PATCH_SIZE
 from picoreed.memory.voices import unpack_built_in
 from picoreed_tools import paths
 from picoreed_tools.library.banks import Bank, voices_of
@@ -27,11 +27,6 @@ def _patches() -> list[bytearray]:
     for voice, patch in zip(packed, patches, strict=True):
         unpack_built_in(bytearray(voice), patch)
     return patches
-
-
-def has_noise(number: int) -> bool:
-    """No dump carries that, so the module has to select such a voice itself."""
-    return number >= BANK_VOICES and bool(_patches()[number][Patch.NOISE])
 
 
 def voice_banks() -> dict[int, Bank]:

@@ -12,7 +12,6 @@ from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Library
 from picoreed_tools.sysex import own
 
-from . import built_in
 from .reading import read_performances
 from .records import unpacked
 from .state import ALL_OPERATORS, MODULE_SHELVES, State
@@ -124,12 +123,9 @@ def selecting(wire: Wire, state: State) -> list[bytes]:
 def sound_changes(wire: Wire, old: State, new: State) -> list[bytes]:
     """As few as will do, so that held notes go on. An edit buffer that was never edited has followed its memory."""
     was, sound = old.sound, new.sound
-    regains_noise = (
-        was.voice != sound.voice and built_in.has_noise(sound.lead) and sound.voice == new.stored_voice(sound)
-    )
     slot = sound.selected
     has_followed = slot is not None and old.performances[slot : slot + 1] != new.performances[slot : slot + 1]
-    if was.source != sound.source or regains_noise or has_followed:
+    if was.source != sound.source or has_followed:
         return selecting(wire, new)
     messages = wire.changes("performance", was.performance, sound.performance)
     if old.packed(place := sound.place_of(sound.lead)) != new.packed(place):

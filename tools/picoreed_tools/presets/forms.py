@@ -16,7 +16,7 @@ from picoreed.memory.performance_format import (
 )
 from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_SIZE, PRESET_VOICES, SIX_OP_RECORD_SIZE
 from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
-from picoreed.memory.voice_format import NAME_LENGTH, NOISE_FIELD, PACKED_VOICE_SIZE, VOICE_FIELDS
+from picoreed.memory.voice_format import NAME_LENGTH, PACKED_VOICE_SIZE, VOICE_FIELDS
 from picoreed_tools.errors import UserError
 
 from .frequency import TUNINGS
@@ -103,8 +103,6 @@ class Form:
         return bytes(record)
 
     def _read_entry(self, section: Section, key: str, text: str, line: int) -> Settings:
-        if key == NOISE_FIELD.name and key not in self.keys and section.kind == "voice":
-            raise section.error("only built-in voices can have noise, as no dump carries it; remove this line", line)
         if key not in self.keys:
             advice = suggestion(key, self.keys, "docs/presets.md lists the keys")
             raise section.error(f"a {section.kind} has no key '{brief(key)}'; {advice}", line)
@@ -185,8 +183,8 @@ def _rotate(field: Field, value: int, direction: int) -> int:
     return value if value > field.high else (value + direction * field.default) % (field.high + 1)
 
 
-BUILT_IN_VOICE = Form([*VOICE_FIELDS, NOISE_FIELD], PACKED_VOICE_SIZE, built_in=True)
-DRUM = Form([*VOICE_FIELDS, NOISE_FIELD, *DRUM_FIELDS], DRUM_SIZE, built_in=True)
+BUILT_IN_VOICE = Form(VOICE_FIELDS, PACKED_VOICE_SIZE, built_in=True)
+DRUM = Form([*VOICE_FIELDS, *DRUM_FIELDS], DRUM_SIZE, built_in=True)
 BUILT_IN_SIX_OP = SixOpForm(
     [*SIX_VOICE_FIELDS, *(field._replace(byte=PACKED_VOICE_SIZE + field.byte) for field in SIX_FUNCTION_FIELDS)],
     SIX_OP_RECORD_SIZE,

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import DATA_SIZES, PATCHED_MEMORIES, PREFIX, Own
+from picoreed.memory.binding_format import ANY_CONTROLLER
 from picoreed.memory.library_format import BANK_NAME_SIZE
 from picoreed.memory.settings_format import SETTING_FIELDS
 
@@ -111,6 +112,14 @@ def _meaning(body: list[int]) -> str:
             return "what is selected"
         case [Own.LIST]:
             return "request: the library's banks"
+        case [Own.LEARN, controller, *_]:
+            return "learn a parameter for " + (
+                "the next controller" if controller == ANY_CONTROLLER else f"CC{controller}"
+            )
+        case [Own.FORGET, controller]:
+            return "forget what was learnt" + ("" if controller == ANY_CONTROLLER else f" for CC{controller}")
+        case [Own.BINDINGS]:
+            return "request: the learnt controllers"
         case [Own.SAVE]:
             return "save now"
         case [Own.SAVED, is_stored]:

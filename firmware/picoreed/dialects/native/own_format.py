@@ -29,6 +29,8 @@ class Own:
     SELECTION_REQUEST = PROGRAM_BANK + 1
     SELECTION = SELECTION_REQUEST + 1  # is only sent: see `Wt11Memory.selection`
     SETUP_REQUEST = 0x20  # whatever the device number. The reply is a PATCH
+    # Learnt controllers: a Binding, a controller, and a request whose reply is a FORGET, then a LEARN for each.
+    LEARN, FORGET, BINDINGS = range(0x30, 0x33)
 
 
 _NAME, _DUMP = 1 + BANK_NAME_SIZE, 1 + BANK_VOICES * PACKED_VOICE_SIZE + 1

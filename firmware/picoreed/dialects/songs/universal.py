@@ -104,6 +104,8 @@ class UniversalDialect:
     def _set_master(self, which: int, fine: int, coarse: int) -> bool:
         if which == 0x01:
             self._memory.system[System.MASTER_VOLUME] = coarse
+            if self._module.wt11_mode:
+                self._module.wt11_mode.set_master_volume(coarse)
         elif which == 0x03:
             self._memory.set_master_tune((((coarse - CENTRE << 7) + fine) * 1000 + 4096) >> 13)
         elif which == 0x04:

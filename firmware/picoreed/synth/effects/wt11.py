@@ -7,6 +7,8 @@ from picoreed.dsp.layout import UNITY, Mix
 from picoreed.portable import const
 from picoreed.synth.effects import designs
 from picoreed.synth.effects.scales import REVERB_TENTHS, WT11_DRIVE_LOW_PASS, WT11_SPACES, Space
+from picoreed.synth.effects.xg_designs import design
+from picoreed.synth.effects.xg_types import SWEEP_SAMPLES, Family
 
 if TYPE_CHECKING:
     from array import array
@@ -26,6 +28,7 @@ _LONGEST_TIME = const(36)
 
 _FEEDBACK = const(WHOLE * 2 // 5)
 _DRIVE = const(24 * 16)
+_CHORUS = (6, 54, 77, 106)  # XG's first: rate, depth, feedback and delay
 
 
 def _colour(settings: "array[int]", space: int) -> None:
@@ -58,7 +61,7 @@ def _design(settings: "array[int]", effect: int, time: int) -> None:
 def set_wt11_effect(rack: "Rack", effect: int, time: int) -> None:
     """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
     is_distorted = _DISTORTION_REVERB <= effect <= _DISTORTION_ECHO  # in a unit of its own, and on by a spare bus
-    settings = rack.draft(Slot.REVERB, 0, MEMORY_SAMPLES)
+    settings = rack.draft(Slot.REVERB, 0, MEMORY_SAMPLES - SWEEP_SAMPLES)
     _design(settings, effect, min(max(time, 0), _LONGEST_TIME))
     settings[Setting.SOURCE] = Mix.VARIATION if is_distorted else Mix.REVERB
     settings[Setting.GAINS + Mix.LEFT] = settings[Setting.GAINS + Mix.RIGHT] = UNITY // 2 if is_distorted else UNITY
@@ -73,3 +76,15 @@ def set_wt11_effect(rack: "Rack", effect: int, time: int) -> None:
         rack.publish(Slot.CHORUS)
     elif rack.is_on(Slot.CHORUS):
         rack.turn_off(Slot.CHORUS)
+
+
+def set_wt11_chorus(rack: "Rack", is_on: bool) -> None:
+    """For CC93. It is off until it is sent something, because it would take time from the voices."""
+    settings = rack.draft(Slot.VARIATION, MEMORY_SAMPLES - SWEEP_SAMPLES, SWEEP_SAMPLES if is_on else 0)
+    if is_on:
+        for index in range(len(_CHORUS)):
+            rack.parameters[index] = _CHORUS[index]
+        design(settings, Family.CHORUS, rack.parameters)
+        settings[Setting.SOURCE] = Mix.CHORUS
+        settings[Setting.GAINS + Mix.LEFT] = settings[Setting.GAINS + Mix.RIGHT] = UNITY
+    rack.publish(Slot.VARIATION)

@@ -1,6 +1,6 @@
 """The state of WT11 mode: a run of bytes that its Python and its assembler share."""
 
-from picoreed.dsp.layout import Core, Input, Part, Record, auto
+from picoreed.dsp.layout import MAX_PARTS, Core, Input, Part, Record, auto
 from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, OMNI, PERFORMANCE_SIZE, SETUP_SIZE
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.tx81z_format import Effect
@@ -14,6 +14,9 @@ NO_CHANNEL = OMNI + 1
 LEFT, RIGHT = 1, 2  # the bits of an OUTPUT
 CENTRE_PAN = 64
 ECHO_PART = Core.PARTS + INSTRUMENTS * Part.WORDS
+FIRST_SPARE_PART = ECHO_PART + Part.WORDS  # these play what is left of earlier performances
+SPARE_PARTS = MAX_PARTS - INSTRUMENTS - 1
+ROOM_SEND, HALL_SEND, CHORUS_SEND = 1, 2, 4  # the bits of Wt11.SENDS
 STROKES = 16  # that the delay effect can fall behind by
 END_OF_ECHOES = 0xFF  # in place of a stroke's key
 
@@ -43,7 +46,10 @@ class Wt11(Record):
     STROKE_COUNT = auto()  # wraps
     STROKE_RING = auto()  # keys and their velocities, 0 for a release, for the delay to repeat
     MASTER_CUT = STROKE_RING + 2 * STROKES  # how far the master volume is under 127
-    KNOBS = auto()  # a Knob for each channel, then the latest on any channel
+    SENDS = auto()  # that are in use, and need an effect that the performance does not name
+    LAST_SPARE = auto()  # the spare part that was last given notes
+    SPARE_CHANNELS = auto()  # that each of those listens on
+    KNOBS = SPARE_CHANNELS + SPARE_PARTS  # a Knob for each channel, then the latest on any channel
     NEW_PATCH = KNOBS + (OMNI + 1) * Knob.SIZE  # on its way to an instrument
     PERFORMANCE = NEW_PATCH + ANY_PATCH_SIZE  # with its EFFECT_BALANCE at 0 if no effect is on
     SETUP = PERFORMANCE + PERFORMANCE_SIZE

@@ -1,6 +1,6 @@
 """What WT11 mode does with notes and controllers."""
 
-from picoreed.dsp.layout import ANY, NO_BREATH, NO_RANGE, UNMAPPED, Core, Input, Lane, Part, Voice
+from picoreed.dsp.layout import ANY, NO_BREATH, NO_RANGE, UNMAPPED, Core, Input, Lane, Part, Voice, VoiceByte
 from picoreed.dsp.ranges import within
 from picoreed.dsp.tables import CONTROLLER_PARAMETER
 from picoreed.memory.packing import copy_bytes
@@ -10,26 +10,21 @@ from picoreed.memory.tx81z_format import CHORD_NOTES
 from picoreed.memory.xg_format import CENTRE, Multi
 from picoreed.midi.codes import Controller, Status
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr16, ptr32, signed16, words
-from picoreed.synth.allocation import start_voice
 from picoreed.synth.keys import (
     all_notes_off,
     all_sound_off,
     is_outside,
-    new_note,
-    push_key,
-    release_key,
-    slide,
-    slurred_stroke,
     sustain,
     take_breath,
 )
 from picoreed.synth.knobs import Knob, Sound
 from picoreed.synth.lanes import enters_data
 from picoreed.synth.orders import NO_KEY, Order
-from picoreed.synth.sound_controls import shape_sound
 from picoreed.synth.tuning import program_pitch, retune
 from picoreed.synth.wt11.layout import ECHO_PART, END_OF_ECHOES, REMEMBERED, Instrument, Wt11
+from picoreed.synth.wt11.leftovers import end_leftovers
 from picoreed.synth.wt11.midi_effects import chord_key, echo, lift_keys, note_stroke, pan_by, pan_for_note
+from picoreed.synth.wt11.notes import press, release_note, slide_note, start_note, unison_tune
 from picoreed.synth.wt11.performance import (
     configure_instruments,
     reload_next_voice,
@@ -51,34 +46,6 @@ def _listens(instrument: ptr8, channel: int) -> int:
 
 
 @micropython.viper
-def _slide(core: ptr32, tables: ptr32, offset: int, instrument: ptr8, from_key: int, stroke: int) -> int:
-    slot = int(slide(core, tables, offset, octets(instrument, Instrument.PATCH), from_key, stroke, 0))
-    if slot:
-        shape_sound(words(core, slot), tables, octets(instrument, Instrument.KNOBS), 0)
-    return slot
-
-
-@micropython.viper
-def _start_note(core: ptr32, tables: ptr32, offset: int, instrument: ptr8, key: int, velocity: int) -> None:
-    patch = octets(instrument, Instrument.PATCH)
-    from_key = int(push_key(core, words(core, offset), key))
-    if not int(_slide(core, tables, offset, instrument, from_key, (core[Core.CHANNEL] << 8) | key)):
-        slot = int(new_note(core, tables, offset, patch, key, velocity, 0))
-        shape_sound(words(core, slot), tables, octets(instrument, Instrument.KNOBS), 0)
-        start_voice(core, slot)
-
-
-@micropython.viper
-def _press(core: ptr32, tables: ptr32, offset: int, instrument: ptr8, key: int, velocity: int) -> None:
-    """With no velocity, let go."""
-    if velocity:
-        _start_note(core, tables, offset, instrument, key, velocity)
-        return
-    if not int(_slide(core, tables, offset, instrument, key, int(slurred_stroke(core, offset, key)))):
-        release_key(core, offset, key)
-
-
-@micropython.viper
 def _press_with_effect(
     core: ptr32, tables: ptr32, state: ptr8, offset: int, instrument: ptr8, key: int, velocity: int
 ) -> None:
@@ -86,7 +53,7 @@ def _press_with_effect(
     for place in range(CHORD_NOTES):
         played = int(chord_key(state, key, place))
         if played != NO_KEY:
-            _press(core, tables, offset, instrument, played, velocity)
+            press(core, tables, offset, instrument, played, velocity)
 
 
 @micropython.viper
@@ -104,7 +71,7 @@ def _alternate_with_effect(core: ptr32, tables: ptr32, state: ptr8, channel: int
 def _alternate(core: ptr32, tables: ptr32, state: ptr8, key: int, velocity: int) -> None:
     """Give the note to the next instrument in turn that will have it."""
     if not velocity:  # any one of them may have it
-        release_key(core, ANY, key)
+        release_note(core, ANY, key)
         return
     for _ in range(state[Wt11.ROTATION_SIZE]):
         turn = state[Wt11.TURN]
@@ -115,7 +82,7 @@ def _alternate(core: ptr32, tables: ptr32, state: ptr8, key: int, velocity: int)
             turn = 0
         state[Wt11.TURN] = turn
         if not int(is_outside(key, octets(instrument, Inst.LOW_KEY))):
-            _start_note(core, tables, Core.PARTS + number * Part.WORDS, instrument, key, velocity)
+            start_note(core, tables, Core.PARTS + number * Part.WORDS, instrument, key, velocity)
             return
 
 
@@ -154,7 +121,7 @@ def _blow(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int) ->
         if int(_listens(instrument, channel)):
             offset = Core.PARTS + number * Part.WORDS
             stroke = int(take_breath(core, offset, lane))
-            _slide(core, tables, offset, instrument, stroke & 0xFF, stroke)
+            slide_note(core, tables, offset, instrument, stroke & 0xFF, stroke)
             if state[Wt11.PERFORMANCE + Performance.LFO_CONTROL] == LFO_BY_BREATH:
                 core[offset + Part.INPUTS + Input.LFO_DRIVE] = int(within(breath >> 7, 0, 127))
             route_wt11(words(core, offset), tables, state, instrument)
@@ -183,10 +150,15 @@ def _knob_of(parameters: ptr8, controller: int) -> int:
 
 
 @micropython.viper
-def _turn(core: ptr32, tables: ptr32, state: ptr8, channel: int, knob: int, value: int) -> None:
-    """Set a Knob, and make it heard."""
+def _set_knob(state: ptr8, channel: int, knob: int, value: int) -> None:
     state[Wt11.KNOBS + channel * Knob.SIZE + knob] = value
     state[Wt11.KNOBS + OMNI * Knob.SIZE + knob] = value
+
+
+@micropython.viper
+def _turn(core: ptr32, tables: ptr32, state: ptr8, channel: int, knob: int, value: int) -> None:
+    """Set a Knob, and make it heard."""
+    _set_knob(state, channel, knob, value)
     for number in range(INSTRUMENTS):
         instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
         if int(_listens(instrument, channel)):
@@ -214,6 +186,7 @@ def _bend(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int) ->
 @micropython.viper
 def _reset_controllers(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int) -> None:
     _turn(core, tables, state, channel, Knob.EXPRESSION, 127)
+    _set_knob(state, channel, Knob.SUSTAIN, 0)
     _set(core, state, channel, Input.WHEEL, 0)
     _set(core, state, channel, Input.PRESSURE, 0)
     _set(core, state, channel, Input.FOOT, 127)
@@ -257,7 +230,7 @@ def _tell_listeners(core: ptr32, tables: ptr32, state: ptr8, kind: int, channel:
         elif has_effect:
             _press_with_effect(core, tables, state, offset, instrument, first, second)
         else:
-            _press(core, tables, offset, instrument, first, second)
+            press(core, tables, offset, instrument, first, second)
 
 
 @micropython.viper
@@ -280,6 +253,8 @@ def _control(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int,
     else:
         if number == Controller.RESET_ALL:
             _reset_controllers(core, tables, state, lane, channel)
+        elif number == Controller.SUSTAIN:
+            _set_knob(state, channel, Knob.SUSTAIN, value >> Controller.SWITCH_BIT)
         _tell_listeners(core, tables, state, Status.CONTROL, channel, number, value)
 
 
@@ -293,6 +268,10 @@ def play_wt11(
         pan_for_note(core, tables, state, first, second)
     elif kind == Status.NOTE_OFF:
         second = 0
+    if kind == Status.NOTE_OFF or (
+        kind == Status.CONTROL and (first == Controller.SUSTAIN or first >= Controller.ALL_SOUND_OFF)
+    ):
+        end_leftovers(core, state, kind, channel, first, second)
     if kind == Status.CONTROL:
         _control(core, tables, state, lane, channel, first, second)
     elif kind == Status.PRESSURE:
@@ -311,7 +290,8 @@ def play_wt11(
 def _retune_all(core: ptr32) -> None:
     for slot in range(Core.VOICES, core[Core.END], Voice.WORDS):
         if core[slot + Voice.ACTIVE]:
-            retune(core, words(core, slot), 0)
+            voice_bytes = octets(core, 4 * slot)
+            retune(core, words(core, slot), int(unison_tune(core, voice_bytes[VoiceByte.KEY])))
 
 
 @micropython.viper

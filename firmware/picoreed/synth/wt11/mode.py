@@ -24,10 +24,10 @@ from picoreed.memory.voices import follow_breath
 from picoreed.memory.xg_format import Bank
 from picoreed.midi.codes import Controller
 from picoreed.portable import const, micropython, ptr8, ptr16
-from picoreed.synth.effects.wt11 import set_wt11_effect
+from picoreed.synth.effects.wt11 import set_wt11_chorus, set_wt11_effect
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.extras import Extras
-from picoreed.synth.wt11.layout import Instrument, Wt11
+from picoreed.synth.wt11.layout import CHORUS_SEND, HALL_SEND, ROOM_SEND, Instrument, Wt11
 
 if TYPE_CHECKING:
     from picoreed.memory.store import Store
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 
 _EVERY = const((1 << INSTRUMENTS) - 1)  # instruments go by a bit each
 _NO_VOICE = const(0xFFFF)
+_HALL = const(1 << 8 | 17)  # for CC91 and for a voice's room, in a performance that has no effect
+_ROOM = const(2 << 8 | 7)
 _BANK_SELECT = const(Core.LANES + Lane.BANK // 2)  # of the first channel; its low byte is in the high half
 _UNSELECTED = const(0x80)  # there, no bank select has come since the memory was given its program bank
 
@@ -87,6 +89,8 @@ class Wt11Mode:
         ]
         self._voices = array("H", bytes(2 * INSTRUMENTS))  # that the instruments have
         self._effect = self._wanted_effect = 0  # its number << 8 | its time
+        self._playing_effect = 0  # that, or one that stands in for none
+        self._sends = 0  # as Wt11.SENDS, for which there are effects
         self._is_retuned = False
         self.extras = Extras(rack.core, state, store)
 
@@ -95,7 +99,7 @@ class Wt11Mode:
         tell(self._core, self.state, Order.FORGET_INPUTS << 16)
         self.await_bank_select()
         self._rack.silence()
-        self._effect = 0
+        self._effect = self._playing_effect = self._sends = 0
         self.extras.forget()
         self.restart()
         self._take_up_effect()
@@ -105,7 +109,7 @@ class Wt11Mode:
         self.state[Wt11.EFFECT_KIND] = 0
 
     def tick(self, now: int) -> bool:
-        if self._effect != self._wanted_effect and is_settled(self._core):
+        if (self._effect != self._wanted_effect or self._sends != self.state[Wt11.SENDS]) and is_settled(self._core):
             self._take_up_effect()
         return self.extras.tick(now)
 
@@ -172,9 +176,19 @@ class Wt11Mode:
         return _follow_voices(performance, self._voices)
 
     def _take_up_effect(self) -> None:
-        if self._effect != self._wanted_effect:
-            self._effect = self._wanted_effect
-            set_wt11_effect(self._rack, self._effect >> 8, self._effect & 0xFF)
+        sends, effect = self.state[Wt11.SENDS], self._wanted_effect
+        if (sends ^ self._sends) & CHORUS_SEND:
+            set_wt11_chorus(self._rack, bool(sends & CHORUS_SEND))
+        self._sends, self._effect = sends, effect
+        if not effect >> 8:
+            effect = _HALL if sends & HALL_SEND else _ROOM if sends & ROOM_SEND else 0
+        if effect != self._playing_effect:
+            self._playing_effect = effect
+            set_wt11_effect(self._rack, effect >> 8, effect & 0xFF)
+
+    def set_master_volume(self, volume: int) -> None:
+        self.state[Wt11.MASTER_CUT] = 127 - volume
+        tell(self._core, self.state, Order.APPLY << 16)
 
     def _take_up_voices(self, instruments: int, order: int) -> None:
         """Each patch is made apart, because core 1 must never see one out of range."""

@@ -1,6 +1,19 @@
 """Setting the eight instruments up as the performance says, under held notes too."""
 
-from picoreed.dsp.layout import MAX_VOICES, UNITY, UNITY_BITS, Control, Core, Input, Mix, Part, Voice, VoiceByte
+from picoreed.dsp.layout import (
+    CLOCK_MASK,
+    EASING_BLOCKS,
+    UNITY,
+    UNITY_BITS,
+    Control,
+    Core,
+    Hold,
+    Input,
+    Mix,
+    Part,
+    Voice,
+    VoiceByte,
+)
 from picoreed.dsp.ranges import stretch, within
 from picoreed.dsp.tables import PAN_GAIN
 from picoreed.memory.packing import copy_bytes
@@ -19,14 +32,28 @@ from picoreed.memory.performance_format import (
     Setup,
 )
 from picoreed.memory.tx81z_format import PAN
-from picoreed.memory.voice_format import Patch
+from picoreed.memory.voice_format import LEAST_ROOM, Patch
 from picoreed.memory.xg_format import CENTRE
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, signed16, words
 from picoreed.synth.expression import bend_by, fraction, glide_rate
 from picoreed.synth.keys import all_notes_off, all_sound_off, reset_part, set_mono, sustain
 from picoreed.synth.knobs import UNMOVED, Knob, Sound
-from picoreed.synth.sound_controls import load_lfo, set_vibrato_depth, shape_sound
-from picoreed.synth.wt11.layout import CENTRE_PAN, ECHO_PART, LEFT, NO_CHANNEL, REMEMBERED, RIGHT, Instrument, Wt11
+from picoreed.synth.sound_controls import load_lfo, set_vibrato_depth
+from picoreed.synth.wt11.layout import (
+    CENTRE_PAN,
+    CHORUS_SEND,
+    ECHO_PART,
+    HALL_SEND,
+    LEFT,
+    NO_CHANNEL,
+    REMEMBERED,
+    RIGHT,
+    ROOM_SEND,
+    Instrument,
+    Wt11,
+)
+from picoreed.synth.wt11.leftovers import leave_notes
+from picoreed.synth.wt11.notes import shape_voice
 from picoreed.synth.wt11.routing import route_wt11
 from picoreed.voices.kinds import load_glide, load_voice
 
@@ -34,12 +61,16 @@ _NO_SHIFT = const(24)  # of NOTE_SHIFT, and of the setup's TRANSPOSE
 _NO_DETUNE = const(7)
 _IN_TUNE = const(64)  # and this many steps to a semitone
 _PAN_BITS = const(6)  # of CENTRE_PAN
+_NOTES_BITS = const(3)  # of NOTES
+_TURNING_BLOCKS = const(150)  # a patch that changes this soon after a learnt controller moved is its work
 _ROOT_TWO = const(46341)  # times UNITY
 
 
 @micropython.viper
 def reset_instruments(core: ptr32, state: ptr8) -> None:
     all_sound_off(core, ECHO_PART)
+    leave_notes(core, state)
+    state[Wt11.SENDS] = 0
     for start in range(Wt11.KNOBS, Wt11.NEW_PATCH, Knob.SIZE):
         for knob in range(Knob.PAN, Knob.SIZE):
             state[start + knob] = UNMOVED
@@ -78,7 +109,14 @@ def mix_instrument(part: ptr32, tables: ptr32, state: ptr8, instrument: ptr8) ->
         right = (right * int(within(state[Wt11.PAN], 0, CENTRE_PAN))) >> _PAN_BITS
     if knobs[Knob.REVERB] != UNMOVED:
         wet = int(fraction(knobs[Knob.REVERB]))
+        if wet:
+            state[Wt11.SENDS] |= HALL_SEND
+    elif not state[Wt11.PERFORMANCE + Performance.EFFECT] and instrument[Instrument.PATCH + Patch.ROOM] >= LEAST_ROOM:
+        wet = instrument[Instrument.PATCH + Patch.ROOM] * (UNITY // 100)
+        state[Wt11.SENDS] |= ROOM_SEND
     chorus = int(fraction(knobs[Knob.CHORUS]))
+    if chorus:
+        state[Wt11.SENDS] |= CHORUS_SEND
     if not output:
         wet = 0
         chorus = 0
@@ -119,6 +157,7 @@ def _listen(core: ptr32, offset: int, state: ptr8, instrument: ptr8, channel: in
         sustain(core, offset, 0)
     instrument[Instrument.CHANNEL] = channel
     copy_bytes(state, Wt11.KNOBS + channel * Knob.SIZE, octets(instrument, Instrument.KNOBS), Knob.SIZE)
+    core[offset + Part.PEDALS] = instrument[Instrument.KNOBS + Knob.SUSTAIN] * Hold.PEDAL
     inputs = words(core, offset + Part.INPUTS)
     remembered = halves(state, Wt11.INPUTS // 2 + channel * REMEMBERED)
     for kind in range(REMEMBERED):
@@ -181,10 +220,9 @@ def use_patch(core: ptr32, tables: ptr32, offset: int, state: ptr8, instrument: 
     if state[Wt11.ROTATION_SIZE]:
         mono = 0
         lead = octets(state, Wt11.FIRST_INSTRUMENT + state[Wt11.ROTATION] * Instrument.SIZE)
-    quota = instrument[Instrument.NOTES]
-    if quota == NOTES:
-        quota = MAX_VOICES
-    set_mono(part, mono, quota)
+    set_mono(part, mono, (instrument[Instrument.NOTES] * core[Core.POLYPHONY]) >> _NOTES_BITS)
+    if instrument[Instrument.NOTES] == 1 and not state[Wt11.ROTATION_SIZE]:  # a solo, each of whose notes ends the last
+        part[Part.QUOTA] = 1
     instrument[Instrument.PORTAMENTO_TIME] = lead[Instrument.PATCH + Patch.PORTAMENTO_TIME]
     set_portamento(part, tables, instrument)
 
@@ -213,8 +251,10 @@ def _reload_voice(core: ptr32, tables: ptr32, state: ptr8, slot: int) -> int:
             instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
             patch = octets(instrument, Instrument.PATCH)
             if patch[Patch.KIND] == voice_bytes[VoiceByte.KIND]:
+                if core[Core.TURNS] and (core[Core.BLOCK] - core[Core.TURNED_AT]) & CLOCK_MASK < _TURNING_BLOCKS:
+                    voice_bytes[VoiceByte.EASING] = voice_bytes[VoiceByte.STARTED] * EASING_BLOCKS
                 load_voice(core, tables, patch, slot)
-                shape_sound(voice, tables, octets(instrument, Instrument.KNOBS), 0)
+                shape_voice(core, tables, instrument, slot)
             else:
                 voice_bytes[VoiceByte.FADING] = 1
             return 1
