@@ -107,15 +107,24 @@ function fitWaking(chip) {
 
 class Pico2 {
   constructor(flashPath) {
+    this.powerUp(fs.readFileSync(flashPath));
+  }
+
+  powerUp(flash) {
     const chip = (this.chip = new RP2350({ coreArch: 'arm' }));
     const ignore = () => {};
     const fail = (part, message) => {
       throw Error(`${part}: ${message}`);
     };
     chip.logger = { debug: ignore, info: ignore, warn: ignore, error: fail };
-    chip.watchdog.onWatchdogTrigger = () => fail('watchdog', 'fired');
+    const ASKED_FOR = 2; // as the watchdog's reason
+    this.isRestarting = false;
+    chip.watchdog.onWatchdogTrigger = () => {
+      if (chip.watchdog.reason !== ASKED_FOR) fail('watchdog', 'fired');
+      this.isRestarting = true;
+    };
     chip.usbCtrl.onUSBEnabled = ignore; // no computer is attached
-    chip.flash.set(fs.readFileSync(flashPath));
+    chip.flash.set(flash);
     chip.reset();
     for (const pin of PULLED_UP_PINS) chip.gpio[pin].setInputValue(true);
     fitPll(chip);
@@ -138,6 +147,7 @@ class Pico2 {
     const { chip, i2s } = this;
     const end = chip.clock.nanos + seconds * 1e9;
     while (chip.clock.nanos < end) {
+      if (this.isRestarting) return this.powerUp(chip.flash);
       const until = chip.core[0].cycles + SLICE_CYCLES;
       const start = chip.core[0].cycles;
       for (let number = 0; number < 2; number++) {

@@ -6,7 +6,7 @@ import sys
 from array import array
 from typing import Any
 
-from machine import mem32
+from machine import mem32, reset
 from rp2 import Flash
 from uctypes import addressof
 
@@ -18,7 +18,7 @@ _PROBE_BYTES = const(8192)  # too many for any gap among the first few objects
 
 
 def attach() -> None:
-    """Call once, from boot.py. It takes a few seconds if the code area has to be written first."""
+    """Call once, from boot.py. If the code area has to be written first, that takes seconds and ends in a restart."""
     names = Names()
     stamp = addressof(Flash()) - SECTOR
     with open("/" + CODE_FILE, "rb") as file:
@@ -30,6 +30,9 @@ def attach() -> None:
             from picoreed.loader.linker import link
 
             link(file, header, names, surroundings)
+            if mem32[stamp + 4 * Stamp.SURROUNDINGS] != surroundings:
+                raise ImportError("the flash cannot be written")
+            reset()  # for linking leaves the heap in pieces
     for address in range(header[Header.RAM_PART], header[Header.SHARED_END], DICTIONARY_BYTES):
         mem32[address] = id(dict)
     for name in [name for name in sys.modules if name.startswith("picoreed")]:
