@@ -9,7 +9,7 @@ from picoreed_tools import paths
 TIERS = [
     {"", "portable", "address", "clock", "faults"},
     {"dsp", "memory", "midi", "synth", "voices", "cores", "kernels", "protocols"},
-    {"dialects", "module", "reception"},
+    {"dialects", "module", "reception", "stepping"},
     {"panel"},
     {"instrument", "service"},
     {"hw", "board", "loader"},

@@ -27,6 +27,7 @@ from picoreed.memory.wt11 import Wt11Memory
 from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.port import Port
 from picoreed.reception import Reception
+from picoreed.stepping import Stepper
 from picoreed.synth.effects import Rack
 from picoreed.synth.orders import Order
 from picoreed.synth.song_watch import SongWatch
@@ -68,6 +69,7 @@ class Module:
         self.play_knobs: Callable[[], None]  # that have been learnt
         self._is_mpe = 0
         self.saving = Saving(core, self.store, self.wt11)
+        self.stepper = Stepper(self)
         self.on_settings: Callable[[], None] | None = None  # is called after each change
         self.store.keep("settings", self.settings, lambda: self.change_settings(0, INIT_SETTINGS))
         self.store.unsaved.clear()  # factory values need no file
@@ -111,6 +113,9 @@ class Module:
             settle(self.core)  # for its bank select
             self.mode.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
 
+    def is_playing_song(self) -> bool:
+        return self.mode_number != WT11_MODE and self.xg().is_playing_song()
+
     def _set_mpe_zone(self) -> None:
         give_order(self.core, self.mode.state, Order.LOWER_ZONE, (CHANNELS - 1) * self._is_mpe)
 
@@ -130,10 +135,13 @@ class Module:
         if self.wt11_mode:
             self.wt11_mode.await_bank_select()
 
-    def change_settings(self, first: int, values: bytes | memoryview) -> None:
+    def change_settings(self, first: int, values: bytes | memoryview, position: int = 1) -> None:
+        """Choosing a set list selects its entry at this position."""
         self.settings[first : first + len(values)] = values
         self.store.unsaved.add("settings")
         self._take_up_settings()
+        if first == Setting.SET_LIST and self.stepper.is_on():
+            self.stepper.go_to(position)
 
     def change_setup(self, place: int, value: int) -> None:
         self.wt11.setup[place] = value
@@ -145,6 +153,7 @@ class Module:
         is_done = self.store.undo(entry)
         self.router.take_up_memories()
         self.wt11.changed("voices")
+        self.stepper.take_up_lists()
         self._take_up_settings()
         if self.wt11_mode:
             self.wt11_mode.refresh(True)
@@ -163,6 +172,7 @@ class Module:
             self._is_mpe = settings[Setting.MPE]
             if self.mode_number >= 0:
                 self._set_mpe_zone()
+        self.stepper.take_up_settings()
         self.refresh()
         if self.on_settings:
             self.on_settings()
@@ -186,6 +196,7 @@ class Module:
             watch.follow_programs(now)
         if watch.is_suspicious and self.wt11_mode and self.has_xg and watch.hears_song():
             pause_din(self.core)  # so that nothing falls between the two modes
+            self.xg().expect_song()
             self.set_mode(XG_MODE, list(watch.so_far()))
         is_talking = self.reception.watch_ports(now)
         self.play_knobs()

@@ -7,6 +7,7 @@ from typing import Protocol
 from picoreed.faults import Faults
 from picoreed.memory.saving import Saving
 from picoreed.memory.store import Store
+from picoreed.memory.wt11 import Wt11Memory
 from picoreed.midi.port import Port
 from picoreed.synth.song_watch import SongWatch
 
@@ -69,6 +70,14 @@ class Routes(Protocol):
     def route(self, name: int, message: memoryview, port: Port) -> bool: ...
 
 
+class Pedals(Protocol):
+    def hear(self, channel: int, controller: int, value: int) -> None: ...
+
+
+class Receiver(Protocol):
+    def set_stage(self) -> None: ...
+
+
 class Hub(Protocol):
     """The Module, to the parts that it is made of."""
 
@@ -86,9 +95,30 @@ class Hub(Protocol):
     @property
     def router(self) -> Routes: ...
 
+    @property
+    def stepper(self) -> Pedals: ...
+
     def program(self, channel: int, program: int) -> None: ...
 
     def send(self, port: Port, job: Job) -> None: ...
+
+
+class Stage(Hub, Protocol):
+    """The Module, to its set list."""
+
+    wt11: Wt11Memory
+    mode_number: int
+
+    @property
+    def reception(self) -> Receiver: ...
+
+    def is_playing_song(self) -> bool: ...
+
+    def restart(self) -> None: ...
+
+    def set_mode(self, number: int) -> None: ...
+
+    def change_settings(self, first: int, values: bytes) -> None: ...
 
 
 class Writer(Protocol):

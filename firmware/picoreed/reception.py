@@ -9,6 +9,7 @@ from picoreed.dsp.layout import Core
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Refused
 from picoreed.kernels import classify, perform, post
+from picoreed.memory.set_list_format import IS_LEARNING
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.codes import CHANNELS, Status
 from picoreed.midi.parser_layout import CUT_SHORT, OVERRUN, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
@@ -36,7 +37,7 @@ class Reception:
         self._buffer = bytearray(SYSEX_OWNER + 1)
         self._short = [memoryview(self._buffer)[:length] for length in range(_SHORT)]  # or each would be garbage
         self.ignored = 0  # SysEx messages for other instruments
-        self.stage: Any = None  # `perform` or `post`, and all but the last of its arguments
+        self.stage: Any = None  # `perform` or `post`, all but the last of its arguments, and Core.PEDALS
         self.is_interleaved = False
         self.serving: Port | None = None  # whose message is being acted on
         self._pace = Pace.ASIDE  # of that
@@ -48,10 +49,10 @@ class Reception:
         port.connect(len(self._module.ports), self._buffer)
 
     def set_stage(self) -> None:
-        """Call when the mode changes, or the core that plays."""
+        """Call when the mode changes, or the core that plays, or Core.PEDALS."""
         core = self._module.core
         play = post if is_shared(core) else perform
-        self.stage = (play, address(core), address(TABLES), address(self._module.mode.state))
+        self.stage = (play, address(core), address(TABLES), address(self._module.mode.state), core[Core.PEDALS])
 
     @micropython.viper
     def receive(self, port: "Port", end: int) -> bool:
@@ -69,10 +70,14 @@ class Reception:
         if port.forward:
             port.forward(message)
         if message < Status.SYSEX << 16:
-            play, core, tables, state = self.stage
+            play, core, tables, state, watched = self.stage
+            pedals = int(watched) if message >> 16 & 0xF0 == Status.CONTROL else 0
+            if pedals and (message >> 8 & 0x7F == pedals & 0xFF or message >> 8 & 0x7F == pedals >> 8 & 0xFF):
+                self._act(port, message)
+                return True
             while not is_played and play(core, tables, state, message):
                 Waiting.nudge()
-            if message >> 16 & 0xF0 != Status.PROGRAM:
+            if message >> 16 & 0xF0 != Status.PROGRAM and not pedals & IS_LEARNING:
                 return True
         elif message != _WHOLE_SYSEX:
             self._system(port, message)
@@ -95,6 +100,8 @@ class Reception:
         if message == _WHOLE_SYSEX:
             kind = classify(SYSEX_KINDS, self._buffer, port.state[Parser.LENGTH])
             self._buffer[SYSEX_OWNER] = _IN_HAND
+        elif message >> 16 & 0xF0 == Status.CONTROL:
+            kind = Pace.SLOW if module.core[Core.PEDALS] & IS_LEARNING else Pace.QUICK
         else:
             kind = Pace.SLOW if module.settings[Setting.SCENES_01V] else Pace.QUICK
         if self.is_interleaved and not (kind & PACE_BITS == Pace.QUICK and module.saving.is_under_way):
@@ -107,6 +114,8 @@ class Reception:
             settle(module.core)  # for a bank select, or a controller that a parameter is to override
             if message == _WHOLE_SYSEX:
                 self._sysex(port, kind & NAME_BITS)
+            elif message >> 16 & 0xF0 == Status.CONTROL:
+                module.stepper.hear(message >> 16 & 0x0F, message >> 8 & 0x7F, message & 0x7F)
             else:
                 module.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
             if self.serving:

@@ -8,6 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from picoreed.memory.settings_format import Setting
+from support.library import own, set_list
 from support.wired import levels, wired_pico
 
 NOISE = 12 / 4096  # rms; four times what the chip's data sheet allows
@@ -102,3 +104,17 @@ def test_on_the_pico_knobs_rest_in_silence_and_a_closed_pedal_sustains(uf2, tmp_
     pico.drive(14, False)
     assert level_after(0.4) < held / 30
     assert "'exception': 0" in pico.console.exec("print(app.status())")
+
+
+@pytest.mark.pico
+def test_on_the_pico_a_closed_pedal_and_one_by_din_step_through_a_set_list(uf2, tmp_path):
+    pico = wired_pico(uf2, tmp_path, "[[switches]]\npin = 14\ncontroller = 80\n", before=lambda it: it.drive(14, False))
+    songs = set_list(1, "Friday", *((0, 1, slot, 24) for slot in range(9)))
+    pico.midi_in.send(songs + own(1, Setting.NEXT_CC, 80) + own(1, Setting.PREVIOUS_CC, 120))
+    pico.run(0.5)
+    for level in (True, False) * 3:
+        pico.drive(14, level)
+        pico.run(0.04)
+    pico.midi_in.send(bytes.fromhex("B0 51 7F 51 00") + own(0x24) + bytes.fromhex("B0 51 7F 51 00") + own(0x24))
+    pico.run(0.3)
+    assert bytes(pico.midi_out.data) == own(0x26, 1, 3, 24) + own(0x26, 1, 2, 24)

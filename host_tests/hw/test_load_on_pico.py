@@ -65,7 +65,7 @@ def test_a_note_that_starts_just_before_an_erase_leaves_no_buzz(uf2):
     pico.erase_seconds = ERASE_SECONDS
     board.do(
         "any(app.audio.channels[0].count > 50 for _ in range(999));"  # until a block has just been made
-        f"module.reception.stage[0](*module.reception.stage[1:], 0x90457F); {HUSHED_ERASE}"
+        f"module.reception.stage[0](*module.reception.stage[1:4], 0x90457F); {HUSHED_ERASE}"
     )
     assert_silent_while_erasing(pico, pico.erases[earlier:])
     assert measure.level(board.listen(0.03).stereo[:, 0]) > -20

@@ -2,10 +2,12 @@
 
 import pytest
 
+from picoreed.memory.settings_format import Setting
 from picoreed_tools.bench import workload
 from picoreed_tools.bench.mixed_use import Player
 from support import desks
 from support.front_panel import UTIL, remote
+from support.library import own, set_list
 from support.long import LONG
 from support.rig import wire
 
@@ -45,6 +47,19 @@ def test_notes_program_changes_and_parameters_make_no_garbage(player, mode, mess
     for value in range(2, 20):
         player.send(message(value) + wire("90 45 40 90 45 00"))
     assert player.bytes_in_use() == before
+
+
+def test_a_set_list_step_makes_no_garbage(player):
+    entries = [(0, 1, 2, 24), (2, 2, 17, 22), (1, 5, 4, 36), (1, 2, 0, 20)]
+    player.send(workload.GM_OFF + set_list(1, "Friday", *entries) + own(1, Setting.NEXT_CC, 80))
+    player.pico.run(0.3)
+    player.send(wire("B0 50 7F 50 00") + own(0x0F))
+    player.pico.run(0.3)
+    before = player.bytes_in_use()
+    for _ in range(9):
+        player.send(wire("B0 50 7F 50 00 90 45 40 90 45 00"))
+    assert player.bytes_in_use() == before
+    assert player.client.ask(own(0x24)) == [own(0x26, 1, 2, 22)]
 
 
 def test_a_backup_with_desk_data_thru_and_an_open_menu(player):

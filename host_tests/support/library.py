@@ -35,3 +35,9 @@ def choose(number, voice, channel=0):
 def voice_name(live):
     """Of the edit buffer, as an editor would ask for it."""
     return live.ask("F0 43 20 03 F7")[6 + 77 :][:10].decode().rstrip()
+
+
+def set_list(number, name, *entries):
+    """Each entry is its kind, bank, slot and shift."""
+    data = name.encode().ljust(16) + b"".join(map(bytes, entries))
+    return own(0x21, number, *data, -sum(data) & 127)

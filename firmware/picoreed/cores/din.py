@@ -26,6 +26,11 @@ def _dependants(plane: ptr32, core: ptr32, message: int) -> int:
         if int(classify(kinds, octets(plane, 4 * Plane.HEAD), plane[Plane.PARSER + Parser.LENGTH])) & PACE_BITS:
             return EVERY_CHANNEL
         return 0
+    pedals = core[Core.PEDALS]
+    if pedals and (message >> 16) & 0xF0 == Status.CONTROL:
+        controller = (message >> 8) & 0x7F
+        if controller == pedals & 0xFF or controller == (pedals >> 8) & 0xFF:
+            return EVERY_CHANNEL
     if (message >> 16) & 0xF0 != Status.PROGRAM:
         return 0
     has_zone = core[Core.LOWER_ZONE + Zone.MEMBERS] | core[Core.UPPER_ZONE + Zone.MEMBERS]

@@ -503,6 +503,7 @@ class Core(Record):
     TURNED_AT = auto()  # the BLOCK of the last
     LEARNT = auto()  # a halfword a controller: 0, or WATCHED; after a move, plus its value and a count above that
     PAN_RANDOM = LEARNT + 128 // 2
+    PEDALS = auto()  # the two controllers that step through a set list, a byte each; or 0. They are not played
     CHANNEL = auto()  # of the message in hand
     STALE_PARTS = auto()  # a bit each: see Order.STALE
     STALE_SLOTS = auto()  # words of the voice table that are still to be looked at for those parts

@@ -2,6 +2,7 @@
 
 from picoreed.memory.fields import Field, Offsets, defaults, plan
 from picoreed.memory.performance_format import DEVICE_ALL
+from picoreed.memory.set_list_format import LEARN, SET_LISTS
 
 __baked__ = True
 
@@ -33,6 +34,10 @@ _NAMED = [
     ("keep_mode", 1, 0),  # do not guess that a song or an MPE controller is playing
     ("unison", 50, 0),  # cents between the two voices that each note then has in WT11 mode
     ("velocity_curve", len(VELOCITY_CURVES) - 1, 0),
+    ("set_list", SET_LISTS, 0),  # that is chosen, or 0
+    ("next_cc", LEARN, 0),  # the controllers that step through it
+    ("previous_cc", LEARN, 0),
+    ("step_at_zero", 1, 0),  # they send 0 when pressed, as a normally closed pedal does
 ]
 SETTINGS_SIZE = 32  # with room to grow: a later setting must do what this release does when it is 0
 SETTING_COUNT = len(_NAMED)

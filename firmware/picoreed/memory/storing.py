@@ -7,6 +7,7 @@ from picoreed.kernels import clamp_fields, pack_fields
 from picoreed.memory.library import Library
 from picoreed.memory.performance_format import Flag, Setup
 from picoreed.memory.performance_packing import put_performance
+from picoreed.memory.set_list_format import Place
 from picoreed.memory.voice_format import BIAS_VALUES, NO_BIAS, PACKED_VOICE_SIZE, VOICE_PLAN, VOICE_SIZE, Patch
 
 if TYPE_CHECKING:
@@ -38,7 +39,9 @@ def store_voice(memory: "Wt11Memory", store: "Store", bank: int, number: int) ->
         memory.voices[number * PACKED_VOICE_SIZE : (number + 1) * PACKED_VOICE_SIZE] = packed
         store.unsaved.add("voices")
     if memory.is_single() and not memory.edits() & Flag.PERFORMANCE_EDITED:
+        shift = memory.place[Place.SHIFT]
         memory.select_voice(bank, number)
+        memory.place[Place.SHIFT] = shift
     else:
         is_home = memory.is_editing(number) and bank == memory.library_bank()
         memory.stored(memory.selected(), ~Flag.VOICE_EDITED if is_home else ~0)

@@ -24,13 +24,14 @@ from picoreed.memory.performance_format import (
 )
 from picoreed.memory.performances import gather_performance, lead_voice, safe_performance, unpack_performance
 from picoreed.memory.preset_format import PERFORMANCES_START, PRESET_VOICES, VOICES_START
+from picoreed.memory.set_list_format import Place
 from picoreed.memory.six_op import SixOpMemory
 from picoreed.memory.six_op_format import SixKept
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.six_op_voices import make_six_op_patch
 from picoreed.memory.store import CURRENT_FILE, HEADER_SIZE
 from picoreed.memory.tx81z_format import NO_ENTRY
-from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_VOICE_SIZE, VOICE_SIZE, Patch
+from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, NO_TRANSPOSE, PACKED_VOICE_SIZE, VOICE_SIZE, Patch
 from picoreed.memory.voices import make_playable, unpack_built_in, unpack_voice
 from picoreed.portable import const
 
@@ -46,7 +47,8 @@ _VOICE = const(3)
 _PERFORMANCE = const(_VOICE + VOICE_SIZE)
 _PROGRAM_BANK = const(_PERFORMANCE + PERFORMANCE_SIZE)  # before version 4 the memory ended here
 _SIX_OP = const(_PROGRAM_BANK + 1)
-_CURRENT_SIZE = const(_SIX_OP + SixKept.SIZE)
+_PLACE = const(_SIX_OP + SixKept.SIZE)
+_CURRENT_SIZE = const(_PLACE + Place.SIZE)
 _BANK_BITS = const(ALL_PERFORMANCES - 1)
 
 
@@ -68,7 +70,9 @@ class Wt11Memory:
         # Room for reading, so that a program change makes no garbage.
         self._packed, self._patch = bytearray(PACKED_VOICE_SIZE), bytearray(ANY_PATCH_SIZE)
         self._packed_performance = bytearray(PACKED_PERFORMANCE_SIZE)
-        self.six_op = SixOpMemory(memoryview(self._current)[_SIX_OP:], presets, self._packed)
+        self.six_op = SixOpMemory(memoryview(self._current)[_SIX_OP:_PLACE], presets, self._packed)
+        self.place = memoryview(self._current)[_PLACE:]  # in a set list
+        self.place[Place.SHIFT] = NO_TRANSPOSE
         self.muted_operators = 0  # of the voice edit buffer
         self.effect_bypassed = False
         self.takes_any_device = False  # while a tool loads a file: device numbers and channels do not apply
@@ -85,6 +89,7 @@ class Wt11Memory:
     def _reset_current(self) -> None:
         self.six_op.reset()
         self.set_program_bank(0)
+        self.set_place(0, 0)
         self.select(0)
 
     def selected(self) -> int:
@@ -117,6 +122,10 @@ class Wt11Memory:
         self._current[_PROGRAM_BANK] = bank
         self._store.unsaved.add(CURRENT_FILE)
 
+    def set_place(self, set_list: int, position: int) -> None:
+        self.place[Place.LIST], self.place[Place.POSITION] = set_list, position
+        self._store.unsaved.add(CURRENT_FILE)
+
     def six_op_bank(self) -> int:
         """That an editor is to take for a DX7's memory: one of the library, or 0 for the built-in voices."""
         bank = self.library_bank() if self.is_six_op() else self.program_bank()
@@ -129,7 +138,7 @@ class Wt11Memory:
         return voice_number == self._current[_VOICE_NUMBER]
 
     def select(self, number: int) -> None:
-        self._current[_SELECTED] = number
+        self._current[_SELECTED], self._current[_PLACE + Place.SHIFT] = number, NO_TRANSPOSE
         self._current[_FLAGS] = self.muted_operators = 0
         self._reload_unedited()
 
@@ -147,7 +156,7 @@ class Wt11Memory:
     def _play_alone(self, bank: int, number: int, kind_flag: int) -> None:
         current, performance = self._current, self.performance
         current[_SELECTED], current[_VOICE_NUMBER], current[_FLAGS] = bank, number, Flag.SINGLE | kind_flag
-        self.muted_operators = 0
+        self.muted_operators, current[_PLACE + Place.SHIFT] = 0, NO_TRANSPOSE
         performance[:] = INIT_SINGLE
         performance[Performance.INST1_VOICE_HIGH], performance[Performance.INST1_VOICE_LOW] = number >> 7, number & 0x7F
         if bank and number < BANK_VOICES:

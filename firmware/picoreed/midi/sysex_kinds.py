@@ -57,7 +57,7 @@ _KINDS = [
     # picoreed's own, by the commands of own_format.py.
     *((f"7D 70 72 {command:02X}", Name.LIBRARY, Pace.ASIDE) for command in (6, 7, 8, 9, 10, 11, 13, 22, 23)),
     *((f"7D 70 72 {command}", Name.LIBRARY, Pace.SLOW) for command in ("0C", "18")),  # select a voice, or a bank
-    *((f"7D 70 72 {command:02X}", Name.OWN, Pace.ASIDE) for command in (2, 4, 15, 17, 18, 0x20)),
+    *((f"7D 70 72 {command:02X}", Name.OWN, Pace.ASIDE) for command in (2, 4, 15, 17, 18, *range(0x20, 0x25))),
     ("7D 70 72 19", Name.OWN, Pace.ASIDE),  # what is selected
     ("7D 70 72 3.", Name.LEARNING, Pace.SLOW),
     ("7D 70 72", Name.OWN, Pace.SLOW),

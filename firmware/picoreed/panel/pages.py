@@ -18,6 +18,7 @@ from picoreed.memory.performance_format import (
     Setup,
 )
 from picoreed.memory.preset_format import PRESET_VOICES
+from picoreed.memory.set_list_format import SET_LISTS
 from picoreed.memory.settings_format import SETTING_FIELDS, XG_MODE
 from picoreed.memory.voice_format import BANK_VOICES
 
@@ -101,6 +102,9 @@ _LOOKS: dict[str, tuple[str, int, Sequence[str]]] = {
     "breath_follow": ("Add breath", Style.NUMBER, _SWITCH_WORDS),
     "breath_source": ("Breath by", Style.NUMBER, ["auto", "CC11", "CC7", "touch", "CC2"]),
     "velocity_curve": ("Touch", Style.NUMBER, ["linear", "112", "100", "heavy", "light"]),
+    "set_list": ("Set list", Style.NUMBER, ["off", str(SET_LISTS)]),
+    "next_cc": ("Next CC", Style.NUMBER, ["off", "learn"]),
+    "previous_cc": ("Prev CC", Style.NUMBER, ["off", "learn"]),
     "breath_curve": ("Curve", Style.NUMBER, ["linear", "easy", "easier", "hard", "harder"]),
 }
 ACRONYMS = {"usb", "din", "01v", "01v96", "fx770", "mpe"}

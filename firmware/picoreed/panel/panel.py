@@ -56,6 +56,8 @@ class Panel:
             raise Refused("WT11 mode only: see UTIL")
         elif index != Switch.STORE and index >= (Switch.EFFECT if view.menu else Switch.BANK):
             press(self._module, view, index)
+            if index < Switch.EFFECT and self._module.stepper.is_on():
+                self._may_repeat = False  # one step a press
         elif unit := self._menu().press(index, repeated):
             view.menu = None
             self._may_repeat = False  # or a held INC would go on to change the performance

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from picoreed.memory.performance_format import ALL_PERFORMANCES, BANK_PERFORMANCES, PROGRAMS, Performance
 from picoreed.memory.preset_format import PRESET_VOICES
+from picoreed.memory.set_list_format import SET_NAME_SIZE
 from picoreed.memory.settings_format import WT11_MODE, Setting
 from picoreed.memory.voice_format import BANK_VOICES
 from picoreed.memory.xg_format import Multi, Standard
@@ -32,7 +33,9 @@ def press(module: "Module", view: "View", index: int) -> None:
 def _select(module: "Module", view: "View", index: int) -> None:
     step = 1 if index == Switch.INC else -1
     had_bank = bool(library_bank(module, view.part)) or module.wt11.is_six_op()
-    if module.mode_number == WT11_MODE:
+    if module.mode_number == WT11_MODE and module.stepper.is_on():
+        _step_set_list(module, view, index)
+    elif module.mode_number == WT11_MODE:
         _step(module, view, BANK_PERFORMANCES if index == Switch.BANK else step)
     elif index == Switch.BANK:
         view.part = (view.part + 1) % CHANNELS
@@ -44,6 +47,17 @@ def _select(module: "Module", view: "View", index: int) -> None:
         module.xg().part_changed(part, True)
     if module.settings[Setting.TRANSMIT]:
         send_selection(module, view.part, had_bank)
+
+
+def _step_set_list(module: "Module", view: "View", index: int) -> None:
+    lists = module.stepper.lists
+    if index != Switch.BANK:
+        module.stepper.step(index == Switch.DEC)
+        return
+    numbers = [number for number in lists.numbers() if len(lists.read(number)) > SET_NAME_SIZE] or [0]
+    later = [number for number in numbers if number > lists.number]
+    module.change_settings(Setting.SET_LIST, bytes((later or numbers)[:1]))
+    view.notify(f"set list {lists.number}: " + lists.data[:SET_NAME_SIZE].decode())
 
 
 def _step(module: "Module", view: "View", step: int) -> None:

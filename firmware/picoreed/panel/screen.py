@@ -101,6 +101,8 @@ class Screen:
                 self.put_name(self.voice_name, 0)
                 if wt11.effect_bypassed:
                     self.put(COLUMNS, b"dry", 0, 3)
+                elif module.stepper.is_on():
+                    self.put(self.put_number(COLUMNS + 3, module.stepper.position()) - 1, b"#", 0, 1)
                 elif bank:
                     self.put_number(COLUMNS + 3, lead + 1)
             else:

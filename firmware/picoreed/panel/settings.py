@@ -20,23 +20,25 @@ class NamedSetting:
 
     def value_of(self, byte: int) -> int | str:
         if self._words and byte >= self._high:
-            return self._words[-1]
+            return self._high if self._words[-1].isdigit() else self._words[-1]
         return self._words[byte] if byte < len(self._words) - 1 else min(byte, self._high) - self._zero
 
     def byte_of(self, value: int | str) -> int:
         """Raises ValueError. A switch also takes 0 and 1."""
-        if isinstance(value, str):
-            if value.lower() in self._words:
-                index = self._words.index(value.lower())
-                return self._high if index == len(self._words) - 1 else index
-        elif 0 <= value + self._zero <= self._high:
+        word = str(value).lower()
+        if word in self._words:
+            return self._high if word == self._words[-1] else self._words.index(word)
+        if isinstance(value, int) and 0 <= value + self._zero <= self._high:
             return value + self._zero
         raise ValueError(f"{self.name} cannot be '{value}'; use {self.choices()}")
 
     def choices(self) -> str:
         first, last = max(0, len(self._words) - 1), self._high - bool(self._words)
+        last_word = list(self._words[-1:])
+        if last_word == [str(self._high)]:
+            last, last_word = self._high, []
         numbers = [f"{first - self._zero} to {last - self._zero}"] if first <= last else []
-        return ", ".join(list(self._words[:-1]) + numbers + list(self._words[-1:]))
+        return ", ".join(list(self._words[:-1]) + numbers + last_word)
 
 
 def get_setting(module: "Module", name: str) -> int | str:

@@ -21,6 +21,7 @@ from picoreed.dialects.four_op.wt11_format import (
 )
 from picoreed.dialects.framing import bulk_dump
 from picoreed.dialects.native.own_format import PREFIX, Own
+from picoreed.dialects.native.set_lists import place_message, set_list_messages
 from picoreed.faults import STORAGE, Refused
 from picoreed.kernels import classify
 from picoreed.memory.binding_format import BINDINGS_FILE
@@ -114,8 +115,11 @@ class Backup:
             yield self._memories_of(name)
         if BINDINGS_FILE in names:
             yield self._memories_of(Name.LEARNING)
+        yield set_list_messages(self._module)
         yield _at_once(self._dx7_settings())
         yield _at_once(self._what_is_playing())  # or a program change could fall in the middle
+        if self._module.stepper.position():
+            yield (place_message(self._module),)
         yield self._dumps(SETUP)
         yield from self._replies(_own(Own.DUMP_REQUEST))
 

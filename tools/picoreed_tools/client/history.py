@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import ENTRY_SIZE, LABEL_SIZE, Own
 from picoreed.memory.library_format import LIBRARY_FOLDER
+from picoreed.memory.set_list_format import SET_LIST_FOLDER
 from picoreed_tools.sysex import own
 
 from .line import Line, one_change
@@ -38,9 +39,15 @@ class Replaced(NamedTuple):
         folder, _, number = self.file.partition("/")
         return int(number) if folder == LIBRARY_FOLDER and number.isdigit() else 0
 
+    @property
+    def is_set_list(self) -> bool:
+        return self.file.startswith(SET_LIST_FOLDER + "/")
+
     def __str__(self) -> str:
         if self.bank:
             return f"library bank {self.bank} ({self.label if self.was_there else 'empty'})"
+        if self.is_set_list:
+            return f"set list {self.file.partition('/')[2]} ({self.label if self.was_there else 'empty'})"
         title = _TITLES.get(self.file.partition("/")[0], self.file)
         if not self.was_there:
             return f"{title} (factory)" if "/" not in self.file else title
@@ -81,6 +88,6 @@ def undoable(line: Line) -> Iterator[list[str]]:
     with one_change(line):
         yield report
     for change in changes(line, 1):
-        lost = [each for each in change.replaced if each.was_there or not each.bank]
+        lost = [each for each in change.replaced if each.was_there or not (each.bank or each.is_set_list)]
         if lost and change.entry not in before:
             report.append(f"It replaced {Change(change.entry, lost)}; `picoreed undo` brings that back")

@@ -12,12 +12,13 @@ from picoreed_tools.sysex.names import frame
 from .draft import Draft
 from .keys import DATA_MAX
 from .memories import MEMORIES, MEMORY_OF, Memory, dump_name, fullest
+from .set_lists import SET_LIST, read_set_list
 from .syntax import MAX_MEBIBYTES, Mistake, Section, brief, read_sections, read_text, suggestion
 
 AUTOMATIC_CHECKSUM = "sum"
 
 _BLOCKS = {dump_name(block): block for block in MEMORY_OF}
-_KINDS = ("dump", "message", *dict.fromkeys(memory.kind for memory in MEMORIES))
+_KINDS = ("dump", "message", SET_LIST, *dict.fromkeys(memory.kind for memory in MEMORIES))
 _BUILT_IN_KINDS = ("program", "panel", "variation", "layer", "split", "drum", "kit")
 _KNOWN_HEADER = re.compile(
     rf"^[^\S\n]*+\[ *+(?:{'|'.join(_KINDS + _BUILT_IN_KINDS)})\b(?![^]\r\n\"]*+\][ \t]*+[^\s#])",
@@ -75,8 +76,8 @@ def _parse(text: str, source: str) -> list[Draft | bytes]:
     size = 0
     for section in read_sections(text, source):
         try:
-            if section.kind == "message":
-                items.append(_message(section))
+            if section.kind in ("message", SET_LIST):
+                items.append(read_set_list(section) if section.kind == SET_LIST else _message(section))
                 continue
             memory, blocks = _destination(section)
             is_bank = memory.records > 1

@@ -7,12 +7,14 @@ from picoreed_tools.errors import printable
 from picoreed_tools.sysex import describe, find_faults
 from picoreed_tools.sysex.framing import CHECKSUM, read_count, tag
 from picoreed_tools.sysex.names import frame
+from picoreed_tools.sysex.set_lists import set_list_in
 
 from .draft import fingerprint
 from .forms import Form
 from .keys import column_name
 from .memories import Dump, dump_name, group
 from .reader import AUTOMATIC_CHECKSUM
+from .set_lists import write_set_list
 from .syntax import BLANK, TABLE_ROWS, quote
 
 _WIDTH = 120  # of a table
@@ -30,7 +32,8 @@ def write_sections(messages: Iterable[bytes]) -> Iterator[str]:
     """Each section ends in a newline, and is printable ASCII."""
     for item in group(messages):
         if isinstance(item, bytes):
-            yield _join(_message(item))
+            set_list = set_list_in(item)
+            yield _join(write_set_list(set_list) if set_list else _message(item))
             continue
         yield _join(_dump(item))
         for number, record in enumerate(item.records()):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from picoreed.dialects.native.own_format import DATA_SIZES, PATCHED_MEMORIES, PREFIX, Own
 from picoreed.memory.binding_format import ANY_CONTROLLER
 from picoreed.memory.library_format import BANK_NAME_SIZE
+from picoreed.memory.set_list_format import SET_NAME_SIZE
 from picoreed.memory.settings_format import SETTING_FIELDS
 
 from .framing import END, Frame, checksum
@@ -67,7 +68,8 @@ def banks_in(messages: Iterable[bytes]) -> Iterator[BankDump]:
 
 
 def frame(message: bytes) -> Frame | None:
-    return {Own.DUMP: Frame(Own.DATA), **dict.fromkeys(_DUMPS, Frame(Own.DATA + 1))}.get(command(message) or 0)
+    numbered = dict.fromkeys((*_DUMPS, Own.SET_LIST), Frame(Own.DATA + 1))
+    return {Own.DUMP: Frame(Own.DATA), **numbered}.get(command(message) or 0)
 
 
 def describe(message: bytes) -> tuple[str, str] | None:
@@ -120,6 +122,18 @@ def _meaning(body: list[int]) -> str:
             return "forget what was learnt" + ("" if controller == ANY_CONTROLLER else f" for CC{controller}")
         case [Own.BINDINGS]:
             return "request: the learnt controllers"
+        case [Own.SET_LIST, set_list, *name]:
+            return f"dump: set list {set_list}, '{bytes(name[:SET_NAME_SIZE]).decode().rstrip(' ')}'"
+        case [Own.REMOVE_SET_LIST, set_list]:
+            return f"remove set list {set_list}"
+        case [Own.SET_LISTS_REQUEST]:
+            return "dump request: all set lists"
+        case [Own.PLACE_REQUEST]:
+            return "request: the place in the set list"
+        case [Own.GO_TO, set_list, position]:
+            return f"select entry {position} of set list {set_list}" if set_list else "leave the set list"
+        case [Own.PLACE, set_list, position, _]:
+            return f"place: entry {position} of set list {set_list}"
         case [Own.SAVE]:
             return "save now"
         case [Own.SAVED, is_stored]:

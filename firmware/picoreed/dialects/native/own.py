@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from picoreed.dialects.framing import check_unprotected, checked_body
 from picoreed.dialects.native.own_format import ENTRY_SIZE, PATCHED_MEMORIES, PREFIX, Own
+from picoreed.dialects.native.set_lists import receive_for_set_lists
 from picoreed.dialects.native.undoing import history_messages, undo_entry
 from picoreed.faults import Refused
 from picoreed.kernels import checksum
@@ -40,6 +41,8 @@ class OwnDialect:
             module.restart()
         elif command == Own.SELECTION_REQUEST and not len(data):
             self._reply(port, Own.SELECTION, module.wt11.selection())
+        elif Own.SET_LIST <= command <= Own.PLACE:
+            receive_for_set_lists(module, message, port)
         elif command == Own.SAVE and not len(data):
             self._reply(port, Own.SAVED, bytes((self._confirm(),)))
         elif command == Own.GROUP and len(data) == 1:

@@ -31,6 +31,8 @@ class Own:
     SETUP_REQUEST = 0x20  # whatever the device number. The reply is a PATCH
     # Learnt controllers: a Binding, a controller, and a request whose reply is a FORGET, then a LEARN for each.
     LEARN, FORGET, BINDINGS = range(0x30, 0x33)
+    # The set lists'. The reply to the first request is a SET_LIST for each and then a PLACE, and to the second a PLACE.
+    SET_LIST, REMOVE_SET_LIST, SET_LISTS_REQUEST, PLACE_REQUEST, GO_TO, PLACE = range(0x21, 0x27)
 
 
 _NAME, _DUMP = 1 + BANK_NAME_SIZE, 1 + BANK_VOICES * PACKED_VOICE_SIZE + 1

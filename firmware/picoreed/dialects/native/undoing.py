@@ -7,6 +7,7 @@ from picoreed.dialects.framing import check_unprotected
 from picoreed.dialects.native.own_format import ENTRY_SIZE, LABEL_SIZE, PREFIX, Own
 from picoreed.faults import Refused
 from picoreed.memory.library_format import LIBRARY_FOLDER
+from picoreed.memory.set_list_format import SET_LIST_FOLDER
 from picoreed.memory.store import HEADER_SIZE
 from picoreed.memory.tuning_format import TUNING_FILE
 from picoreed.memory.voice_format import NAME_LENGTH
@@ -22,6 +23,7 @@ _LABEL_PLACES = (
     ("performances", 66, NAME_LENGTH),
     (TUNING_FILE, 0, LABEL_SIZE),
     (LIBRARY_FOLDER, 0, LABEL_SIZE),
+    (SET_LIST_FOLDER, 0, LABEL_SIZE),
 )
 
 

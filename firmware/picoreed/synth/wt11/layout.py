@@ -43,6 +43,7 @@ class Wt11(Record):
     EFFECT_KIND = ROTATION + NOTES
     EFFECT = auto()
     PAN = EFFECT + Effect.SIZE  # 0 is hard left, and twice CENTRE_PAN hard right
+    ENTRY_SHIFT = auto()  # a set list's, counted as the setup's TRANSPOSE is
     STROKE_COUNT = auto()  # wraps
     STROKE_RING = auto()  # keys and their velocities, 0 for a release, for the delay to repeat
     MASTER_CUT = STROKE_RING + 2 * STROKES  # how far the master volume is under 127

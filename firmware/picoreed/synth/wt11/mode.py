@@ -18,6 +18,7 @@ from picoreed.memory.performance_format import (
     Performance,
 )
 from picoreed.memory.preset_format import PRESET_VOICES
+from picoreed.memory.set_list_format import HIGHEST_SHIFT, Place
 from picoreed.memory.settings_format import WT11_MODE, Setting
 from picoreed.memory.voice_format import BANK_VOICES, Patch
 from picoreed.memory.voices import follow_breath
@@ -166,6 +167,7 @@ class Wt11Mode:
         memory, performance = self._memory, self._performance
         clamp_fields(PERFORMANCE_PLAN, memory.performance, performance, PERFORMANCE_SIZE)
         clamp_fields(SETUP_PLAN, memory.setup, self._setup, SETUP_SIZE)
+        self.state[Wt11.ENTRY_SHIFT] = min(memory.place[Place.SHIFT], HIGHEST_SHIFT)
         effect = performance[Performance.EFFECT]
         if not effect or memory.effect_bypassed or effect != memory.performance[Performance.EFFECT]:  # or a V50's
             effect = performance[Performance.EFFECT_BALANCE] = 0

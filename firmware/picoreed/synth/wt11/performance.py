@@ -144,7 +144,8 @@ def set_portamento(part: ptr32, tables: ptr32, instrument: ptr8) -> None:
 def _take_settings(part: ptr32, state: ptr8, instrument: ptr8, settings: ptr8) -> None:
     part[Part.INPUTS + Input.VOLUME] = int(stretch(settings[Inst.VOLUME]))
     copy_bytes(settings, 0, instrument, INSTRUMENT_SIZE)
-    part[Part.TRANSPOSE] = state[Wt11.SETUP + Setup.TRANSPOSE] + settings[Inst.NOTE_SHIFT] - 2 * _NO_SHIFT
+    shift = state[Wt11.SETUP + Setup.TRANSPOSE] + state[Wt11.ENTRY_SHIFT] + settings[Inst.NOTE_SHIFT]
+    part[Part.TRANSPOSE] = shift - 3 * _NO_SHIFT
     part[Part.IS_MICRO_TUNED] = settings[Inst.MICRO_TUNING]
     part[Part.DETUNE] = settings[Inst.DETUNE] - _NO_DETUNE
     part[Part.INPUTS + Input.TUNE] = int(bend_by((state[Wt11.SETUP + Setup.TUNE] - _IN_TUNE) << 7, 1))

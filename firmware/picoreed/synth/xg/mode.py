@@ -79,7 +79,7 @@ class XgMode:
 
     def leave(self) -> None:
         self._active = False
-        self._core[Core.BOOST] = 0
+        self._core[Core.BOOST] = self._programmed = 0
         self._order(Order.SILENCE, 0)
 
     def reset(self, standard: int, everything: bool = False) -> None:
@@ -105,6 +105,10 @@ class XgMode:
     def is_playing_song(self) -> bool:
         """A song begins with a reset, and then chooses sounds for several channels."""
         return bool(self._programmed & (self._programmed - 1))
+
+    def expect_song(self) -> None:
+        """That has sent no reset. Call before `enter`."""
+        self._programmed = (1 << MAX_PARTS) - 1
 
     def _take_up_tune(self) -> None:
         self._tune = self._wt11.setup[Setup.TUNE]
