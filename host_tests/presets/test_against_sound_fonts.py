@@ -1,5 +1,6 @@
 """How like two sampled sets the General MIDI sounds are. `-s` prints the figures that docs/xg-sounds.md gives."""
 
+import os
 from functools import partial
 
 import numpy as np
@@ -8,16 +9,15 @@ import pytest
 from picoreed_tools.match.portrait import studio
 from picoreed_tools.playlist import read_source
 from support import corpus, measure
+from support.gm import DRUMS, own_octaves
 from support.long import long_only
 from support.rig import RATE, XG, play
 from support.sound_fonts import FLUID, TIM, needs_sound_fonts, play_font
 
 pytestmark = [long_only, needs_sound_fonts]
 HELD, HEARD, SLOT = 1.2, 1.6, 1.7  # seconds to Note Off, to All Sound Off, and to the next note
-DRUMS = 9  # the channel
 SENDS = (91, 93)
-LOW = {*range(33, 41), 43, 44, 48, 58, 59, 68, 71}
-HIGH = {9, 10, 11, 14, 23, 41, 57, 60, 65, 69, 73, 74, 75, 76, 78, 79, 80, 111, 112, 113}
+UNFITTED_FONT = os.environ.get("PICOREED_UNFITTED_FONT")
 # The keys of five octaves, and the velocity. Nothing was fitted at any of the second.
 TOUCHES = {"fitted": ((36, 48, 60, 72, 84), 100), "unfitted": ((39, 51, 63, 75, 87), 75)}
 
@@ -38,11 +38,11 @@ def shapes(player, notes, velocity):
     return np.array([ears.portrait(ears.powers_of_channels(np.float32(clip.T))).shape for clip in clips])
 
 
-def distances(notes, velocity):
+def distances(notes, velocity, fonts=(FLUID, TIM)):
     """By font, our note and its note."""
     ours, weights = shapes(play_ours, notes, velocity), studio(HELD, HEARD, False).weights
     return np.array(
-        [abs(ours[:, None] - shapes(partial(play_font, f), notes, velocity)) @ weights for f in (FLUID, TIM)]
+        [abs(ours[:, None] - shapes(partial(play_font, f), notes, velocity)) @ weights for f in fonts]
     )
 
 
@@ -54,14 +54,22 @@ def scores(tables):
     return distance, recognised
 
 
+def scores_of_programs(touch, fonts):
+    keys, velocity = TOUCHES[touch]
+    by_key = np.array([distances([(0, program, key) for program in range(128)], velocity, fonts) for key in keys])
+    rows = [by_key[own_octaves(program + 1), :, program].mean(axis=0) for program in range(128)]
+    return scores(np.stack(rows, axis=1))
+
+
 @pytest.mark.parametrize("touch", TOUCHES)
 def test_programs_are_recognisable(touch):
-    keys, velocity = TOUCHES[touch]
-    by_key = np.array([distances([(0, program, key) for program in range(128)], velocity) for key in keys])
-    lowest = [0 if program in LOW else 2 if program in HIGH else 1 for program in range(1, 129)]
-    rows = [by_key[first : first + 3, :, program].mean(axis=0) for program, first in enumerate(lowest)]
-    distance, recognised = scores(np.stack(rows, axis=1))
-    assert distance < 7.5 and recognised > 0.7
+    distance, recognised = scores_of_programs(touch, (FLUID, TIM))
+    assert distance < 7 and recognised > 0.8
+
+
+@pytest.mark.skipif(not UNFITTED_FONT, reason="set PICOREED_UNFITTED_FONT to a General MIDI SoundFont")
+def test_programs_are_recognisable_on_a_set_and_keys_that_were_not_fitted():
+    assert scores_of_programs("unfitted", [UNFITTED_FONT])[1] >= 0.7
 
 
 @pytest.mark.parametrize("touch", TOUCHES)

@@ -1,7 +1,6 @@
 """The programs, panel voices and drums of XG mode, measured through the engine with no effects."""
 
 import itertools
-from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -11,20 +10,22 @@ from scipy.spatial.distance import pdist
 from picoreed_tools import paths
 from picoreed_tools.presets import filled_slots
 from support import measure
-from support.rig import RATE, XG, note, play
-
-
-class Sound(NamedTuple):
-    program: int  # from 1
-    bank: int = 0
-    bank_fine: int = 0
-
-
-def programs(*spans):
-    """From numbers, and from pairs of first and last."""
-    pairs = [span if isinstance(span, tuple) else (span, span) for span in spans]
-    return [Sound(number) for first, last in pairs for number in range(first, last + 1)]
-
+from support.gm import (
+    DRUMS,
+    GM2_KIT,
+    XG_KIT,
+    Sound,
+    brightness,
+    clips,
+    level,
+    loudness,
+    played,
+    programs,
+    share,
+    struck,
+)
+from support.rig import RATE, XG, play
+from support.timbre import outside
 
 PANEL_PIANOS = [Sound(1, 108, 100), Sound(1, 108), Sound(1, 108, 6), Sound(3, 108, 5)]
 PANEL_STRUCK = [*PANEL_PIANOS, Sound(5, 108), Sound(6, 108), Sound(5, 108, 1), Sound(7, 108), Sound(9, 108)]
@@ -36,17 +37,9 @@ SUSTAINED = programs((17, 24), (41, 45), (49, 55), (57, 96), 98, 102, (110, 112)
 RAIN = Sound(97)  # whose level jumps about at random
 SLOW = programs(53, 90, 94, 96, 102, 120, 123)  # still swelling after a third of a second
 
-XG_KIT, GM2_KIT = 127, 120
 KITS = {XG_KIT: range(13, 85), GM2_KIT: range(27, 88)}
 KICK, SNARE, CLOSED_HAT, OPEN_HAT, CRASH, RIDE = 36, 38, 42, 46, 49, 51
 TOMS = (41, 43, 45, 47, 48, 50)
-DRUMS = 9  # the channel
-
-# ITU-R BS.1770 at 48 kHz: a shelf, then a high pass.
-K_WEIGHTING = [
-    [1.53512485958697, -2.69169618940638, 1.19839281085285, 1, -1.69065929318241, 0.73248077421585],
-    [1, -2, 1, 1, -1.99004745483398, 0.99007225036621],
-]
 
 
 def compass(sound):
@@ -58,53 +51,6 @@ def compass(sound):
     if sound in programs((9, 11), 14, 73, 79, 113):
         return 60, 76, 96
     return (36, 60, 96) if sound.program <= 8 else (43, 60, 84)
-
-
-def loudness(stereo):
-    """Of the loudest 200 ms, in LUFS."""
-    energy = np.cumsum(np.sum(signal.sosfilt(K_WEIGHTING, stereo, axis=0) ** 2, axis=1))
-    span = RATE // 5
-    return 10 * np.log10(np.max(np.append(energy[span:] - energy[:-span], energy[:span][-1])) / span + 1e-12) - 0.691
-
-
-def level(stereo, start, end):
-    return measure.decibels(measure.rms(stereo[round(start * RATE) : round(end * RATE)]))
-
-
-def share(stereo, low, high=RATE):
-    """The part of the power that lies between two frequencies, in dB."""
-    power = np.abs(np.fft.rfft(stereo.sum(axis=1) * signal.windows.tukey(len(stereo), 0.02))) ** 2
-    hertz = np.fft.rfftfreq(len(stereo), 1 / RATE)
-    return 10 * np.log10(power[(hertz >= low) & (hertz < high)].sum() / power.sum() + 1e-12)
-
-
-def brightness(stereo):
-    hertz, power = signal.periodogram(stereo.sum(axis=1), RATE)
-    return np.sum(hertz * power) / np.sum(power)
-
-
-def clips(scenes, reverb=0):
-    """One render for a dictionary of (seconds, events). Each scene is cut off before the next."""
-    events, spans, now = [[0xB0, 91, reverb, 0xB0 + DRUMS, 91, reverb]], {}, 0.1
-    for name, (seconds, scene) in scenes.items():
-        events += [(now + time, data) for time, data in scene]
-        events.append((now + seconds, [0xB0, 120, 0, 0xB0 + DRUMS, 120, 0]))
-        spans[name] = slice(round(now * RATE), round((now + seconds) * RATE))
-        now += seconds + 0.08
-    take = play(*events, (now, []), mode=XG)
-    assert take.faults == []
-    return {name: take.stereo[span].astype(np.float32) for name, span in spans.items()}
-
-
-def played(sound, key, velocity, held, after=0):
-    choice = [0xB0, 0, sound.bank, 0xB0, 32, sound.bank_fine, 0xC0, sound.program - 1]
-    return held + after, [(-0.02, choice), *note(0, held, key, velocity)]
-
-
-def struck(kit, seconds, *hits):
-    """Each hit is the start, length and key of a note."""
-    notes = [event for hit in hits for event in note(*hit, velocity=100, channel=DRUMS)]
-    return seconds, [(-0.02, [0xB0 + DRUMS, 0, kit, 0xC0 + DRUMS, 0]), *notes]
 
 
 @pytest.fixture(scope="module")
@@ -136,11 +82,6 @@ def hits():
     return clips({(kit, key): struck(kit, 0.6, (0, 0.6, key)) for kit, keys in KITS.items() for key in keys})
 
 
-def outside(figures, low=-np.inf, high=np.inf):
-    """Those that fail, so that one run names them all."""
-    return {name: round(float(figure), 2) for name, figure in figures.items() if not low <= figure <= high}
-
-
 def test_every_slot_has_a_sound():
     slots = filled_slots(paths.PRESETS)
     assert set(slots["program"]) == {str(number) for number in range(1, 129)}
@@ -149,11 +90,12 @@ def test_every_slot_has_a_sound():
     assert sorted(map(int, slots["gm2_keys"])) == list(KITS[GM2_KIT])
 
 
-def test_no_program_is_lost_or_leaps_out(middles):
-    """The sampled sets, whose balance ours follows, spread about as far."""
-    figures = {sound: loudness(clip) for sound, clip in middles.items()}
-    middle = np.median(list(figures.values()))
-    assert -27 < middle < -22 and not outside(figures, middle - 12, middle + 8)
+def test_panel_voices_are_within_3_db_of_their_programs(middles):
+    """test_gm_balance.py holds the programs themselves."""
+    assert -27 < np.median([loudness(clip) for clip in middles.values()]) < -22
+    panel = PANEL_STRUCK + PANEL_ORGANS
+    steps = {each: loudness(middles[each]) - loudness(middles[Sound(each.program)]) for each in panel}
+    assert not outside(steps, -3, 3)
 
 
 def test_no_end_of_a_range_is_lost_or_leaps_out(extremes, touches):
