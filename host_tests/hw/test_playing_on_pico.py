@@ -238,3 +238,15 @@ def test_ctrl_c_fades_out_and_stops_and_it_plays_on_across_the_wrap_of_the_clock
     assert board.value("time.ticks_ms()") < 100
     assert board.value(f"module.core[{Core.SOUNDING}]") == 1
     assert (board.trouble(), board.missed_blocks()) == ({}, [])
+
+
+def test_breath_is_recognised_and_a_knob_is_learnt(board):
+    board.send(rig.voice(rig.SINE) + rig.wire("F0 7D 70 72 30 7F 00 5B 00 63 01 43 10 12 31 F7"), 0.1)
+    board.send([0xB0, 20, 1], 0.05)
+    board.send([0xB0, 11, 10, 7, 10, *A440, 0xB0, 11, 60, 7, 60, 11, 127, 7, 127], 0.05)
+    levels = []
+    for data in (b"", [0xB0, 11, 64, 7, 64], [0xB0, 20, 0]):
+        board.send(data, 0.06)
+        levels.append(measure.level(board.listen(0.03).stereo[:, 0]))
+    assert np.diff(levels) == pytest.approx([-11.9, -6], abs=0.4)
+    assert board.trouble() == {}
