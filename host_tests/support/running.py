@@ -134,7 +134,8 @@ class Running:
         self.pico.erase_seconds, self.pico.slowdown = 0, 1
         self.pico.model_delays(flash_cache=False, contention=False)
         self._before = self.do(
-            "load_bank('bench.bank'); module.set_mode(0); module.wt11.select(8); module.restart();"
+            "load_bank('bench.bank'); module.set_mode(0); module.wt11.select(8);"
+            "module.mode.leave(); module.mode.enter();"
             f"module.core[{Core.LIMITER_GAIN}] = {LIMITER_UNITY}; module.core[{Core.VOICE_LIMIT}] = {self.voices};"
             "module.store.unsaved.clear(); print(counts())"
         )
