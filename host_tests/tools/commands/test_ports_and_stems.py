@@ -1,5 +1,7 @@
 """Songs on several ports, as they sound, and `render --stems`."""
 
+import io
+
 import numpy as np
 import pytest
 import soundfile
@@ -7,8 +9,9 @@ import soundfile
 from picoreed_tools.engine import Engine
 from picoreed_tools.live.player import Player
 from picoreed_tools.playlist import read_source
-from support import measure
-from support.rig import SINE, read_wav
+from picoreed_tools.render import render
+from support import corpus, measure
+from support.rig import SINE, XG, read_wav
 from support.songs import XG_ON, midi_file, note
 from support.xg import user_voice
 
@@ -87,3 +90,13 @@ def test_stems_replace_no_other_kind_of_file_and_old_ones_are_named(picoreed, tm
     (tmp_path / "stems/part-01.wav").write_bytes(midi_file(note()))
     assert picoreed("render song.mid --stems stems").status == 1
     assert (tmp_path / "stems/part-01.wav").read_bytes() == midi_file(note())
+
+
+@pytest.mark.parametrize("name", ["R-love.mid", "KANDI8.mid"])
+def test_a_real_song_is_the_same_in_runs_of_cues_as_message_by_message(name, monkeypatch):
+    source = read_source(corpus.path(f"modules/{name}"))
+    events, files = [event for event in source.events() if event[0] < 40], (io.BytesIO(), io.BytesIO())
+    quick = render(events, files[0], XG, ports=source.ports)
+    monkeypatch.setattr("picoreed_tools.engine.cues.Cues.add", lambda *_: False)
+    assert quick == render(events, files[1], XG, ports=source.ports) and any(quick.channel_peaks)
+    assert files[0].getvalue() == files[1].getvalue()

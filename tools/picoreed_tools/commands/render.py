@@ -1,6 +1,7 @@
 """`picoreed render`: the firmware, run on the computer. See docs/commands.md."""
 
 import argparse
+import gc
 import itertools
 import os
 import sys
@@ -73,6 +74,8 @@ def run(arguments: argparse.Namespace) -> int:
         for line in advice.before(about_dumps=not audition):
             say(line)
         bar = stack.enter_context(progress_bar(seconds, "Rendering"))
+        gc.freeze()  # or each collection would go through the firmware and the song
+        stack.callback(gc.unfreeze)
         outcome = render(
             events,
             audio,

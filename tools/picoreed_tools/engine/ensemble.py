@@ -33,6 +33,7 @@ class Ensemble(Host):
         cores = machine.keep(silent_core(voices if ports == 1 else VOICES_A_PORT) * ports)
         first, *rest = (machine.piece(cores, port * CORE_WORDS, CORE_WORDS) for port in range(ports))
         self._others: list[Host] = []
+        self._busy: list[Host] = []
         self._framer = Framer()
         super().__init__(mode, state, machine=machine, stays=stays, core=first)
         try:
@@ -45,12 +46,18 @@ class Ensemble(Host):
         except BaseException:
             self.close()
             raise
+        self.cores = cores
+        self._busy += self._others
         self._compare_effects()
 
         self._stem_words = machine.keep(array("i", bytes(4 * Stem.WORDS * (1 + has_stems * ports * MAX_PARTS))))
         for count in STRETCHES:
             mix = machine.bound(mix_blocks, cores, ports, TABLES, self._pcm, count, self._stem_words, int(has_stems))
             self._renderers[count] = partial(self._mix_with_stems, mix, count) if has_stems else mix
+
+    @property
+    def hosts(self) -> list[Host]:
+        return [self, *self._others]
 
     def _mix_with_stems(self, mix: Callable[[], object], count: int) -> None:
         mix()
@@ -63,22 +70,23 @@ class Ensemble(Host):
     def feed(self, data: bytes, port: int | None = None) -> None:
         """With no `port`, it goes to the first, and its SysEx to all: a bank or a tuning is for the whole song."""
         if port and port <= len(self._others):
-            other = self._others[port - 1]
-            other.feed(data)
-            self.reports += [(self.seconds, text) for _, text in other.reports if not self._has_reported(text)]
+            self._feed_other(self._others[port - 1], data)
         else:
             super().feed(data)
             for message in self._framer.feed(data) if port is None and self._others else ():
                 for other in self._others if message[0] == SYSEX_START and message[-1] == SYSEX_END else ():
-                    other.feed(message)
-        for other in self._others:
-            other.reports.clear()
-            other.midi_out.clear()
+                    self._feed_other(other, message)
         if SYSEX_END in data:
             self._compare_effects()
 
-    def _has_reported(self, text: str) -> bool:
-        return (self.seconds, text) in self.reports[-2:]
+    def _feed_other(self, other: Host, data: bytes) -> None:
+        other.block = self.block
+        other.feed(data)
+        if other not in self._busy:
+            self._busy.append(other)
+        if other.reports:  # the first has told of a message that went to all
+            self.reports += [report for report in other.reports if report not in self.reports[-len(other.reports) :]]
+            other.reports.clear()
 
     def _compare_effects(self) -> None:
         """Units that are set alike sound as one would, which is less work."""
@@ -88,9 +96,11 @@ class Ensemble(Host):
 
     def tick(self, end: int) -> int:
         count = super().tick(end)
-        for other in self._others:
+        for other in self._busy[:]:  # the rest have nothing to do until they are sent something
             other.block = self.block
             count = min(count, other.tick(end))
+            if other.is_calm:
+                self._busy.remove(other)
         return count
 
     def sounding(self) -> int:

@@ -23,7 +23,7 @@ from picoreed_tools import paths
 from picoreed_tools.caching import cached, fingerprint
 from picoreed_tools.engine.blocks import claim_voices, render_blocks
 from picoreed_tools.engine.folder import StateFolder
-from picoreed_tools.engine.mixing import mix_blocks
+from picoreed_tools.engine.mixing import mix_blocks, play_cues
 from picoreed_tools.engine.pairing import CORE_WORDS, PEAKS
 from picoreed_tools.engine.sizes import FRAME_BYTES, MOST_BLOCKS, VOICES
 from picoreed_tools.wasm import Kernel, Machine
@@ -33,6 +33,7 @@ TWINS = (
     *(getattr(kernels, name) for name in kernels.__all__),
     render_blocks,
     mix_blocks,
+    play_cues,
     claim_voices,
     spread,
     squeeze,
@@ -96,21 +97,27 @@ class Host:
         self.reports: list[tuple[float, str]] = []  # of faults: when, and what
         self.stems: dict[int, bytearray] = {}  # an Ensemble's, by number: the frames since the caller took the last
         self.wire_bytes_a_tick = _WIRE_BYTES_A_TICK  # as on a DIN cable
+        self.is_calm = False  # its next tick is in no hurry
         self._position = 0
         self._wire_room = 0  # bytes that MIDI OUT can take in this tick
         machine = machine or Machine(TWINS)
-        self.kernels = machine.kernels
+        self.machine, self.kernels = machine, machine.kernels
         machine.keep(TABLES)
         machine.keep(_presets())
         self.port = Port("DIN", machine.keep(bytearray(_RING_SIZE)))
         self.port.state = machine.keep(self.port.state)
         self._pcm = machine.keep(bytearray(MOST_BLOCKS * _BLOCK_BYTES))
-        core = core or machine.keep(silent_core(voices))
+        self.cores = core = core or machine.keep(silent_core(voices))  # of all its `hosts`
         self._renderers = {count: machine.bound(render_blocks, core, TABLES, self._pcm, count) for count in STRETCHES}
         with self.running(), ExitStack() as stack:
             self.folder = None if state is None else stack.enter_context(closing(StateFolder(state, stays)))
             self._start(core, mode, state or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="picoreed-"))))
             self._closing = stack.pop_all()
+
+    @property
+    def hosts(self) -> "list[Host]":
+        """One for each port."""
+        return [self]
 
     @property
     def seconds(self) -> float:
@@ -134,6 +141,7 @@ class Host:
 
     def feed(self, data: bytes, port: int | None = None) -> None:
         """Any number of bytes, all acted on at once. Only an Ensemble tells ports apart."""
+        self.is_calm = False
         for start in range(0, len(data), _RING_SIZE // 2):
             self.receive(data[start : start + _RING_SIZE // 2])
 
@@ -190,7 +198,8 @@ class Host:
             if self.port.outbox.busy:
                 self._wire_room = self.wire_bytes_a_tick
                 self.port.outbox.pump(now, self._transmit)
-            if not self.module.tick(now):  # the next is in no hurry
+            self.is_calm = not self.module.tick(now)
+            if self.is_calm:
                 count = min(MOST_BLOCKS, end - self.block)
         return count
 

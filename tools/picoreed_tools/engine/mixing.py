@@ -6,13 +6,17 @@ from picoreed.dsp.layout import FRAME_BITS, FRAMES, LIMITER_UNITY, MAX_PARTS, MI
 from picoreed.dsp.master import remove_dc, write_pcm
 from picoreed.dsp.mixer import clear
 from picoreed.dsp.ranges import within
-from picoreed.portable import halves, micropython, ptr16, ptr32, words
-from picoreed_tools.engine.blocks import meter_voices, put_left_first
+from picoreed.portable import halves, micropython, octets, ptr8, ptr16, ptr32, words
+from picoreed.synth.perform import perform
+from picoreed_tools.engine.blocks import claim_voices, meter_voices, put_left_first
 from picoreed_tools.engine.pairing import CORE_WORDS, SHARES_EFFECTS, render_part
 from picoreed_tools.engine.sizes import MOST_BLOCKS
 
+CUE_PORT_SHIFT = 24
+
 _GAIN_BITS = 11  # of the limiter's gain, where it multiplies a sample
 _GAIN_SHIFT = (LIMITER_UNITY >> _GAIN_BITS).bit_length() - 1
+_SEND_WORDS = (Mix.COUNT - Mix.REVERB) * FRAMES
 _LOUDEST = 0x7FFF
 
 
@@ -27,9 +31,16 @@ class Stem(Record):
 
 
 @micropython.viper
-def _add_buses(source: ptr32, target: ptr32, count: int) -> None:
-    for index in range(count * FRAMES):
+def _add_pair(source: ptr32, target: ptr32) -> None:
+    for index in range(2 * FRAMES):
         target[index] += source[index]
+
+
+@micropython.viper
+def _move_sends(source: ptr32, target: ptr32) -> None:
+    for index in range(_SEND_WORDS):
+        target[index] += source[index]
+        source[index] = 0
 
 
 @micropython.viper
@@ -48,7 +59,7 @@ def _render_parts(core: ptr32, tables: ptr32, stem: ptr32, has_stems: int) -> No
             _subtract_pair(mix, words(stem, Stem.BUSES))
         is_sounding = int(render_part(core, tables, number, inserted_parts))
         if has_stems:
-            _add_buses(mix, words(stem, Stem.BUSES), 2)
+            _add_pair(mix, words(stem, Stem.BUSES))
             stem[Stem.IS_USED] |= is_sounding
             stem = words(stem, Stem.WORDS)
     meter_voices(core)
@@ -60,7 +71,7 @@ def _run_effects(core: ptr32, tables: ptr32, stem: ptr32, has_stems: int) -> Non
         _subtract_pair(words(core, Core.MIX), words(stem, Stem.BUSES))
     run_system_effects(core, tables)
     if has_stems:
-        _add_buses(words(core, Core.MIX), words(stem, Stem.BUSES), 2)
+        _add_pair(words(core, Core.MIX), words(stem, Stem.BUSES))
         stem[Stem.IS_USED] = 1
 
 
@@ -68,9 +79,7 @@ def _run_effects(core: ptr32, tables: ptr32, stem: ptr32, has_stems: int) -> Non
 def _hand_over_sends(core: ptr32, first: ptr32) -> None:
     if core[SHARES_EFFECTS] and not core[Core.IS_DRY]:
         sends = Core.MIX + Mix.REVERB * FRAMES
-        _add_buses(words(core, sends), words(first, sends), Mix.COUNT - Mix.REVERB)
-        for bus in range(Mix.REVERB, Mix.COUNT):
-            clear(words(core, Core.MIX + bus * FRAMES))
+        _move_sends(words(core, sends), words(first, sends))
         core[Core.IS_DRY] = 1
         first[Core.IS_DRY] = 0
 
@@ -103,7 +112,7 @@ def mix_blocks(cores: ptr32, ports: int, tables: ptr32, pcm: ptr16, count: int, 
             if port:
                 _hand_over_sends(core, cores)
                 _run_effects(core, tables, stems, has_stems)
-                _add_buses(words(core, Core.MIX), words(cores, Core.MIX), 2)
+                _add_pair(words(core, Core.MIX), words(cores, Core.MIX))
         _run_effects(cores, tables, stems, has_stems)
         gain_before = cores[Core.LIMITER_GAIN]
         write_pcm(cores, pcm)
@@ -113,3 +122,24 @@ def mix_blocks(cores: ptr32, ports: int, tables: ptr32, pcm: ptr16, count: int, 
             stem = words(stems, number * Stem.WORDS)
             if stem[Stem.IS_USED]:
                 _write_stem(cores, stem, block, gain_before)
+
+
+@micropython.viper
+def play_cues(
+    cores: ptr32, ports: int, tables: ptr32, pcm: ptr16, cues: ptr32, count: int, states: ptr8, size: int
+) -> None:
+    """Each cue is two words: the blocks to render first, then `port << CUE_PORT_SHIFT | message`.
+
+    The ports' modes have their `states` one after another, each of this `size`.
+    """
+    for index in range(count):
+        blocks = cues[2 * index]
+        mix_blocks(cores, ports, tables, pcm, blocks, cores, 0)
+        pcm = halves(pcm, 2 * FRAMES * blocks)
+        port = cues[2 * index + 1] >> CUE_PORT_SHIFT
+        message = cues[2 * index + 1] - (port << CUE_PORT_SHIFT)
+        core = words(cores, port * CORE_WORDS)
+        serial = core[Core.SERIAL]
+        perform(core, tables, octets(states, port * size), message)
+        if core[Core.SERIAL] != serial:
+            claim_voices(core, serial, (message >> 16) & 0x0F)

@@ -52,7 +52,7 @@ def render(
         closing(_Stems(open_stem, file_format)) as stems,
     ):
         pcm = bytearray()
-        for piece in _sound(host, events):
+        for piece in _sound(host, events, bool(open_stem)):
             pcm += piece
             if len(pcm) >= _BLOCKS_A_WRITE * FRAMES * FRAME_BYTES:
                 write(pcm)
@@ -65,11 +65,19 @@ def render(
     return Outcome(host.seconds, bytes(host.midi_out), host.reports, host.channel_peaks())
 
 
-def _sound(host: "Host", events: Iterable[tuple[float, bytes]]) -> Iterator[bytearray]:
+def _sound(host: "Host", events: Iterable[tuple[float, bytes]], has_stems: bool) -> Iterator[bytes | bytearray]:
+    from picoreed_tools.engine.cues import Cues
+
+    cues = Cues(host)
     for seconds, port, data in by_port(events):
-        while (blocks := host.blocks_until(seconds)) > 0:
-            yield host.advance(min(blocks, _BLOCKS_A_WRITE))
-        host.feed(data, port)
+        block = host.block + host.blocks_until(seconds)
+        if has_stems or not cues.add(block, port or 0, data):
+            yield cues.play()
+            while host.block < block:
+                yield host.advance(min(block - host.block, _BLOCKS_A_WRITE))
+            if has_stems or not cues.add(block, port or 0, data):
+                host.feed(data, port)
+    yield cues.play()
     give_up = host.block + _LONGEST_TAIL_BLOCKS
     yield host.advance(1)
     while host.port.outbox.busy or (host.block < give_up and host.is_audible()):

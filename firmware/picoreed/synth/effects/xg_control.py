@@ -24,6 +24,7 @@ class Control:
         """Of a slot that has just been set up. `depths` are in the order of Input."""
         self._slot = slot
         self._depths = depths
+        self.part = part
         self._inputs = Core.PARTS + Part.INPUTS + part * Part.WORDS
         self._unit = core[Core.END] + slot * Unit.WORDS
         self._family = family_of(core, slot)

@@ -129,15 +129,14 @@ class XgMode:
                 self.part_changed(part)
 
     def tick(self, _now: int) -> bool:
-        is_moving = False
+        """A control moves only after a message, which a tick always follows, so it need not hurry the next."""
         for slot in self.slots:
             if slot.is_stale and is_settled(self._core):
                 slot.apply()
                 return True  # one at a time
             if slot.control:
-                is_moving = True
                 slot.control.follow(self._core)
-        return is_moving
+        return False
 
     def retune(self) -> None:
         for number in range(MAX_PARTS):

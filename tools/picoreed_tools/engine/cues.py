@@ -1,0 +1,81 @@
+"""Playing a run of notes and controllers in one call, because going through Python for each takes a fifth of a render.
+
+The samples are the same. It is done only where the firmware's Python would have nothing to do.
+"""
+
+from array import array
+
+from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
+from picoreed.dsp.tables import TABLES
+from picoreed.memory.settings_format import XG_MODE
+from picoreed.memory.xg_format import Multi
+from picoreed.midi.codes import Status
+from picoreed.midi.parser_layout import Parser
+from picoreed_tools.engine.host import Host
+from picoreed_tools.engine.mixing import CUE_PORT_SHIFT, play_cues
+from picoreed_tools.engine.sizes import FRAME_BYTES
+
+_MOST_BLOCKS = SAMPLE_RATE // FRAMES
+_MOST_CUES = 1024
+_BLOCK_BYTES = FRAMES * FRAME_BYTES
+_LENGTHS = bytes(0x80) + bytes([3] * 0x40) + bytes(0x10) + bytes([2] * 0x10 + [3] * 0x10) + bytes(0x10)  # by status
+
+
+class Cues:
+    def __init__(self, host: Host) -> None:
+        self._host, self._hosts = host, host.hosts
+        self._size = len(host.module.xg().state)
+        self._states = host.machine.keep(bytearray(self._size * len(self._hosts)))
+        self._pcm = host.machine.keep(bytearray(_MOST_BLOCKS * _BLOCK_BYTES))
+        self._cues = host.machine.keep(array("i", bytes(8 * _MOST_CUES)))
+        self._count = self._block = 0  # of the cues that wait, and the time of the last
+        self._statuses: dict[int, int] = {}  # by port, the last
+        self._followed: list[set[int]] = []  # by port, the channels whose controllers move an effect
+
+    def add(self, block: int, port: int, data: bytes) -> bool:
+        """False if it is not taken: then `play` the others, and feed this one to the host."""
+        if not data or len(data) != _LENGTHS[status := data[0]] or (data[1] | data[-1]) > 0x7F:
+            return False
+        if not (self._count or self._begin()) or self._count == _MOST_CUES or block - self._host.block > _MOST_BLOCKS:
+            return False
+        if port >= len(self._hosts) or (status >= Status.CONTROL and status & 0x0F in self._followed[port]):
+            return False
+        self._statuses[port] = status
+        second = data[2] if len(data) == 3 else 0
+        if not second and status & 0xF0 == Status.NOTE_ON:
+            status += Status.NOTE_OFF - Status.NOTE_ON
+        at = 2 * self._count
+        self._cues[at] = max(block - self._block, 0)
+        self._cues[at + 1] = port << CUE_PORT_SHIFT | status << 16 | data[1] << 8 | second
+        self._count, self._block = self._count + 1, max(block, self._block)
+        return True
+
+    def _begin(self) -> bool:
+        for host in self._hosts:
+            if not host.is_calm or host.module.mode_number != XG_MODE or host.port.is_in_sysex():
+                return False
+        self._block = self._host.block
+        self._followed = [_followed_channels(host) for host in self._hosts]
+        return True
+
+    def play(self) -> bytes:
+        """Returns the frames up to the last cue."""
+        if not self._count:
+            return b""
+        host, size, states = self._host, self._size, self._states
+        for port, each in enumerate(self._hosts):
+            states[port * size : (port + 1) * size] = each.module.mode.state
+        host.kernels[play_cues](host.cores, len(self._hosts), TABLES, self._pcm, self._cues, self._count, states, size)
+        for port, status in self._statuses.items():
+            each = self._hosts[port]
+            each.module.mode.state[:] = states[port * size : (port + 1) * size]
+            each.port.state[Parser.STATUS], each.port.state[Parser.FIRST] = status, 0  # for running status
+        self._statuses.clear()
+        blocks, host.block, self._count = self._block - host.block, self._block, 0
+        host.is_calm = False  # so that its clock is kept
+        return bytes(self._pcm[: blocks * _BLOCK_BYTES])
+
+
+def _followed_channels(host: Host) -> set[int]:
+    mode = host.module.xg()
+    return {mode.parts[slot.control.part].values[Multi.CHANNEL] for slot in mode.slots if slot.control}
