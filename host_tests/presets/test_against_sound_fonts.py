@@ -41,9 +41,7 @@ def shapes(player, notes, velocity):
 def distances(notes, velocity, fonts=(FLUID, TIM)):
     """By font, our note and its note."""
     ours, weights = shapes(play_ours, notes, velocity), studio(HELD, HEARD, False).weights
-    return np.array(
-        [abs(ours[:, None] - shapes(partial(play_font, f), notes, velocity)) @ weights for f in fonts]
-    )
+    return np.array([abs(ours[:, None] - shapes(partial(play_font, f), notes, velocity)) @ weights for f in fonts])
 
 
 def scores(tables):

@@ -14,6 +14,7 @@ from picoreed.faults import Faults
 from picoreed.instrument import new_module
 from picoreed.memory.library import squeeze
 from picoreed.memory.library_voices import spread
+from picoreed.memory.rows import find_row
 from picoreed.midi.codes import CHANNELS
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.port import Port
@@ -34,6 +35,7 @@ TWINS = (
     render_blocks,
     mix_blocks,
     play_cues,
+    find_row,
     claim_voices,
     spread,
     squeeze,
