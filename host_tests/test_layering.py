@@ -11,7 +11,7 @@ TIERS = [
     {"dsp", "memory", "midi", "synth", "voices", "cores", "kernels", "protocols"},
     {"dialects", "module", "reception", "stepping"},
     {"panel"},
-    {"instrument", "service"},
+    {"instrument", "service", "script", "scripting"},
     {"hw", "board", "loader"},
 ]
 FILES = {

@@ -8,6 +8,7 @@ OVERRUN = "overrun"  # bytes came faster than they were read
 UNSENT = "unsent"  # the queue for a port was full
 STORAGE = "storage"
 EXCEPTION = "exception"
+SCRIPT_STOPPED = "script stopped: "  # how the text of such an exception begins
 
 
 class Refused(Exception):

@@ -62,6 +62,14 @@ class Desk(Unit, Protocol):
         """Recall the scene that a program change names."""
 
 
+class Script(Protocol):
+    @property
+    def port(self) -> Port:
+        """Through which it plays."""
+
+    def take(self, message: int) -> None: ...
+
+
 class Switches(Protocol):
     def switch(self, index: int, pressed: bool, repeated: bool = False) -> None: ...
 
@@ -155,5 +163,6 @@ class Loop(Protocol):
 
     drivers: list[Driver]
     chores: list[Chore]
+    timers: list[Callable[[], bool]]
     forwarding: Relay | None
     is_sensing: bool

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from picoreed import faults
 from picoreed.address import address
 from picoreed.cores.handover import Waiting, is_shared, settle, tell
-from picoreed.dsp.layout import Core
+from picoreed.dsp.layout import Core, Handover
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Refused
 from picoreed.kernels import classify, perform, post
@@ -18,7 +18,7 @@ from picoreed.portable import const, micropython
 
 if TYPE_CHECKING:
     from picoreed.midi.port import Port
-    from picoreed.protocols import Hub
+    from picoreed.protocols import Hub, Script
 
 _WHOLE_SYSEX = const(Status.SYSEX << 16 | WHOLE)
 _SHORT = const(13)  # bytes: a parameter change of any dialect
@@ -42,11 +42,17 @@ class Reception:
         self.serving: Port | None = None  # whose message is being acted on
         self._pace = Pace.ASIDE  # of that
         self.put_off: Port | None = None  # whose message is waiting
-        self._put_off_message = 0
+        self._put_off_message = 0  # negated if it is for the script
+        self.diverted = 0  # a bit for each channel that goes to the script, and then one for the clock
+        self._script: Script | None = None
 
     def add_port(self, port: "Port") -> None:
         self._module.ports.append(port)
         port.connect(len(self._module.ports), self._buffer)
+
+    def divert(self, channels: int, script: "Script | None") -> None:
+        self.diverted = self._module.core[Core.HANDOVER + Handover.DIVERTED] = channels
+        self._script = script
 
     def set_stage(self) -> None:
         """Call when the mode changes, or the core that plays, or Core.PEDALS."""
@@ -69,6 +75,8 @@ class Reception:
             return False
         if port.forward:
             port.forward(message)
+        if self.diverted and self._offer(port, message):
+            return True
         if message < Status.SYSEX << 16:
             play, core, tables, state, watched = self.stage
             pedals = int(watched) if message >> 16 & 0xF0 == Status.CONTROL else 0
@@ -85,6 +93,22 @@ class Reception:
         self._act(port, message)
         return True
 
+    def _offer(self, port: "Port", message: int) -> bool:
+        """To the script. False if it does not take such a message."""
+        script, status = self._script, message >> 16
+        if status < Status.SYSEX:
+            is_taken = self.diverted >> (status & 0x0F) & 1
+        else:
+            is_taken = self.diverted >> CHANNELS and Status.CLOCK <= status <= Status.STOP
+        if not (is_taken and script and port is not script.port):
+            return False
+        if self.is_interleaved:  # the stack has no room for a script there
+            self.put_off, self._put_off_message = port, -message
+        else:
+            self._module.core[Core.PLAYED] |= status < Status.SYSEX
+            script.take(message)
+        return True
+
     def can_interleave(self) -> bool:
         """Whether `receive` may be called from inside work on flash, for any port but `serving`."""
         return not (self.is_interleaved or self.put_off or self._pace)
@@ -92,7 +116,9 @@ class Reception:
     def catch_up(self) -> None:
         """Call when there is a port `put_off`, before any port is read again."""
         port, self.put_off = self.put_off, None
-        if port:
+        if port and self._put_off_message < 0:
+            self._offer(port, -self._put_off_message)
+        elif port:
             self._act(port, self._put_off_message)
 
     def _act(self, port: "Port", message: int) -> None:
@@ -164,6 +190,8 @@ class Reception:
         if port.forward:
             port.forward(0)  # no message: the sender has gone
         for message in port.hang_up():
+            if self.diverted and not self.is_interleaved:
+                self._offer(port, message)
             tell(self._module.core, self._module.mode.state, message)
 
     def _free_sysex_buffer(self, now: int) -> None:

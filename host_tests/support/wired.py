@@ -23,12 +23,12 @@ word_clock = 11
 """
 
 
-def wired_pico(uf2, folder, sections="", files=None, before=lambda pico: None, top=PLAIN):
+def wired_pico(uf2, folder, sections="", files=None, before=lambda pico: None, top=PLAIN, timeout_s=5):
     """Running, with `sections` added to its board file. `before` fits things before the power is on."""
     (folder / "board.toml").write_text(top + sections)
     pico = Pico(uf2, firmware_files(load_board(str(folder / "board.toml"))) | (files or {}))
     before(pico)
-    pico.run_until(lambda: pico.level(LED_PIN))
+    pico.run_until(lambda: pico.level(LED_PIN), timeout_s)
     return pico
 
 

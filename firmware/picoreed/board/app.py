@@ -10,6 +10,7 @@ import machine
 import utime
 
 from picoreed import faults
+from picoreed.board.scripts import BoardScript, installed_script
 from picoreed.board.status import figures
 from picoreed.board.tidying import Tidier
 from picoreed.clock import since
@@ -52,6 +53,7 @@ class App:
         self.chores: list[Chore] = []
         self.hand_controls: list[Chore] = []  # those of the chores that read buttons, knobs and switches
         self.timers: list[Callable[[], bool]] = []  # called between any two chores. True keeps the core from sleeping
+        self.script: BoardScript | None = None
         self.display: Display | None = None
         self._own_chores: tuple[Callable[[int], object], ...] = (self._keep_house, module.tick)
         self.tidier = Tidier()
@@ -79,6 +81,8 @@ class App:
         """Play until Ctrl-C. Any other exception is recorded, and the music goes on."""
         self.start()
         try:
+            if self.script:
+                self.script.start()
             while True:
                 try:
                     while True:
@@ -101,9 +105,12 @@ class App:
         self.audio.start()
         self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
         self._is_running = True
+        self.script = installed_script(self.module, self)
 
     def stop(self) -> None:
         self._is_running = False
+        if self.script:
+            self.script.stop()
         machine.mem32[registers.WATCHDOG_CONTROL] &= ~registers.WATCHDOG_ENABLE  # WDT has no way to stop
         self._stopped_at = self._last_block()
         self.audio.stop()
@@ -215,6 +222,9 @@ class App:
     def _record(self, error: Exception) -> None:
         gc.collect()
         try:
+            if self.script and self.script.is_running and isinstance(error, MemoryError):
+                self.script.fail(error)
+                return
             trace = io.StringIO()
             sys.print_exception(error, trace)  # type: ignore[attr-defined]
             self.module.faults.last_exception = trace.getvalue()

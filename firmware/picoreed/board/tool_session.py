@@ -100,6 +100,8 @@ class ToolSession:
             return Page.LAPSED
         elif ask == Ask.STATUS:
             self._job = iter((self._app.status(),))
+        elif ask == Ask.SCRIPT:
+            self._job = iter((self._app.script.news() if self._app.script else (),))
         elif ask != Ask.MORE:
             self._helper = self._helper or self._helper_for(ask)
             job = self._helper.job(ask, data)

@@ -56,6 +56,8 @@ def _admit(plane: ptr32, core: ptr32, message: int) -> int:
         plane[Plane.WAITING] |= dependants
         plane[Plane.WAIT_FOR] = plane[Plane.PARSER + Parser.POSITION]
     elif message >= Status.NOTE_OFF << 16 and message < Status.SYSEX << 16:
+        if (core[Core.HANDOVER + Handover.DIVERTED] >> ((message >> 16) & 0x0F)) & 1:
+            return NONE_YET
         if not (plane[Plane.WAITING] >> ((message >> 16) & 0x0F)) & 1:
             return message
         plane[Plane.DEFERRED + is_deferring] = message

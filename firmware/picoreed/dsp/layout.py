@@ -440,6 +440,7 @@ class Handover(Record):
     DIN_MODE = auto()  # the number of the mode in which core 1 is to play the DIN ring, or PAUSED
     DONE_TO = auto()  # the position in the DIN ring up to which core 0 has done its part
     HEARTBEAT = auto()  # changes while core 0 is alive
+    DIVERTED = auto()  # a bit for each channel that a script takes, and that core 1 must therefore not play from DIN
     GIVEN = auto()  # the next slot to fill; moved only once that is done
     # Core 1.
     TAKEN = auto()  # the next slot to perform; moved only once that is done

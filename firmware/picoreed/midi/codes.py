@@ -24,7 +24,10 @@ class Status:
     SONG_SELECT = 0xF3
     TUNE_REQUEST = 0xF6
     END_OF_SYSEX = 0xF7
-    FIRST_REAL_TIME = 0xF8
+    FIRST_REAL_TIME = CLOCK = 0xF8
+    START = 0xFA
+    CONTINUE = 0xFB
+    STOP = 0xFC
     ACTIVE_SENSING = 0xFE
 
 

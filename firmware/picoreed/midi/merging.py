@@ -62,7 +62,8 @@ class Merger:
         if self.pump() and not line[Line.IS_TAKEN]:
             line[Line.STATUS] = 0
             start = self._write(chunk, start)
-            if start == len(chunk) and chunk[-1] == Status.END_OF_SYSEX:
+            is_last = chunk[-1] == Status.END_OF_SYSEX or (chunk[0] & 0x80 and chunk[0] != Status.SYSEX)
+            if start == len(chunk) and is_last:
                 line[Line.IS_RESERVED] = False
         return start
 

@@ -17,6 +17,7 @@ REQUEST_BYTES = 384  # of data, at most
 LONGEST_REQUEST = 1 + REQUEST_BYTES * 4 // 3  # between KNOCK and REQUEST_END
 PAGE_BYTES = 180  # so that a page fits the port's 256-byte FIFO, and writing it waits for nobody
 LONGEST_EVENT = 64  # bytes of MIDI in one event of a song
+SCRIPT_FOLDER = "/state/script"  # beside the sounds, where no update reaches
 PATIENCE_MS = 3000  # after which the module takes the tool for dead
 
 
@@ -25,6 +26,7 @@ class Ask(IntEnum):
     MORE = ord("+")
     GOODBYE = ord(".")
     STATUS = ord("?")
+    SCRIPT = ord("p")  # its news: see board/scripts.py
     # See loading.py.
     LOAD = ord("l")
     SAVE = ord("s")

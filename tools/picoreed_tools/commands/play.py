@@ -14,6 +14,7 @@ from picoreed_tools.inputs.wire import PortChoice
 from picoreed_tools.output import say
 from picoreed_tools.playlist import Source, read_playlist, starting_mode
 from picoreed_tools.render.timeline import holding, most_ports, one_after_another, total_seconds
+from picoreed_tools.script_file import add_script, read_script, running_script
 
 if TYPE_CHECKING:
     from picoreed_tools.live.console import Console
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--list", action="store_true", help="name the sound outputs and MIDI ports, and stop")
     add_device(parser)
     add_board_port(parser)
+    add_script(parser)
     parser.add_argument(
         "--buffer",
         metavar="MS",
@@ -71,6 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not 1 <= arguments.buffer <= _MAX_BUFFER_MS:
         raise UserError(f"--buffer must be from 1 to {_MAX_BUFFER_MS} ms")
     sources = read_playlist(arguments.inputs, arguments.bank, resets=not arguments.no_resets)
+    script = arguments.script and read_script(arguments.script)
     total_seconds(sources)  # refuses too many
     mode = starting_mode(arguments.mode, sources)
     for source in sources:
@@ -93,6 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
                 audition.admit_files(sources)
         else:
             player = Player(stack.enter_context(Engine(mode, state)))
+        stack.enter_context(running_script(player.engine._host, script))
         _play(player, sources, console, arguments)
     last_faults = player.faults() + player.engine.faults()  # as when the state could not be saved
     for fault in last_faults:
@@ -126,7 +130,7 @@ def _play(player: "Player", songs: list[Source], console: "Console", arguments: 
             if not songs:
                 raise UserError(session.why_no_midi)
             console.say(f"Only the files will be played: {session.why_no_midi}")
-        if not arguments.inputs and arguments.mode == "auto":
+        if not (arguments.inputs or arguments.script) and arguments.mode == "auto":
             console.say("This is XG mode, for General MIDI. For 4-operator banks and editors, give --mode wt11")
         if songs:
             console.run(session, total_seconds(songs), lambda: player.song_is_over)

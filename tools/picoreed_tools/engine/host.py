@@ -2,7 +2,7 @@
 
 import tempfile
 from array import array
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from functools import cache
 from pathlib import Path
@@ -100,6 +100,7 @@ class Host:
         self.stems: dict[int, bytearray] = {}  # an Ensemble's, by number: the frames since the caller took the last
         self.wire_bytes_a_tick = _WIRE_BYTES_A_TICK  # as on a DIN cable
         self.is_calm = False  # its next tick is in no hurry
+        self.before_block: Callable[[], None] | None = None  # a script's timers
         self._position = 0
         self._wire_room = 0  # bytes that MIDI OUT can take in this tick
         machine = machine or Machine(TWINS)
@@ -203,6 +204,9 @@ class Host:
             self.is_calm = not self.module.tick(now)
             if self.is_calm:
                 count = min(MOST_BLOCKS, end - self.block)
+        if self.before_block:
+            self.before_block()
+            return 1
         return count
 
     def _transmit(self, chunk: bytes | bytearray | memoryview, start: int) -> int:

@@ -48,7 +48,7 @@ class SystemMidi:
 
     def _new_input(self) -> "MidiIn":
         port = self._library.MidiIn(self._api, VIRTUAL_PORT, _QUEUE_MESSAGES)
-        port.ignore_types(sysex=False, timing=True, active_sense=False)
+        port.ignore_types(sysex=False, timing=False, active_sense=False)
         port.set_buffer_size(2 * SYSEX_CAPACITY, _SYSEX_BUFFERS)
         return port
 

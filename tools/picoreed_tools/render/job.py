@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
 from picoreed_tools.engine.sizes import FRAME_BYTES, VOICES
 from picoreed_tools.inputs.wire import by_port
+from picoreed_tools.script_file import ScriptFile, running_script
 
 if TYPE_CHECKING:
     from picoreed_tools.engine.host import Host
@@ -39,6 +40,7 @@ def render(
     file_format: str = "wav",
     open_stem: Callable[[int], BinaryIO] | None = None,
     progress: Callable[[float], object] = lambda seconds: None,
+    script: ScriptFile | None = None,
 ) -> Outcome:
     """`events` are wire bytes and the seconds at which they have arrived, in order. An empty one just marks time.
 
@@ -52,7 +54,7 @@ def render(
         closing(_Stems(open_stem, file_format)) as stems,
     ):
         pcm = bytearray()
-        for piece in _sound(host, events, bool(open_stem)):
+        for piece in _sound(host, events, bool(open_stem), script):
             pcm += piece
             if len(pcm) >= _BLOCKS_A_WRITE * FRAMES * FRAME_BYTES:
                 write(pcm)
@@ -65,19 +67,26 @@ def render(
     return Outcome(host.seconds, bytes(host.midi_out), host.reports, host.channel_peaks())
 
 
-def _sound(host: "Host", events: Iterable[tuple[float, bytes]], has_stems: bool) -> Iterator[bytes | bytearray]:
+def _played(host: "Host", events: Iterable[tuple[float, bytes]], one_by_one: bool) -> Iterator[bytes | bytearray]:
     from picoreed_tools.engine.cues import Cues
 
     cues = Cues(host)
     for seconds, port, data in by_port(events):
         block = host.block + host.blocks_until(seconds)
-        if has_stems or not cues.add(block, port or 0, data):
+        if one_by_one or not cues.add(block, port or 0, data):
             yield cues.play()
             while host.block < block:
                 yield host.advance(min(block - host.block, _BLOCKS_A_WRITE))
-            if has_stems or not cues.add(block, port or 0, data):
+            if one_by_one or not cues.add(block, port or 0, data):
                 host.feed(data, port)
     yield cues.play()
+
+
+def _sound(
+    host: "Host", events: Iterable[tuple[float, bytes]], has_stems: bool, script: ScriptFile | None
+) -> Iterator[bytes | bytearray]:
+    with running_script(host, script):
+        yield from _played(host, events, one_by_one=has_stems or bool(script))
     give_up = host.block + _LONGEST_TAIL_BLOCKS
     yield host.advance(1)
     while host.port.outbox.busy or (host.block < give_up and host.is_audible()):
