@@ -13,10 +13,13 @@ from picoreed.memory.presets import Presets
 from picoreed.memory.saving import Saving
 from picoreed.memory.settings_format import (
     BREATH_BOWS,
+    IDLE_BALANCE,
     INIT_SETTINGS,
     SETTING_COUNT,
     SETTINGS_PLAN,
     SETTINGS_SIZE,
+    USUAL_BALANCE,
+    USUAL_TIME,
     VELOCITY_CURVES,
     WT11_MODE,
     XG_MODE,
@@ -129,6 +132,17 @@ class Module:
         if self.wt11_mode:
             self.wt11_mode.restart()
 
+    def part_voice(self, channel: int, kind: int) -> int:
+        """In XG mode, the key of the voice that a parameter change of this VoiceKind is for. Otherwise -1."""
+        return -1 if self.wt11_mode else self.xg().voice_to_edit(channel, kind)
+
+    def voice_edited(self, key: int) -> None:
+        """Make a change to the voice edit buffer heard."""
+        if self.wt11_mode:
+            self.wt11_mode.voice_edited(key)
+        elif self.wt11.has_edit_of(key):
+            self.xg().voice_edited(key)
+
     def set_program_bank(self, bank: int) -> None:
         """Have programs 1-32 play this bank of the library until a bank select comes; or with 0, performances."""
         self.wt11.set_program_bank(bank)
@@ -172,6 +186,9 @@ class Module:
             self._is_mpe = settings[Setting.MPE]
             if self.mode_number >= 0:
                 self._set_mpe_zone()
+        effect = settings[Setting.SOLO_EFFECT]
+        balance = settings[Setting.SOLO_BALANCE] or (USUAL_BALANCE if effect else IDLE_BALANCE)
+        self.wt11.set_solo_effect(effect, settings[Setting.SOLO_TIME] or USUAL_TIME, balance)
         self.stepper.take_up_settings()
         self.refresh()
         if self.on_settings:

@@ -5,6 +5,7 @@ import pytest
 from picoreed.memory.settings_format import Setting
 from picoreed_tools.bench import workload
 from picoreed_tools.bench.mixed_use import Player
+from picoreed_tools.presets.reader import parse_messages
 from support import desks
 from support.front_panel import UTIL, remote
 from support.library import own, set_list
@@ -17,6 +18,23 @@ pytestmark = pytest.mark.pico
 @pytest.fixture(scope="module")
 def player(uf2):
     return Player("pico-panel", seed=1)
+
+
+LAYERS = b"".join(
+    parse_messages(
+        """
+        [performance I01 "Layer"]
+        inst voice notes channel
+        1    1:3   4     1
+        2    E05   4     1
+        effect = hall
+        [performance I02 "Layer"]
+        inst1_voice = 2:9
+        effect = delay
+        """,
+        "layers",
+    )
+)
 
 
 def volume_and_gs(value):
@@ -36,8 +54,20 @@ def volume_and_gs(value):
             lambda value: wire(f"F0 43 10 4C 08 00 0B {value:02X} F7 F0 43 10 4C 02 01 02 {value:02X} F7"),
         ),
         (workload.XG_ON, volume_and_gs),
+        (workload.XG_ON + workload.choose(1, 3), lambda value: wire(f"F0 43 10 12 0A {value:02X} F7")),
+        (workload.GM_OFF + LAYERS, lambda value: bytes([0xB0, 0, 0, 0xC0, value % 2])),
     ],
-    ids=["performance", "library", "WT11 parameter", "XG program", "XG library", "XG parameter", "volume and GS"],
+    ids=[
+        "performance",
+        "library",
+        "WT11 parameter",
+        "XG program",
+        "XG library",
+        "XG parameter",
+        "volume and GS",
+        "XG voice",
+        "library layers",
+    ],
 )
 def test_notes_program_changes_and_parameters_make_no_garbage(player, mode, message):
     """A collection would stall the next note. Each run ends before the next save, which does make some."""

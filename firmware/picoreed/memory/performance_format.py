@@ -86,6 +86,13 @@ INIT_SINGLE = bytes(
 )
 MIDI_EFFECT_GROUP_BYTE = MIDI_EFFECT_GROUP.byte
 MIDI_EFFECT_GROUP_SHIFT = MIDI_EFFECT_GROUP.shift
+# An instrument's reserved field of PCED2 may say where its voices I01-I32 are really from. A V50 has 0-17 there.
+FROM_BANK_E, FROM_LIBRARY = 30, 31
+FIRST_MARK, MARK_STRIDE = Performance.INST1_RESERVED, Performance.INST2_RESERVED - Performance.INST1_RESERVED
+FIRST_LIBRARY_BANK = Performance.RESERVED16  # and the next seven: each instrument's, if it is FROM_LIBRARY
+# A voice's key is `source << SOURCE_SHIFT | number`. The source is a bank of the library, BANK_E, or 0 for I to D.
+SOURCE_SHIFT, NUMBER_BITS = 8, 0xFF
+BANK_E = 128
 PACKED_PERFORMANCE_NAME = PERFORMANCE_FIELDS[Performance.NAME0].byte
 
 
@@ -95,7 +102,7 @@ class Flag:
     VOICE_EDITED = 1  # the buffer differs from what it was loaded from
     PERFORMANCE_EDITED = 2
     SINGLE = 4  # a voice was selected, and the performance was made for it
-    SIX_OP = 8  # that voice has 6 operators. With no bank of the library, it is a built-in one
+    SIX_OP = 8  # the edit buffer's voice has 6 operators. With no bank of the library, it is a built-in one
     OWN_SETTINGS = 16  # only in a report: it plays with function settings that came with it
 
 

@@ -2,8 +2,14 @@
 
 from picoreed.kernels import clamp_fields, unpack_fields
 from picoreed.memory.performance_format import (
+    BANK_E,
+    FIRST_LIBRARY_BANK,
+    FIRST_MARK,
+    FROM_BANK_E,
+    FROM_LIBRARY,
     INSTRUMENT_SIZE,
     INSTRUMENTS,
+    MARK_STRIDE,
     MIDI_EFFECT_GROUP_BYTE,
     MIDI_EFFECT_GROUP_SHIFT,
     PERFORMANCE_PLAN,
@@ -11,9 +17,11 @@ from picoreed.memory.performance_format import (
     PMEM2_SIZE,
     PMEM_BANK_SIZE,
     PMEM_SIZE,
+    SOURCE_SHIFT,
     Inst,
     Performance,
 )
+from picoreed.memory.voice_format import BANK_VOICES
 from picoreed.portable import micropython, ptr8
 
 
@@ -49,12 +57,36 @@ def gather_performance(bank: ptr8, number: int, packed: ptr8) -> None:
 
 
 @micropython.viper
+def voice_key(performance: ptr8, instrument: int) -> int:
+    start = instrument * INSTRUMENT_SIZE
+    key = performance[start + Inst.VOICE_LOW] & 0x7F
+    if performance[start + Inst.VOICE_HIGH]:
+        return key | 128
+    mark = performance[FIRST_MARK + instrument * MARK_STRIDE]
+    if key >= BANK_VOICES or mark < FROM_BANK_E:
+        return key
+    if mark == FROM_BANK_E:
+        return key | (BANK_E << SOURCE_SHIFT)
+    return key | ((performance[FIRST_LIBRARY_BANK + instrument] & 0x7F) << SOURCE_SHIFT)
+
+
+@micropython.viper
 def lead_voice(performance: ptr8) -> int:
-    """The voice number of the first instrument that has notes, or else of the first."""
-    start = 0
-    while start < INSTRUMENTS * INSTRUMENT_SIZE and not performance[start + Inst.NOTES]:
-        start += INSTRUMENT_SIZE
-    if start == INSTRUMENTS * INSTRUMENT_SIZE:
-        start = 0
-    high = 128 if performance[start + Inst.VOICE_HIGH] else 0
-    return high | (performance[start + Inst.VOICE_LOW] & 0x7F)
+    """The voice key of the first instrument that has notes, or else of the first."""
+    for instrument in range(INSTRUMENTS):
+        if performance[instrument * INSTRUMENT_SIZE + Inst.NOTES]:
+            return int(voice_key(performance, instrument))
+    return int(voice_key(performance, 0))
+
+
+def set_voice_source(performance: bytearray | memoryview, instrument: int, source: int) -> None:
+    """What a V50 has put in these fields stays, unless they are needed."""
+    mark, bank = FIRST_MARK + instrument * MARK_STRIDE, FIRST_LIBRARY_BANK + instrument
+    if performance[mark] >= FROM_LIBRARY:
+        performance[bank] = 0
+    if source == BANK_E:
+        performance[mark] = FROM_BANK_E
+    elif source:
+        performance[mark], performance[bank] = FROM_LIBRARY, source
+    elif performance[mark] >= FROM_BANK_E:
+        performance[mark] = 0

@@ -1,7 +1,7 @@
 """picoreed's own settings. A field's place in the list is its number in SysEx and in flash, so new ones go last."""
 
 from picoreed.memory.fields import Field, Offsets, defaults, plan
-from picoreed.memory.performance_format import DEVICE_ALL
+from picoreed.memory.performance_format import DEVICE_ALL, PERFORMANCE_FIELDS, Performance
 from picoreed.memory.set_list_format import LEARN, SET_LISTS
 
 __baked__ = True
@@ -38,7 +38,13 @@ _NAMED = [
     ("next_cc", LEARN, 0),  # the controllers that step through it
     ("previous_cc", LEARN, 0),
     ("step_at_zero", 1, 0),  # they send 0 when pressed, as a normally closed pedal does
+    ("solo_effect", PERFORMANCE_FIELDS[Performance.EFFECT].high, 0),  # for a voice that plays alone
+    ("solo_time", PERFORMANCE_FIELDS[Performance.EFFECT_TIME].high, 0),  # 0 for the usual, as is the next
+    ("solo_balance", PERFORMANCE_FIELDS[Performance.EFFECT_BALANCE].high, 0),
 ]
+USUAL_TIME = PERFORMANCE_FIELDS[Performance.EFFECT_TIME].default
+IDLE_BALANCE = PERFORMANCE_FIELDS[Performance.EFFECT_BALANCE].default  # with no effect
+USUAL_BALANCE = 25
 SETTINGS_SIZE = 32  # with room to grow: a later setting must do what this release does when it is 0
 SETTING_COUNT = len(_NAMED)
 SETTING_FIELDS = [Field(name, high, default, byte) for byte, (name, high, default) in enumerate(_NAMED)]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from picoreed.faults import Refused
 from picoreed.kernels import clamp_fields, pack_fields
 from picoreed.memory.library import Library
-from picoreed.memory.performance_format import Flag, Setup
+from picoreed.memory.performance_format import NUMBER_BITS, Flag, Setup
 from picoreed.memory.performance_packing import put_performance
 from picoreed.memory.set_list_format import Place
 from picoreed.memory.voice_format import BIAS_VALUES, NO_BIAS, PACKED_VOICE_SIZE, VOICE_PLAN, VOICE_SIZE, Patch
@@ -43,13 +43,14 @@ def store_voice(memory: "Wt11Memory", store: "Store", bank: int, number: int) ->
         memory.select_voice(bank, number)
         memory.place[Place.SHIFT] = shift
     else:
-        is_home = memory.is_editing(number) and bank == memory.library_bank()
+        is_home = memory.edited_voice() & NUMBER_BITS == number and bank == memory.voice_bank()
         memory.stored(memory.selected(), ~Flag.VOICE_EDITED if is_home else ~0)
     return True
 
 
 def store_performance(memory: "Wt11Memory", store: "Store", number: int) -> None:
     store.replacing("performances")
+    memory.spell_out_sources()
     put_performance(memory.performances, number, memory.safe_performance())
-    memory.stored(number, Flag.VOICE_EDITED)
+    memory.stored(number, Flag.VOICE_EDITED | Flag.SIX_OP)
     memory.changed("performances")

@@ -9,9 +9,13 @@ from picoreed.memory.library_format import BANK_FILE_SIZE
 from picoreed.memory.library_voices import BankFiles
 from picoreed.memory.performance_format import (
     ALL_PERFORMANCES,
+    BANK_E,
     BANK_PERFORMANCES,
     INIT_SETUP,
     INIT_SINGLE,
+    INSTRUMENT_SIZE,
+    INSTRUMENTS,
+    NUMBER_BITS,
     PACKED_PERFORMANCE_SIZE,
     PERFORMANCE_SIZE,
     PMEM2_BANK_SIZE,
@@ -19,10 +23,19 @@ from picoreed.memory.performance_format import (
     PROGRAM_TABLE_SIZE,
     SETUP_PLAN,
     SETUP_SIZE,
+    SOURCE_SHIFT,
     Flag,
+    Inst,
     Performance,
 )
-from picoreed.memory.performances import gather_performance, lead_voice, safe_performance, unpack_performance
+from picoreed.memory.performances import (
+    gather_performance,
+    lead_voice,
+    safe_performance,
+    set_voice_source,
+    unpack_performance,
+    voice_key,
+)
 from picoreed.memory.preset_format import PERFORMANCES_START, PRESET_VOICES, VOICES_START
 from picoreed.memory.set_list_format import Place
 from picoreed.memory.six_op import SixOpMemory
@@ -48,7 +61,8 @@ _PERFORMANCE = const(_VOICE + VOICE_SIZE)
 _PROGRAM_BANK = const(_PERFORMANCE + PERFORMANCE_SIZE)  # before version 4 the memory ended here
 _SIX_OP = const(_PROGRAM_BANK + 1)
 _PLACE = const(_SIX_OP + SixKept.SIZE)
-_CURRENT_SIZE = const(_PLACE + Place.SIZE)
+_VOICE_SOURCE = const(_PLACE + Place.SIZE)  # the rest of the key of _VOICE_NUMBER
+_CURRENT_SIZE = const(_VOICE_SOURCE + 1)
 _BANK_BITS = const(ALL_PERFORMANCES - 1)
 
 
@@ -71,8 +85,9 @@ class Wt11Memory:
         self._packed, self._patch = bytearray(PACKED_VOICE_SIZE), bytearray(ANY_PATCH_SIZE)
         self._packed_performance = bytearray(PACKED_PERFORMANCE_SIZE)
         self.six_op = SixOpMemory(memoryview(self._current)[_SIX_OP:_PLACE], presets, self._packed)
-        self.place = memoryview(self._current)[_PLACE:]  # in a set list
+        self.place = memoryview(self._current)[_PLACE:_VOICE_SOURCE]  # in a set list
         self.place[Place.SHIFT] = NO_TRANSPOSE
+        self._single = bytearray(INIT_SINGLE)  # the performance of a voice that plays alone
         self.muted_operators = 0  # of the voice edit buffer
         self.effect_bypassed = False
         self.takes_any_device = False  # while a tool loads a file: device numbers and channels do not apply
@@ -111,8 +126,36 @@ class Wt11Memory:
         return self.selected() if self.is_single() else 0
 
     def is_six_op(self) -> bool:
-        """Whether such a voice is playing alone, from `six_op.voice`."""
+        """Whether the voice edit buffer is `six_op.voice`."""
         return bool(self._current[_FLAGS] & Flag.SIX_OP)
+
+    def is_six_op_alone(self) -> bool:
+        return self.is_six_op() and self.is_single()
+
+    def voice_bank(self) -> int:
+        """Of the library, that the edit buffer's voice is from; or 0."""
+        return self._source_of(self.edited_voice()) & _BANK_BITS
+
+    def _source_of(self, key: int) -> int:
+        """A voice that plays alone brings its bank, which stands in for bank I."""
+        current = self._current
+        if key >= BANK_VOICES or not current[_FLAGS] & Flag.SINGLE:
+            return key >> SOURCE_SHIFT
+        return current[_SELECTED] & _BANK_BITS or (BANK_E if current[_FLAGS] & Flag.SIX_OP else 0)
+
+    def set_solo_effect(self, effect: int, time: int, balance: int) -> None:
+        """For every voice that plays alone, until its performance is edited."""
+        is_heard = self._current[_FLAGS] & (Flag.SINGLE | Flag.PERFORMANCE_EDITED) == Flag.SINGLE
+        for performance in (self._single, self.performance) if is_heard else (self._single,):
+            performance[Performance.EFFECT] = effect
+            performance[Performance.EFFECT_TIME], performance[Performance.EFFECT_BALANCE] = time, balance
+
+    def spell_out_sources(self) -> None:
+        """Have the performance of a voice that plays alone name its bank, so that it can be stored."""
+        for instrument in range(INSTRUMENTS):
+            if self.performance[instrument * INSTRUMENT_SIZE + Inst.NOTES]:
+                set_voice_source(self.performance, instrument, self._source_of(voice_key(self.performance, instrument)))
+        self._current[_VOICE_SOURCE] = self._source_of(self.edited_voice())
 
     def program_bank(self) -> int:
         """Of the library, that programs 1-32 play until a bank select comes; or 0."""
@@ -128,14 +171,23 @@ class Wt11Memory:
 
     def six_op_bank(self) -> int:
         """That an editor is to take for a DX7's memory: one of the library, or 0 for the built-in voices."""
-        bank = self.library_bank() if self.is_six_op() else self.program_bank()
+        bank = self.voice_bank() if self.is_six_op() else self.program_bank()
         return bank if bank and self.banks.length(bank) > BANK_FILE_SIZE else 0
 
     def edits(self) -> int:
         return self._current[_FLAGS] & (Flag.VOICE_EDITED | Flag.PERFORMANCE_EDITED)
 
-    def is_editing(self, voice_number: int) -> bool:
-        return voice_number == self._current[_VOICE_NUMBER]
+    def edited_voice(self) -> int:
+        """The key of the voice that the edit buffer stands in for."""
+        return self._current[_VOICE_SOURCE] << SOURCE_SHIFT | self._current[_VOICE_NUMBER]
+
+    def is_editing(self, key: int) -> bool:
+        return key == self.edited_voice()
+
+    def has_edit_of(self, key: int) -> bool:
+        """For an XG part, whose voice's key has its source whatever is selected here."""
+        edited = self.edited_voice()
+        return bool(self.edits() & Flag.VOICE_EDITED) and key == self._source_of(edited) << SOURCE_SHIFT | edited
 
     def select(self, number: int) -> None:
         self._current[_SELECTED], self._current[_PLACE + Place.SHIFT] = number, NO_TRANSPOSE
@@ -157,7 +209,8 @@ class Wt11Memory:
         current, performance = self._current, self.performance
         current[_SELECTED], current[_VOICE_NUMBER], current[_FLAGS] = bank, number, Flag.SINGLE | kind_flag
         self.muted_operators, current[_PLACE + Place.SHIFT] = 0, NO_TRANSPOSE
-        performance[:] = INIT_SINGLE
+        current[_VOICE_SOURCE] = 0
+        performance[:] = self._single
         performance[Performance.INST1_VOICE_HIGH], performance[Performance.INST1_VOICE_LOW] = number >> 7, number & 0x7F
         if bank and number < BANK_VOICES:
             self.banks.read(bank, HEADER_SIZE, self._performance_name)
@@ -196,35 +249,54 @@ class Wt11Memory:
         self._reload_unedited()
 
     def begin_voice_edit(self, is_dump: bool) -> int:
-        """Call before writing to `voice`. Returns the number of the voice that it then stands in for.
+        """Call before writing to `voice`. Returns the key of the voice that it then stands in for.
 
         That is the first active instrument's. If it has become another since the last edit, a parameter change starts
         from it, and a dump does not.
         """
-        if self._current[_FLAGS] & Flag.SIX_OP:
+        current = self._current
+        if current[_FLAGS] & Flag.SIX_OP:
             self._leave_six_op()
-        lead = self.lead_voice_number()
-        if not (is_dump or self.is_editing(lead)):
-            self._current[_FLAGS] &= ~Flag.VOICE_EDITED
-            self._reload_unedited()
-        self._current[_VOICE_NUMBER] = lead
-        self._current[_FLAGS] |= Flag.VOICE_EDITED
+        lead = lead_voice(self.performance)
+        if not (is_dump or lead == current[_VOICE_SOURCE] << SOURCE_SHIFT | current[_VOICE_NUMBER]):
+            self._load_voice(lead)
+        current[_VOICE_SOURCE], current[_VOICE_NUMBER] = lead >> SOURCE_SHIFT, lead & NUMBER_BITS
+        current[_FLAGS] = current[_FLAGS] & ~Flag.SIX_OP | Flag.VOICE_EDITED
         self._store.unsaved.add(CURRENT_FILE)
         return lead
 
+    def begin_part_edit(self, key: int) -> None:
+        """Call before writing to the edit buffer of its kind, for the voice of an XG part."""
+        if not self.has_edit_of(key):
+            source, number = key >> SOURCE_SHIFT, key & NUMBER_BITS
+            if not self.is_single():
+                self.muted_operators = 0
+                self._load_voice(key)
+            elif not self.select_voice(source & _BANK_BITS, number + PRESET_VOICES * (source == BANK_E)):
+                self.select_voice(0, number)
+        self._current[_FLAGS] |= Flag.VOICE_EDITED
+        self._store.unsaved.add(CURRENT_FILE)
+
     def _leave_six_op(self) -> None:
         """For the voice in that slot of bank I."""
-        if self.is_six_op():
+        if self.is_six_op_alone():
             self._current[_SELECTED] = self.muted_operators = 0
             self._current[_FLAGS] &= ~(Flag.SIX_OP | Flag.VOICE_EDITED)
             copy_bytes(INIT_SINGLE, Performance.NAME0, self._performance_name, NAME_LENGTH)
             self._reload_unedited()
 
     def begin_six_op_edit(self, is_dump: bool) -> bool:
-        """Call before writing to `six_op.voice`, which then plays alone. True if the mode must restart for that."""
-        current = self._current
-        is_playing = current[_FLAGS] & Flag.SIX_OP and current[_VOICE_NUMBER] == lead_voice(self.performance)
-        is_new = not is_playing or bool(is_dump and current[_FLAGS] & Flag.PERFORMANCE_EDITED)
+        """Call before writing to `six_op.voice`. Unless the first active instrument has such a voice, it then plays
+        alone. True if the mode must restart for that.
+        """
+        current, lead = self._current, lead_voice(self.performance)
+        is_lead = lead == current[_VOICE_SOURCE] << SOURCE_SHIFT | current[_VOICE_NUMBER]
+        if lead >> SOURCE_SHIFT and not (is_lead and current[_FLAGS] & Flag.SIX_OP):
+            current[_FLAGS] &= ~Flag.VOICE_EDITED
+            self._load_voice(lead)
+            is_lead = True
+        is_playing = is_lead and current[_FLAGS] & Flag.SIX_OP
+        is_new = not is_playing or bool(is_dump and current[_FLAGS] & Flag.PERFORMANCE_EDITED and lead < BANK_VOICES)
         if is_new:
             self._play_alone(is_playing and self.library_bank(), is_playing and current[_VOICE_NUMBER], Flag.SIX_OP)
         current[_FLAGS] |= Flag.VOICE_EDITED
@@ -245,15 +317,14 @@ class Wt11Memory:
         clamp_fields(SETUP_PLAN, self.setup, safe, SETUP_SIZE)
         return safe
 
-    def read_patch(self, number: int, patch: bytearray | memoryview) -> None:
-        """The voice that an instrument with this voice number plays."""
-        current = self._current
-        bank = current[_SELECTED] & _BANK_BITS if current[_FLAGS] & Flag.SINGLE else 0
-        if number == current[_VOICE_NUMBER] and current[_FLAGS] & Flag.SIX_OP:
+    def read_patch(self, key: int, patch: bytearray | memoryview) -> None:
+        """The voice that an instrument with this voice key plays."""
+        current, number = self._current, key & NUMBER_BITS
+        bank = key >> SOURCE_SHIFT or (current[_SELECTED] & _BANK_BITS if current[_FLAGS] & Flag.SINGLE else 0)
+        is_edited = key == current[_VOICE_SOURCE] << SOURCE_SHIFT | current[_VOICE_NUMBER]
+        if is_edited and current[_FLAGS] & Flag.SIX_OP:
             make_six_op_patch(self.six_op.voice, self.six_op.settings(), patch, ~self.muted_operators)
-        elif number == current[_VOICE_NUMBER] and (
-            current[_FLAGS] & Flag.VOICE_EDITED or (bank and number < BANK_VOICES)
-        ):
+        elif is_edited and (current[_FLAGS] & Flag.VOICE_EDITED or (bank and number < BANK_VOICES)):
             patch[:VOICE_SIZE] = self.voice
             patch[Patch.KIND] = VoiceKind.FOUR_OP
             patch[Patch.MUTED_OPERATORS] = self.muted_operators
@@ -262,8 +333,8 @@ class Wt11Memory:
         make_playable(patch)
 
     def read_stored_patch(self, bank: int, number: int, patch: bytearray | memoryview) -> None:
-        """Of either kind. It is not yet safe to play."""
-        if not (bank and number < BANK_VOICES and self.six_op.read_patch(self.banks, bank, number, patch)):
+        """Of either kind, and of BANK_E too. It is not yet safe to play."""
+        if not (bank and number < BANK_VOICES and self.six_op.read_patch(self.banks, bank & _BANK_BITS, number, patch)):
             self._read_four_op(bank, number, patch)
 
     def _read_four_op(self, bank: int, number: int, patch: bytearray | memoryview) -> None:
@@ -285,8 +356,12 @@ class Wt11Memory:
         unpack_voice(packed, patch)
         return True
 
+    def read_voice_name(self, key: int, name: bytearray) -> None:
+        self.read_patch(key, self._patch)
+        copy_bytes(self._patch, Patch.NAME0, name, NAME_LENGTH)
+
     def lead_voice_number(self) -> int:
-        return lead_voice(self.performance)
+        return lead_voice(self.performance) & NUMBER_BITS
 
     def _reload_unedited(self) -> None:
         """An edit buffer follows its source until someone edits it, so a new bank is heard at once."""
@@ -295,14 +370,19 @@ class Wt11Memory:
             self._read_performance(current[_SELECTED] % ALL_PERFORMANCES, self._packed_performance)
             unpack_performance(self._packed_performance, self.performance)
         if not current[_FLAGS] & Flag.VOICE_EDITED:
-            current[_VOICE_NUMBER] = number = lead_voice(self.performance)
-            bank, was_six_op = self.library_bank(), current[_FLAGS] & Flag.SIX_OP
-            current[_FLAGS] &= ~Flag.SIX_OP
-            if (bank or was_six_op) and number < BANK_VOICES and self.six_op.load(self.banks, bank, number):
-                current[_FLAGS] |= Flag.SIX_OP
-            self._read_four_op(bank, number, self._patch)
-            copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
+            self._load_voice(lead_voice(self.performance))
         self._store.unsaved.add(CURRENT_FILE)
+
+    def _load_voice(self, key: int) -> None:
+        """Into the edit buffer of its kind."""
+        current, number = self._current, key & NUMBER_BITS
+        source = self._source_of(key) if current[_FLAGS] & Flag.SINGLE else key >> SOURCE_SHIFT
+        current[_VOICE_SOURCE], current[_VOICE_NUMBER] = key >> SOURCE_SHIFT, number
+        current[_FLAGS] &= ~Flag.SIX_OP
+        if source and self.six_op.load(self.banks, source & _BANK_BITS, number):
+            current[_FLAGS] |= Flag.SIX_OP
+        self._read_four_op(source & _BANK_BITS, number, self._patch)
+        copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
 
     def packed_performance(self, number: int) -> bytearray:
         packed = bytearray(PACKED_PERFORMANCE_SIZE)

@@ -23,7 +23,7 @@ def send_selection(module: "Module", part: int, had_bank: bool) -> None:
 def _performance(module: "Module", had_bank: bool) -> bytes:
     wt11 = module.wt11
     table, selected = wt11.programs, wt11.selected()
-    if wt11.is_six_op() and not selected:
+    if wt11.is_six_op_alone() and not selected:
         return _with_bank(0, Bank.SIX_OP, 0, wt11.lead_voice_number())
     if wt11.is_single():
         return _with_bank(0, Bank.USER, selected, wt11.lead_voice_number()) if selected else b""

@@ -92,17 +92,15 @@ class Menu(Page):
         check_storable(module)
         if not STORE_PAGE <= self.number < FIRST_EDIT_PAGE:
             chosen[SLOT_CHOICE] = 0 if wt11.is_single() else wt11.selected() % BANK_PERFORMANCES
-            chosen[VOICE_CHOICE], chosen[BANK_CHOICE] = wt11.lead_voice_number() % BANK_VOICES, wt11.library_bank()
-            if wt11.is_six_op() and not wt11.library_bank():
+            chosen[VOICE_CHOICE], chosen[BANK_CHOICE] = wt11.edited_voice() % BANK_VOICES, wt11.voice_bank()
+            if wt11.is_six_op() and not wt11.voice_bank():
                 chosen[BANK_CHOICE] = max(FIRST_BANK, wt11.banks.present().find(b"\0", FIRST_BANK))
             self.turn_to(VOICE_SLOT_PAGE if wt11.is_single() else STORE_PAGE)
             return
         self.screen.view.menu = None
         if self.number == STORE_PAGE:
-            if wt11.is_six_op():
-                raise Refused("other kind: performances have 4-operator voices")
-            if wt11.library_bank():
-                raise Refused("library voice: store it in bank I first")
+            if wt11.is_six_op_alone() and not wt11.library_bank() and wt11.edits() & Flag.VOICE_EDITED:
+                raise Refused("edited voice: store it in the library first")
             store_performance(wt11, module.store, self.read())
         elif not store_voice(wt11, module.store, chosen[BANK_CHOICE], chosen[VOICE_CHOICE]):
             return

@@ -6,15 +6,19 @@ from typing import TYPE_CHECKING, Any
 from picoreed.faults import Refused
 from picoreed.kernels import copy_bytes
 from picoreed.memory.performance_format import (
+    BANK_E,
     INSTRUMENT_SIZE,
     INSTRUMENTS,
     NOTES,
     PACKED_PERFORMANCE_NAME,
     PMEM_SIZE,
+    SOURCE_SHIFT,
     Inst,
     Performance,
     Setup,
 )
+from picoreed.memory.performances import set_voice_source, voice_key
+from picoreed.memory.voice_format import BANK_VOICES
 from picoreed.panel.pages import (
     BANK_CHOICE,
     CELLS,
@@ -29,6 +33,7 @@ from picoreed.panel.pages import (
     STRIDES,
     WORD_WIDTH,
     WORDS,
+    Heading,
     Row,
     Source,
     Style,
@@ -73,6 +78,8 @@ class Page:
     def read(self) -> int:
         """Within the page's range."""
         row = self.row
+        if row[Row.SOURCE] == Source.VOICE_SOURCE:
+            return self._voice_key() >> SOURCE_SHIFT
         if row[Row.SOURCE] >= Source.MODE:
             return min(self.module.mode_number, row[Row.HIGH])
         buffer = self._buffers[row[Row.SOURCE]]
@@ -86,6 +93,17 @@ class Page:
             return 0  # an unknown effect is not played
         return value if value < row[Row.HIGH] else row[Row.HIGH]
 
+    def _voice_key(self) -> int:
+        return voice_key(self.module.wt11.performance, self.chosen[Heading.INSTRUMENT])
+
+    def _write_voice_source(self, source: int) -> None:
+        performance = self.module.wt11.performance
+        performance[self._offset + Inst.VOICE_LOW] %= BANK_VOICES
+        performance[self._offset + Inst.VOICE_HIGH] = 0
+        set_voice_source(performance, self.chosen[Heading.INSTRUMENT], source)
+        self.module.wt11.performance_changed()
+        self.module.refresh()
+
     def write(self, value: int) -> None:
         """The value stops at the ends of its range, and is heard at once. Raises Refused."""
         row = self.row
@@ -97,6 +115,8 @@ class Page:
             self.module.set_mode(value)
         elif source == Source.SETTINGS:
             self.module.change_settings(self._offset, bytes((value,)))
+        elif source == Source.VOICE_SOURCE:
+            self._write_voice_source(value)
         elif source == Source.SETUP:
             self.module.change_setup(self._offset, value)
         elif source == Source.CHOSEN:
@@ -171,7 +191,9 @@ class Page:
                 screen.put_slot(CELLS - 3 if style == Style.ASSIGNMENT else COLUMNS, value)
                 yield False
                 if style == Style.VOICE:
-                    screen.fetch_voice_name(value)
+                    if source := self._voice_key() >> SOURCE_SHIFT:
+                        screen.put(COLUMNS, b"LE", source == BANK_E, 1)
+                    screen.fetch_voice_name(source << SOURCE_SHIFT | value)
                     yield False
                     screen.put_name(screen.voice_name, 0)
                 elif style == Style.SLOT:

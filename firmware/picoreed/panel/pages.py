@@ -7,6 +7,7 @@ from picoreed.memory.fields import Field
 from picoreed.memory.library_format import LAST_BANK
 from picoreed.memory.performance_format import (
     ALL_PERFORMANCES,
+    BANK_E,
     BANK_PERFORMANCES,
     DEVICE_ALL,
     INSTRUMENT_SIZE,
@@ -59,7 +60,7 @@ SLOT_CHOICE, VOICE_CHOICE, BANK_CHOICE, CHOICE_COUNT = range(len(_HEADINGS), len
 class Source:
     """Where a page's value is. The first five are buffers; the last two have no value, and act on INC."""
 
-    PERFORMANCE, SETUP, SETTINGS, PROGRAMS, CHOSEN, MODE, SEND, RESTORE = range(8)
+    PERFORMANCE, SETUP, SETTINGS, PROGRAMS, CHOSEN, MODE, VOICE_SOURCE, SEND, RESTORE = range(9)
 
 
 class Style:
@@ -81,6 +82,7 @@ class Row:
 _SWITCH_WORDS = ("off", "on")
 _DEVICE_WORDS = ("off", "all")
 _MODE_WORDS = ("WT11", "XG")
+_EFFECTS = ("off", "hall", "room", "plate", "delay", "delay LR", "echo", "dist+rev", "dist+dly", "gate", "rev gate")
 _ASK = ("INC",)
 # By field name. A field that is not here is labelled with its name, and shown as its range suggests.
 _LOOKS: dict[str, tuple[str, int, Sequence[str]]] = {
@@ -90,11 +92,10 @@ _LOOKS: dict[str, tuple[str, int, Sequence[str]]] = {
     "output": ("Output", Style.NUMBER, ["off", "left", "right", "both"]),
     "lfo": ("LFO", Style.NUMBER, ["off", "first", "second", "vibrato"]),
     "lfo_control": ("LFO by", Style.NUMBER, ["breath", "lip", "off"]),
-    "effect": (
-        "Effect",
-        Style.NUMBER,
-        ["off", "hall", "room", "plate", "delay", "delay LR", "echo", "dist+rev", "dist+dly", "gate", "rev gate"],
-    ),
+    "effect": ("Effect", Style.NUMBER, _EFFECTS),
+    "solo_effect": ("Solo FX", Style.NUMBER, [word.replace(" ", "_") for word in _EFFECTS]),
+    "solo_time": ("Solo time", Style.NUMBER, ["usual", "36"]),
+    "solo_balance": ("Solo wet", Style.NUMBER, ["usual", "99"]),
     "effect_balance": ("Balance", Style.NUMBER, []),
     "tune": ("Tune", Style.SIGNED, []),
     "transpose": ("Transpose", Style.SIGNED, []),
@@ -149,6 +150,7 @@ _EDIT = [
     _page(Heading.INSTRUMENT, "", Source.PERFORMANCE, Performance.INST1_VOICE_HIGH, PRESET_VOICES - 1, Style.VOICE),
     *_performance_pages(Heading.INSTRUMENT, "inst1_notes inst1_channel inst1_volume inst1_output inst1_note_shift"),
     *_performance_pages(Heading.INSTRUMENT, "inst1_detune inst1_low_key inst1_high_key inst1_lfo"),
+    _page(Heading.INSTRUMENT, "Voice from", Source.VOICE_SOURCE, 0, BANK_E, words=["I-D", "E"]),
     *_performance_pages(Heading.EDIT, "alternate lfo_control effect effect_time effect_balance"),
     _page(Heading.LETTER, "Name", Source.PERFORMANCE, Performance.NAME0, ord("~"), Style.LETTER),
 ]

@@ -32,7 +32,7 @@ def press(module: "Module", view: "View", index: int) -> None:
 
 def _select(module: "Module", view: "View", index: int) -> None:
     step = 1 if index == Switch.INC else -1
-    had_bank = bool(library_bank(module, view.part)) or module.wt11.is_six_op()
+    had_bank = bool(library_bank(module, view.part)) or module.wt11.is_six_op_alone()
     if module.mode_number == WT11_MODE and module.stepper.is_on():
         _step_set_list(module, view, index)
     elif module.mode_number == WT11_MODE:
@@ -70,10 +70,10 @@ def _step(module: "Module", view: "View", step: int) -> None:
     if bank:
         is_leaving = not 0 <= number < BANK_VOICES
     else:
-        is_leaving = step > 1 and wt11.is_six_op()
+        is_leaving = step > 1 and wt11.is_six_op_alone()
     if is_leaving and step_bank(module, view.part, 1 if step > 0 else -1, number % BANK_VOICES):
         return
-    if not (bank or is_leaving) and (wt11.is_six_op() or (step > 1 and number >= ALL_PERFORMANCES)):
+    if not (bank or is_leaving) and (wt11.is_six_op_alone() or (step > 1 and number >= ALL_PERFORMANCES)):
         wt11.select_voice(0, PRESET_VOICES + number % BANK_VOICES)
     elif is_single and not is_leaving and step < BANK_VOICES:
         wt11.select_voice(bank, number % PRESET_VOICES)

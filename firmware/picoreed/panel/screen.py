@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING
 
 from picoreed.clock import since
 from picoreed.kernels import copy_bytes
-from picoreed.memory.performance_format import BANK_PERFORMANCES, INSTRUMENT_SIZE, INSTRUMENTS, Inst, Performance
+from picoreed.memory.performance_format import (
+    BANK_PERFORMANCES,
+    NUMBER_BITS,
+    SOURCE_SHIFT,
+    Inst,
+    Performance,
+)
+from picoreed.memory.performances import lead_voice
 from picoreed.memory.preset_format import PRESET_VOICES, VOICES_START
 from picoreed.memory.settings_format import WT11_MODE
 from picoreed.memory.six_op_format import SixVoice
@@ -84,17 +91,14 @@ class Screen:
                 if bank:
                     self.put_bank(0, chosen)
                 else:
-                    self.put_slot(0, chosen + PRESET_VOICES * wt11.is_six_op())
+                    self.put_slot(0, chosen + PRESET_VOICES * wt11.is_six_op_alone())
                 yield False
                 if wt11.edits():
                     self.text[_NAME_COLUMN - 1] = _STAR
                 self.put(_NAME_COLUMN, performance, Performance.NAME0, NAME_LENGTH)
                 yield False
-                lead = 0
-                while lead < INSTRUMENTS * INSTRUMENT_SIZE and not performance[lead + Inst.NOTES]:
-                    lead += INSTRUMENT_SIZE
-                yield False
-                lead = self.voice_at(lead % (INSTRUMENTS * INSTRUMENT_SIZE) + Inst.VOICE_HIGH)
+                lead = lead_voice(performance)
+                lead = lead if lead >> SOURCE_SHIFT else lead % PRESET_VOICES
                 yield False
                 self.fetch_voice_name(lead)
                 yield False
@@ -104,7 +108,7 @@ class Screen:
                 elif module.stepper.is_on():
                     self.put(self.put_number(COLUMNS + 3, module.stepper.position()) - 1, b"#", 0, 1)
                 elif bank:
-                    self.put_number(COLUMNS + 3, lead + 1)
+                    self.put_number(COLUMNS + 3, (lead & NUMBER_BITS) + 1)
             else:
                 part = module.xg().parts[view.part]
                 self.put(0, b"XG      part", 0, 12)
@@ -152,6 +156,7 @@ class Screen:
         return ((128 if performance[high_byte] else 0) | performance[high_byte + 1]) % PRESET_VOICES
 
     def fetch_voice_name(self, number: int) -> None:
+        """`number` is a voice's key."""
         wt11 = self._module.wt11
         start = number * PACKED_VOICE_SIZE + PACKED_NAME
         read_from_flash = 0
@@ -159,6 +164,8 @@ class Screen:
             copy_bytes(wt11.six_op.voice, SixVoice.NAME0, self.voice_name, NAME_LENGTH)
         elif wt11.is_editing(number) and (number >= BANK_VOICES or wt11.edits() or wt11.is_single()):
             copy_bytes(wt11.voice, Patch.NAME0, self.voice_name, NAME_LENGTH)
+        elif number >> SOURCE_SHIFT:
+            wt11.read_voice_name(number, self.voice_name)
         elif number < BANK_VOICES:
             copy_bytes(wt11.voices, start, self.voice_name, NAME_LENGTH)
         else:

@@ -27,12 +27,22 @@ from picoreed.kernels import classify
 from picoreed.memory.binding_format import BINDINGS_FILE
 from picoreed.memory.library_format import LIBRARY_FOLDER
 from picoreed.memory.library_voices import bank_file
-from picoreed.memory.performance_format import NOTES, PCED_SIZE, PERFORMANCE_SIZE, Flag, Performance
-from picoreed.memory.performances import unpack_performance
+from picoreed.memory.performance_format import (
+    FIRST_LIBRARY_BANK,
+    FIRST_MARK,
+    NOTES,
+    PCED_SIZE,
+    PERFORMANCE_SIZE,
+    SOURCE_SHIFT,
+    Flag,
+    Performance,
+)
+from picoreed.memory.performances import lead_voice, set_voice_source, unpack_performance
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.six_op_format import FIRST_FUNCTION, INIT_SIX_FUNCTIONS, SIX_FUNCTION_GROUP, SixDump
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.tuning_format import TUNING_FILE
-from picoreed.memory.voice_format import BANK_VOICES, PATCH_SIZE, VOICE_SIZE
+from picoreed.memory.voice_format import BANK_VOICES, VOICE_SIZE
 from picoreed.midi.codes import YAMAHA, Status, Yamaha
 from picoreed.midi.port import Port
 from picoreed.midi.sysex_kinds import NAME_BITS, SYSEX_KINDS, UNITS, Name
@@ -46,7 +56,6 @@ if TYPE_CHECKING:
 
 _UNIT_FOLDERS = ("01v", "fx770")  # what their names begin with
 _ENOENT = const(2)
-_VOICE_NUMBERS = const(256)
 _PAST_ANY_PAUSE_MS = const(10_000)
 
 
@@ -162,15 +171,17 @@ class Backup:
     def _what_is_playing(self) -> Iterator[Any]:
         """Selecting a performance drops any edits, so an edit buffer goes after the selection only if it has some."""
         memory = self._module.wt11
-        voice_number = next(number for number in range(_VOICE_NUMBERS) if memory.is_editing(number))
+        source, voice_number = divmod(memory.edited_voice(), 1 << SOURCE_SHIFT)
         if memory.is_single():
             yield from self._single_voice(voice_number)
             return
-        patch, performance = bytearray(PATCH_SIZE), bytearray(PERFORMANCE_SIZE)
-        memory.read_stored_patch(0, voice_number, patch)
+        patch, performance = bytearray(ANY_PATCH_SIZE), bytearray(PERFORMANCE_SIZE)
+        memory.read_stored_patch(source, voice_number, patch)
         unpack_performance(memory.packed_performance(memory.selected()), performance)
         is_voice_edited = patch[:VOICE_SIZE] != bytes(memory.voice)
-        is_voice_displaced = is_voice_edited and voice_number != memory.lead_voice_number()
+        if memory.is_six_op():
+            is_voice_edited = bool(memory.edits() & Flag.VOICE_EDITED)
+        is_voice_displaced = is_voice_edited and not memory.is_editing(lead_voice(memory.performance))
         is_performance_edited = is_voice_displaced or performance != bytes(memory.performance)
 
         if not is_performance_edited:
@@ -183,7 +194,10 @@ class Backup:
                 yield _change(Performance.INST1_NOTES, NOTES)
                 yield _change(Performance.INST1_VOICE_HIGH, voice_number >> 7)
                 yield _change(Performance.INST1_VOICE_LOW, voice_number & 0x7F)
-            yield from self._dumps(ACED2, ACED, VCED)
+                set_voice_source(performance, 0, source)
+                for place in (FIRST_LIBRARY_BANK, FIRST_MARK) if source else ():
+                    yield _change(PCED2_PARAMETER, place - PCED_SIZE, performance[place])
+            yield from self._six_op_voice() if memory.is_six_op() else self._dumps(ACED2, ACED, VCED)
         if is_performance_edited:
             yield from self._dumps(PCED2, PCED)
 

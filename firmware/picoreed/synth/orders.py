@@ -19,6 +19,7 @@ class Order(Record):
     LOWER_ZONE = auto()  # with this many members
     PUBLISH = auto()  # Effects.POSTED, to the unit in this slot
     GLIDE = auto()  # the unit in this slot, whose wanted Setting has been changed in place
+    RING_OUT = auto()  # move the reverb unit to the TAIL slot
     STALE = auto()  # these parts, by a bit each of the whole 16, for CATCH_UP to see to
     CATCH_UP = auto()  # with one stale part, or in WT11 mode one of its voices. All at once could make a block late
     # In XG mode these are for the part of this number. In WT11 mode they are for the whole performance.

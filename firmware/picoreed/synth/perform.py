@@ -1,6 +1,6 @@
 """The way in for every note and controller. On the chip, all that this calls is one piece of assembler."""
 
-from picoreed.dsp.effects.settings import publish_settings, start_gliding
+from picoreed.dsp.effects.settings import publish_settings, ring_out, start_gliding
 from picoreed.dsp.layout import SERIAL_MASK, WATCHED, Core, Lane, Part
 from picoreed.dsp.ranges import within
 from picoreed.memory.settings_format import BREATH_CC7, BREATH_CC11, BREATH_PRESSURE, XG_MODE
@@ -33,6 +33,8 @@ def _obey(core: ptr32, tables: ptr32, state: ptr8, order: int, first: int, secon
         publish_settings(core, second)
     elif order == Order.GLIDE:
         start_gliding(core, second)
+    elif order == Order.RING_OUT:
+        ring_out(core)
     elif order == Order.NOTHING:
         return
     elif state[MODE_BYTE] == XG_MODE:

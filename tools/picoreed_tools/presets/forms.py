@@ -6,6 +6,7 @@ from functools import cached_property
 from picoreed.memory.fields import Field, defaults
 from picoreed.memory.performance_format import (
     ALL_PERFORMANCES,
+    FIRST_LIBRARY_BANK,
     INSTRUMENT_SIZE,
     INSTRUMENTS,
     MIDI_EFFECT_GROUP,
@@ -14,13 +15,25 @@ from picoreed.memory.performance_format import (
     PERFORMANCE_FIELDS,
     Inst,
 )
-from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_SIZE, PRESET_VOICES, SIX_OP_RECORD_SIZE
+from picoreed.memory.preset_format import DRUM_FIELDS, DRUM_SIZE, SIX_OP_RECORD_SIZE
 from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
 from picoreed.memory.voice_format import NAME_LENGTH, PACKED_VOICE_SIZE, VOICE_FIELDS
 from picoreed_tools.errors import UserError
 
 from .frequency import TUNINGS
-from .keys import DATA_MAX, SIX_OP_WORDS, WORDS, Frequency, Key, Name, Plain, Settings, Slot, column_name
+from .keys import (
+    DATA_MAX,
+    SIX_OP_WORDS,
+    WORDS,
+    Frequency,
+    InstrumentVoice,
+    Key,
+    Name,
+    Plain,
+    Settings,
+    Slot,
+    column_name,
+)
 from .syntax import Mistake, Section, brief, suggestion
 
 _ROTATED = "pressure_pitch_bias"  # packed so that 0 is its centre
@@ -58,9 +71,14 @@ class Form:
             elif column == "coarse":
                 tuning = [index[part + other] for other in TUNINGS[self.operators]._fields]
                 joint[f"{part}freq"] = Frequency(self.operators, tuning)
+            elif column == "voice_high":
+                bank = FIRST_LIBRARY_BANK + position // INSTRUMENT_SIZE
+                joint[f"{part}voice"] = InstrumentVoice(
+                    position, index[f"{part}voice_low"], index[f"{part}reserved"], bank
+                )
             elif name.endswith("_high"):
                 stem = name.removesuffix("_high")
-                joint[stem] = Slot(position, index[f"{stem}_low"], PRESET_VOICES if part else ALL_PERFORMANCES)
+                joint[stem] = Slot(position, index[f"{stem}_low"], ALL_PERFORMANCES)
             if name.rstrip("0123456789") != "name":
                 field = self.fields[position]
                 plain[name] = Plain(

@@ -6,11 +6,13 @@ from typing import Protocol
 
 from picoreed.dsp.layout import Noise
 from picoreed.memory.fields import Field
-from picoreed.memory.performance_format import DEVICE_ALL, DEVICE_OFF, OMNI
+from picoreed.memory.performance_format import DEVICE_ALL, DEVICE_OFF, FROM_BANK_E, FROM_LIBRARY, OMNI
+from picoreed.memory.preset_format import PRESET_VOICES, SELECTABLE_VOICES
 from picoreed.memory.six_op_format import SIX_CONTROLLERS
+from picoreed.memory.voice_format import BANK_VOICES
 
 from .frequency import TUNINGS, read_tuning, write_frequency
-from .slots import slot_name, slot_number
+from .slots import library_place, slot_name, slot_number
 from .syntax import Mistake, quote, unquote
 
 RAW = "raw:"  # before a number, stores it as it is, in range or not
@@ -131,6 +133,30 @@ class Slot:
     def write(self, values: Sequence[int]) -> str | None:
         number = values[self._high] * (DATA_MAX + 1) + values[self._low]
         return slot_name(number) if number in self._slots else None
+
+
+class InstrumentVoice(Slot):
+    """Also a voice of the library or of bank E, for which two of the reserved fields are used."""
+
+    def __init__(self, high: int, low: int, mark: int, bank: int) -> None:
+        super().__init__(high, low, PRESET_VOICES)
+        self._mark, self._bank = mark, bank
+
+    def read(self, text: str) -> Settings:
+        if ":" in text:
+            bank, slot = library_place(text)
+            return (self._high, 0), (self._low, slot), (self._mark, FROM_LIBRARY), (self._bank, bank)
+        if (number := slot_number(text, range(SELECTABLE_VOICES))) >= PRESET_VOICES:
+            return (self._high, 0), (self._low, number - PRESET_VOICES), (self._mark, FROM_BANK_E)
+        return super().read(text)
+
+    def write(self, values: Sequence[int]) -> str | None:
+        if not values[self._high] and (slot := values[self._low]) < BANK_VOICES:
+            if values[self._mark] == FROM_BANK_E:
+                return slot_name(PRESET_VOICES + slot)
+            if values[self._mark] == FROM_LIBRARY and values[self._bank]:
+                return f"{values[self._bank]}:{slot + 1}"
+        return super().write(values)
 
 
 class Name:

@@ -24,12 +24,17 @@ from picoreed.dialects.four_op.wt11_format import (
     Group,
 )
 from picoreed.dialects.framing import DUMP_BODY, REQUEST_NAME, check_device, check_unprotected
+from picoreed.dsp.layout import VoiceKind
 from picoreed.faults import Refused
 from picoreed.memory.performance_format import (
+    INSTRUMENT_SIZE,
+    INSTRUMENTS,
     PCED2_SIZE,
     PCED_SIZE,
     SETUP_SIZE,
+    Inst,
 )
+from picoreed.memory.performances import set_voice_source
 from picoreed.memory.tx81z_format import NO_ENTRY
 from picoreed.memory.voice_format import ACED_START, VCED_SIZE, VOICE_SIZE
 from picoreed.midi.codes import Controller, Yamaha
@@ -123,7 +128,7 @@ class Wt11Dialect:
         memory, number, second, value = self._memory, message[_NUMBER], message[_NUMBER + 1], message[-2]
         if message[3] != Group.PERFORMANCE:
             expect(size, 2)
-            return self._change_voice(message[3], number, value)
+            return self._change_voice(message[2] & 0x0F, message[3], number, value)
         if number < PCED_SIZE:
             expect(size, 2)
             return self._change_performance(number, value)
@@ -149,25 +154,30 @@ class Wt11Dialect:
 
     def _change_performance(self, place: int, value: int) -> bool:
         self._memory.performance[place] = value
+        if place < INSTRUMENTS * INSTRUMENT_SIZE and place % INSTRUMENT_SIZE == Inst.VOICE_LOW:
+            set_voice_source(self._memory.performance, place // INSTRUMENT_SIZE, 0)  # an editor means that very voice
         self._memory.performance_changed()
         self._leading = ()
         if self._module.wt11_mode:
             self._module.wt11_mode.performance_edited(place)
         return True
 
-    def _change_voice(self, group: int, number: int, value: int) -> bool:
+    def _change_voice(self, channel: int, group: int, number: int, value: int) -> bool:
         is_switches = group == Group.VOICE and number == OPERATOR_SWITCHES
         place = number if group == Group.VOICE else ACED_START + number
         if place >= (VCED_SIZE if group == Group.VOICE else VOICE_SIZE) and not is_switches:
             return False
-        voice_number = self._memory.begin_voice_edit(False)
+        key = self._module.part_voice(channel, VoiceKind.FOUR_OP)
+        if key < 0:
+            key = self._memory.begin_voice_edit(False)
+        else:
+            self._memory.begin_part_edit(key)
         if is_switches:
             self._memory.muted_operators = ~value & 0x0F
         else:
             self._memory.voice[place] = value
         self._leading = ()
-        if self._module.wt11_mode:
-            self._module.wt11_mode.voice_edited(voice_number)
+        self._module.voice_edited(key)
         return True
 
 

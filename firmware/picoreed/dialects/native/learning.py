@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from picoreed.dialects.four_op.wt11_format import Group
 from picoreed.dialects.native.own_format import PREFIX, Own
-from picoreed.dsp.layout import WATCHED, Core
+from picoreed.dsp.layout import WATCHED, Core, VoiceKind
 from picoreed.faults import REFUSED, Refused
 from picoreed.kernels import classify, copy_bytes
 from picoreed.memory.binding_format import (
@@ -172,7 +172,9 @@ class LearningDialect:
         module, bindings = self._module, self._bindings
         name, memory = self._compose(bindings, start, position), module.wt11
         is_four_op = name == Name.WT11 and self._message[3] != Group.PERFORMANCE
-        if is_four_op if memory.is_six_op() else name == Name.DX7:
+        is_other_kind = is_four_op if memory.is_six_op() else name == Name.DX7
+        kind = VoiceKind.FOUR_OP if is_four_op else VoiceKind.SIX_OP
+        if is_other_kind and module.part_voice(self._message[2] & 0x0F, kind) < 0:
             return
         size = bindings[start + Binding.ADDRESS_SIZE] + bindings[start + Binding.VALUE_SIZE] + 2
         module.saving.busy_at = module.now

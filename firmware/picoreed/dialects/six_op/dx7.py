@@ -7,6 +7,7 @@ from picoreed.clock import since
 from picoreed.dialects.announcement import SET_MS, Announcement
 from picoreed.dialects.framing import REQUEST_NAME, bulk_dump, check_device, check_unprotected, checked_body, summed
 from picoreed.dialects.six_op.shelving import shelve_bank
+from picoreed.dsp.layout import VoiceKind
 from picoreed.faults import Refused
 from picoreed.memory.library import Library
 from picoreed.memory.library_format import ADDITIONS_SIZE, SIX_OP_TAIL
@@ -61,19 +62,22 @@ class Dx7Dialect:
             self._memory.change_function(number, message[5])
             self._module.refresh()
         else:
-            self._change_voice(number, message[5])
+            self._change_voice(message[2] & 0x0F, number, message[5])
         return True
 
-    def _change_voice(self, number: int, value: int) -> None:
-        is_new = self._memory.begin_six_op_edit(False)
+    def _change_voice(self, channel: int, number: int, value: int) -> None:
+        key = self._module.part_voice(channel, VoiceKind.SIX_OP)
+        is_new = key < 0 and self._memory.begin_six_op_edit(False)
+        if key >= 0:
+            self._memory.begin_part_edit(key)
         if number == OPERATORS_ON:
             self._memory.muted_operators = ~value & 0x3F
         else:
             self._memory.six_op.voice[number] = value
         if is_new:
             self._module.restart()
-        elif self._module.wt11_mode:
-            self._module.wt11_mode.voice_edited(self._memory.lead_voice_number())
+        else:
+            self._module.voice_edited(self._memory.edited_voice() if key < 0 else key)
 
     def _data(self, message: memoryview, title: str, size: int) -> memoryview:
         check_device(self._memory, message, title)

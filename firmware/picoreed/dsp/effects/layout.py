@@ -42,6 +42,9 @@ class Slot(Record):
     COUNT = auto()
 
 
+TAIL = Slot.INSERTION1  # where the last effect rings out in WT11 mode, which has no insertions
+
+
 class Kind(Record):
     OFF = auto()
     THRU = auto()
@@ -134,7 +137,7 @@ class Unit(Record):
     AGE = auto()  # blocks since LEVEL was halved
     HEAD = auto()
     LFO_PHASE = auto()
-    LAST_CUT = auto()  # by which an inserted unit turned the dry sound down
+    LAST_CUT = auto()  # by which an inserted unit turned the dry sound down; for a TAIL, its last input gain
     LAST_GAINS = auto()
     STATE = LAST_GAINS + Mix.COUNT  # four words for the kind's filters
     HALVERS = STATE + 4  # for each stage

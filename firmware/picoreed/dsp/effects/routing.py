@@ -1,10 +1,10 @@
 """Where the units stand: on one part, before its pan and sends, or on a send bus."""
 
-from picoreed.dsp.effects.layout import SWITCH_BITS, SYSTEM, Effects, Setting, Slot, Unit
+from picoreed.dsp.effects.layout import SWITCH_BITS, SYSTEM, TAIL, Effects, Setting, Slot, Unit
 from picoreed.dsp.effects.settings import advance_settings
 from picoreed.dsp.effects.unit import run_unit
 from picoreed.dsp.layout import FRAMES, UNITY, Control, Core, Part
-from picoreed.dsp.mixer import add_stereo, scale
+from picoreed.dsp.mixer import add_scaled, add_stereo, clear, scale
 from picoreed.portable import const, micropython, ptr32, words
 
 _VARIATION = const(Slot.VARIATION * Unit.WORDS)
@@ -71,8 +71,24 @@ def run_insertions(core: ptr32, tables: ptr32, part: ptr32, number: int) -> None
 
 
 @micropython.viper
+def _run_tail(core: ptr32, tables: ptr32, tail: ptr32) -> None:
+    """Its input fades out over its first block, or a held note would leave an edge in it."""
+    source = words(core, Core.BUSES)
+    mix = words(core, Core.MIX)
+    clear(source)
+    if tail[Unit.LAST_CUT]:
+        add_scaled(words(mix, tail[Setting.SOURCE] * FRAMES), source, tail[Unit.LAST_CUT], 0)
+        tail[Unit.LAST_CUT] = 0
+    core[Core.IS_DRY] = 0
+    run_unit(core, tables, tail, source, mix)
+
+
+@micropython.viper
 def run_system_effects(core: ptr32, tables: ptr32) -> None:
     """Variation, chorus, then reverb, so that each can send to those after it."""
+    tail = words(core, core[Core.END] + TAIL * Unit.WORDS)
+    if tail[Unit.LIFE] and tail[Unit.PLACE] == SYSTEM:
+        _run_tail(core, tables, tail)
     for turn in range(3):
         unit = words(core, core[Core.END] + _VARIATION - turn * Unit.WORDS)
         if unit[Unit.PLACE] == SYSTEM and (not core[Core.IS_DRY] or unit[Unit.LIFE] | unit[Unit.LEVEL]):

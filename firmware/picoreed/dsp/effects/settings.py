@@ -4,12 +4,13 @@ Where only gains and the like have changed, the unit glides to them. Otherwise i
 settings, clears its region a slice a block, and fades in.
 """
 
-from picoreed.dsp.effects.layout import GUARD, NOWHERE, SWITCH_BLOCKS, SYSTEM, Effects, Setting, Unit
-from picoreed.dsp.layout import HUSH_BLOCKS, Core
+from picoreed.dsp.effects.layout import GUARD, NOWHERE, SWITCH_BLOCKS, SYSTEM, TAIL, Effects, Setting, Slot, Unit
+from picoreed.dsp.layout import HUSH_BLOCKS, UNITY, Core
 from picoreed.dsp.mixer import clear
 from picoreed.portable import allow_interrupts, const, hold_interrupts, micropython, ptr32, words
 
 _SLICE = const(16 * GUARD)  # samples; clearing them costs less than any unit with a ring does when it runs
+_TO_TAIL = const(2 * (TAIL - Slot.REVERB) * Unit.WORDS)  # halfwords
 _GLIDE_SHIFT = const(4)  # 21 ms
 _VALUE_SHIFT = const(6)  # 85 ms: these move in steps, which have to be small
 
@@ -35,6 +36,22 @@ def publish_settings(core: ptr32, slot: int) -> None:
             unit[Unit.RESTART] = 1
         wanted[word] = settings[word]
     start_gliding(core, slot)
+    allow_interrupts()
+
+
+@micropython.viper
+def ring_out(core: ptr32) -> None:
+    """The reverb unit goes on in the TAIL slot, and its own is left off. For the control plane."""
+    unit = words(core, core[Core.END] + Slot.REVERB * Unit.WORDS)
+    tail = words(core, core[Core.END] + TAIL * Unit.WORDS)
+    hold_interrupts()
+    for word in range(Unit.WORDS):
+        tail[word] = unit[word]
+        unit[word] = 0
+    unit[Unit.PLACE] = NOWHERE
+    tail[Setting.RING] -= _TO_TAIL
+    tail[Unit.WANTED + Setting.RING] -= _TO_TAIL
+    tail[Unit.LAST_CUT] = UNITY
     allow_interrupts()
 
 

@@ -46,6 +46,21 @@ class Rack:
         self.draft()
         self.publish(slot)
 
+    def would_restart(self, slot: int) -> bool:
+        """If the unit were given the draft."""
+        wanted = self.core[Core.END] + slot * Unit.WORDS + Unit.WANTED
+        word = 0
+        while word < Setting.GAINS and self.core[wanted + word] == self._draft[word]:
+            word += 1
+        return word < Setting.GAINS
+
+    def is_awake(self, slot: int) -> bool:
+        return self.core[self.core[Core.END] + slot * Unit.WORDS + Unit.LIFE] != 0
+
+    def ring_out(self) -> None:
+        """Move the reverb unit to the TAIL slot, where it is sent nothing more. That must not be awake."""
+        tell(self.core, NO_STATE, Order.RING_OUT << 16)
+
     def is_on(self, slot: int) -> bool:
         return self.core[self.core[Core.END] + slot * Unit.WORDS + Unit.WANTED + Setting.KIND] != 0
 

@@ -41,6 +41,16 @@ def _root(value: int) -> int:
     return root
 
 
+def space_samples(space: int, time: int) -> int:
+    """The ring that a reverb with this lead, or a gate of this length, needs to have its full size."""
+    return sum(SPACES[space]) + _samples(time) + _GAPS + LINE_GAP
+
+
+def delay_samples(time: int) -> int:
+    """The ring that lines of this length in all need to have their full rate."""
+    return _samples(time) + 3 * LINE_GAP
+
+
 def tone(settings: "array[int]", diffusion: int, high_pass: int, low_pass: int) -> None:
     """Of a reverb or a gate. `diffusion` is in tenths, and the others are poles."""
     settings[Reverb.LOW_PASS], settings[Reverb.HIGH_PASS] = low_pass, high_pass

@@ -2,19 +2,20 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.dsp.effects.layout import MEMORY_SAMPLES, WHOLE, Drive, Setting, Slot, Tap
+from picoreed.dsp.effects.layout import GUARD, MEMORY_SAMPLES, WHOLE, Drive, Setting, Slot, Tap
 from picoreed.dsp.layout import UNITY, Mix
 from picoreed.portable import const
 from picoreed.synth.effects import designs
 from picoreed.synth.effects.scales import REVERB_TENTHS, WT11_DRIVE_LOW_PASS, WT11_SPACES, Space
 from picoreed.synth.effects.xg_designs import design
-from picoreed.synth.effects.xg_types import SWEEP_SAMPLES, Family
+from picoreed.synth.effects.xg_types import LEAST_SPACE_SAMPLES, SWEEP_SAMPLES, Family
 
 if TYPE_CHECKING:
     from array import array
 
     from picoreed.synth.effects import Rack
 
+WT11_SAMPLES = const(MEMORY_SAMPLES - SWEEP_SAMPLES)  # the rest is for the chorus
 _HALL = const(1)
 _PLATE = const(3)
 _DELAY = const(4)
@@ -58,15 +59,31 @@ def _design(settings: "array[int]", effect: int, time: int) -> None:
         _colour(settings, Space.GATE)
 
 
-def set_wt11_effect(rack: "Rack", effect: int, time: int) -> None:
-    """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
+def samples_needed(effect: int, time: int) -> int:
+    """Of the delay memory. With fewer a space shrinks, and a delay lowers its rate."""
+    if effect <= _PLATE or effect == _DISTORTION_REVERB:
+        space = Space.HALL if effect == _DISTORTION_REVERB else effect - _HALL
+        samples = designs.space_samples(space, WT11_SPACES[space][0]) if effect else 0
+    elif effect >= _GATE:
+        samples = designs.space_samples(Space.GATE, 500 + 70 * time)
+    else:
+        samples = designs.delay_samples((140 if effect == _STEREO_ECHO else 80) * time)
+    return effect and max(LEAST_SPACE_SAMPLES, (samples + 2 * GUARD - 1) // GUARD * GUARD)
+
+
+def draft_wt11_effect(rack: "Rack", effect: int, time: int, start: int, size: int) -> None:
     is_distorted = _DISTORTION_REVERB <= effect <= _DISTORTION_ECHO  # in a unit of its own, and on by a spare bus
-    settings = rack.draft(Slot.REVERB, 0, MEMORY_SAMPLES - SWEEP_SAMPLES)
+    settings = rack.draft(Slot.REVERB, start, size)
     _design(settings, effect, min(max(time, 0), _LONGEST_TIME))
     settings[Setting.SOURCE] = Mix.VARIATION if is_distorted else Mix.REVERB
     settings[Setting.GAINS + Mix.LEFT] = settings[Setting.GAINS + Mix.RIGHT] = UNITY // 2 if is_distorted else UNITY
+
+
+def set_wt11_effect(rack: "Rack", effect: int, time: int, start: int = 0, size: int = WT11_SAMPLES) -> None:
+    """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
+    draft_wt11_effect(rack, effect, time, start, size)
     rack.publish(Slot.REVERB)
-    if is_distorted:
+    if _DISTORTION_REVERB <= effect <= _DISTORTION_ECHO:
         settings = rack.draft()
         designs.drive(settings, _DRIVE, WT11_DRIVE_LOW_PASS, WHOLE * 2 // 5)
         settings[Drive.FOLLOWS_SEND] = 1
@@ -80,7 +97,7 @@ def set_wt11_effect(rack: "Rack", effect: int, time: int) -> None:
 
 def set_wt11_chorus(rack: "Rack", is_on: bool) -> None:
     """For CC93. It is off until it is sent something, because it would take time from the voices."""
-    settings = rack.draft(Slot.VARIATION, MEMORY_SAMPLES - SWEEP_SAMPLES, SWEEP_SAMPLES if is_on else 0)
+    settings = rack.draft(Slot.VARIATION, WT11_SAMPLES, SWEEP_SAMPLES if is_on else 0)
     if is_on:
         for index in range(len(_CHORUS)):
             rack.parameters[index] = _CHORUS[index]

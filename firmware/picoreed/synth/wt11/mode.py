@@ -17,6 +17,7 @@ from picoreed.memory.performance_format import (
     Inst,
     Performance,
 )
+from picoreed.memory.performances import voice_key
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.set_list_format import HIGHEST_SHIFT, Place
 from picoreed.memory.settings_format import WT11_MODE, Setting
@@ -25,7 +26,8 @@ from picoreed.memory.voices import follow_breath
 from picoreed.memory.xg_format import Bank
 from picoreed.midi.codes import Controller
 from picoreed.portable import const, micropython, ptr8, ptr16
-from picoreed.synth.effects.wt11 import set_wt11_chorus, set_wt11_effect
+from picoreed.synth.effects.wt11 import set_wt11_chorus
+from picoreed.synth.effects.wt11_tails import Wt11Effects
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.extras import Extras
 from picoreed.synth.wt11.layout import CHORUS_SEND, HALL_SEND, ROOM_SEND, Instrument, Wt11
@@ -52,7 +54,7 @@ def _follow_voices(performance: ptr8, voices: ptr16) -> int:
         start = number * INSTRUMENT_SIZE
         voice = _NO_VOICE
         if performance[start + Inst.NOTES] and given < NOTES:
-            voice = (performance[start + Inst.VOICE_HIGH] << 7) | performance[start + Inst.VOICE_LOW]
+            voice = int(voice_key(performance, number))
         given += performance[start + Inst.NOTES]
         if voice != voices[number]:
             voices[number] = voice
@@ -90,7 +92,8 @@ class Wt11Mode:
         ]
         self._voices = array("H", bytes(2 * INSTRUMENTS))  # that the instruments have
         self._effect = self._wanted_effect = 0  # its number << 8 | its time
-        self._playing_effect = 0  # that, or one that stands in for none
+        self._effects = Wt11Effects(rack)  # play that, or one that stands in for none
+        self._keeps_tail = False  # when the effect next changes
         self._sends = 0  # as Wt11.SENDS, for which there are effects
         self._is_retuned = False
         self.extras = Extras(rack.core, state, store)
@@ -100,7 +103,8 @@ class Wt11Mode:
         tell(self._core, self.state, Order.FORGET_INPUTS << 16)
         self.await_bank_select()
         self._rack.silence()
-        self._effect = self._playing_effect = self._sends = 0
+        self._effect = self._sends = 0
+        self._effects.forget()
         self.extras.forget()
         self.restart()
         self._take_up_effect()
@@ -112,6 +116,8 @@ class Wt11Mode:
     def tick(self, now: int) -> bool:
         if (self._effect != self._wanted_effect or self._sends != self.state[Wt11.SENDS]) and is_settled(self._core):
             self._take_up_effect()
+        elif self._effects.is_unfinished and is_settled(self._core):
+            self._effects.finish()
         return self.extras.tick(now)
 
     def retune(self) -> None:
@@ -141,24 +147,29 @@ class Wt11Mode:
     def restart(self) -> None:
         """Take up a newly selected performance or voice."""
         tell(self._core, self.state, Order.RESET << 16)
+        self._keeps_tail = True
         self._take_up_performance(True)
         self._take_up_voices(_EVERY, Order.CONFIGURE)
 
     def refresh(self, is_afresh: bool = False) -> None:
         """Take up any change to the memories. `is_afresh` is for a change to the TX81Z's memory as well."""
+        self._keeps_tail = False
         self._take_up_performance(is_afresh)
         self._take_up_voices(_EVERY, Order.CONFIGURE)
         make_stale(self._core, self.state, _EVERY)
 
     def performance_edited(self, place: int) -> None:
+        self._keeps_tail = False
         changed = self._take_up_performance(False)
         self._take_up_voices(changed, Order.CONFIGURE)
         if place < INSTRUMENTS * INSTRUMENT_SIZE:
-            make_stale(self._core, self.state, changed | 1 << place // INSTRUMENT_SIZE)
+            changed |= 1 << place // INSTRUMENT_SIZE
+        if changed:
+            make_stale(self._core, self.state, changed)
 
-    def voice_edited(self, number: int) -> None:
-        """The edit buffer, which stands in for the voice of this number."""
-        instruments = _playing(self._voices, number)
+    def voice_edited(self, key: int) -> None:
+        """The edit buffer, which stands in for the voice with this key."""
+        instruments = _playing(self._voices, key)
         self._take_up_voices(instruments, Order.APPLY)
         make_stale(self._core, self.state, instruments)
 
@@ -184,9 +195,7 @@ class Wt11Mode:
         self._sends, self._effect = sends, effect
         if not effect >> 8:
             effect = _HALL if sends & HALL_SEND else _ROOM if sends & ROOM_SEND else 0
-        if effect != self._playing_effect:
-            self._playing_effect = effect
-            set_wt11_effect(self._rack, effect >> 8, effect & 0xFF)
+        self._effects.change_to(effect, self._keeps_tail)
 
     def set_master_volume(self, volume: int) -> None:
         self.state[Wt11.MASTER_CUT] = 127 - volume

@@ -16,6 +16,7 @@ from picoreed.synth.orders import Order
 from picoreed.synth.xg.effect_slots import EffectSlot
 from picoreed.synth.xg.part import XgPart
 from picoreed.synth.xg.sounds import Sounds
+from picoreed.synth.xg.user_voices import first_user_voice, parts_playing
 
 if TYPE_CHECKING:
     from picoreed.memory.presets import Presets
@@ -88,7 +89,7 @@ class XgMode:
         for values in memory.insertions if self.gs_values else ():
             values[Effect2.INSERTION_PART] = _NO_PART
         self.gs_values = None
-        self._programmed = 0
+        self._programmed, self._sounds.edited_voice = 0, -1
         memory.reset(standard)
         if standard != Standard.NONE:  # a song wants its 16 channels
             self._core[Core.LOWER_ZONE + Zone.MEMBERS] = self._core[Core.UPPER_ZONE + Zone.MEMBERS] = 0
@@ -169,6 +170,19 @@ class XgMode:
                 part = self.parts[(start - Xg.CHANNELS) // Channel.SIZE]
                 part.choose_sound(state[start + Channel.NEXT_BANK], state[start + Channel.NEXT_BANK_FINE], program)
                 self.part_changed(part, True)
+
+    def voice_to_edit(self, channel: int, kind: int) -> int:
+        """The key of a user's voice of this VoiceKind: this channel's, or else the first part's. -1 if none plays."""
+        return first_user_voice(self.state, channel, kind)
+
+    def voice_edited(self, key: int) -> None:
+        """The parts that play it follow the edit buffer from now until a reset."""
+        self._sounds.edited_voice = key
+        parts, number = parts_playing(self.state, key), 0
+        while parts >> number:
+            if parts >> number & 1:
+                self.part_changed(self.parts[number], True)
+            number += 1
 
     def effect_changed(self, slot: EffectSlot) -> None:
         """With two cores it is left to `tick`, so that no note waits for it."""

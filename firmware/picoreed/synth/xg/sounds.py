@@ -22,6 +22,7 @@ from picoreed.memory.voices import follow_breath, make_playable, unpack_built_in
 from picoreed.memory.xg_format import KINDRED_BANKS, Bank, Multi, Standard
 from picoreed.memory.xg_layout import Channel, Xg
 from picoreed.portable import const
+from picoreed.synth.xg.user_voices import user_voice
 
 if TYPE_CHECKING:
     from picoreed.memory.presets import Presets
@@ -43,6 +44,7 @@ class Sounds:
         self._packed = bytearray(PROGRAM_SIZE)
         self._second = memoryview(self._packed)[DRUM_VOICE_SIZE:]
         self._index = bytearray(VARIATION_INDEX_SIZE)
+        self.edited_voice = -1  # the key of one that has been edited in this mode
         self._record = -1  # that is in `_packed`; a reset asks for the same one 15 times
 
     def load(self, part: "XgPart", patch: memoryview) -> None:
@@ -60,7 +62,10 @@ class Sounds:
         """False where XG asks for silence. Otherwise a bank that has no such voice plays the GM program."""
         bank, program = part.values[Multi.BANK], part.values[Multi.PROGRAM]
         standard = part.memory.state[Xg.STANDARD]
-        if bank == Bank.USER and program < BANK_VOICES:
+        edited = self.edited_voice
+        if edited >= 0 and edited == user_voice(part.values) and self._wt11.has_edit_of(edited):
+            self._wt11.read_patch(self._wt11.edited_voice(), patch)
+        elif bank == Bank.USER and program < BANK_VOICES:
             self._wt11.read_stored_patch(part.values[Multi.BANK_FINE], program, patch)
             make_playable(patch)
         elif bank == Bank.SIX_OP and program < BANK_VOICES:
