@@ -19,7 +19,7 @@ from support.rig import XG, Live, note, play
 LIBRARY = vmem("Home") + dx7.bank_dump(dx7.sines("Six")) + bank_dump(2, "High", bank_data("High", 8))
 LAYER = """[performance "Layer"]
 inst voice notes note_shift
-1    1:3   3     +7
+1    1:1   3     +7
 2    2:18  3     0
 3    I01   2     0
 inst2_channel = 1
@@ -46,9 +46,9 @@ def test_instruments_play_library_voices_of_both_kinds():
 def test_the_dump_names_only_a_wt11s_voices_and_reads_back_as_text():
     messages = parse_messages(LAYER.replace("I01", "E05"), "text")
     pced = messages[1][16:-2]
-    assert [tuple(pced[start + 1 : start + 3]) for start in (0, 12, 24)] == [(0, 2), (0, 17), (0, 4)]
+    assert [tuple(pced[start + 1 : start + 3]) for start in (0, 12, 24)] == [(0, 0), (0, 17), (0, 4)]
     written = "".join(write_sections(messages))
-    assert all(place in written for place in ("1:3", "2:18", "E05")) and parse_messages(written, "text") == messages
+    assert all(place in written for place in ("1:1", "2:18", "E05")) and parse_messages(written, "text") == messages
 
 
 def test_an_editors_choice_of_voice_leaves_the_library():
@@ -111,9 +111,12 @@ def test_the_tail_rings_on_through_a_program_change(old, new):
 
 def test_the_next_effect_is_heard_beside_the_tail_and_is_whole_after_it():
     start = [LIBRARY, text(WITH_EFFECT.format(1, "hall", 10) + WITH_EFFECT.format(2, "delay", 30))]
-    rest = [(0.4, "C0 01"), note(0.5, 0.1, 81), note(8, 0.1, 117 - 12)]
+    rest = [(0.4, "C0 01"), note(0.5, 0.1, 81), note(8, 0.1, 105)]
     after, alone = play(*start, own(5, 0), note(0.1, 0.2), *rest), play(*start, own(5, 1), *rest)
-    assert pitches(after.left(0.75, 0.85), 440, 660, 880) == [440, 880]
+    (tail, echo), (no_tail, lone_echo) = (
+        measure.partials(take.left(0.75, 0.85), [440, 880]) for take in (after, alone)
+    )
+    assert tail > no_tail + 20 and echo == pytest.approx(lone_echo, abs=1)
     assert after.left(8, 8.6) == pytest.approx(alone.left(8, 8.6), abs=2e-3)
 
 

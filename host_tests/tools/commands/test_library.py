@@ -1,13 +1,14 @@
 """Filling and keeping the library from the command line."""
 
 import io
+import re
 import zipfile
 from pathlib import Path
 
 import pytest
 
 from picoreed_tools.library import gathering
-from support import corpus
+from support import corpus, dx7
 from support.dumps import bulk, changed, wt11_dump
 from support.library import choose, vmem, voice_name
 from support.mock_board import PORT
@@ -90,6 +91,29 @@ def test_search_rename_remove_and_export(stocked):
     assert stocked("library remove 1 2:1 --state state").status == 0
     assert stocked("library --state state").out.split() == ["2", "Horns"]
     assert stocked("library list 2 --state state").out.splitlines()[:2] == ["  2:1   INIT VOICE", "  2:2   Brass 2"]
+
+
+def test_one_voice_of_either_kind_is_exported(stocked):
+    assert stocked("load six.syx --state state", six_syx=dx7.bank_dump(dx7.sines("Six"))).status == 0
+    assert "Brass 18" in stocked("library export 2:18 one.syx --state state").out
+    live = Live()
+    live.send(Path("one.syx").read_bytes())
+    assert voice_name(live) == "Brass 18" and live.faults == [] and Path("one.syx").stat().st_size == 28 + 41 + 101
+    assert stocked("library export 3:1 one.syx --state state").status == 0
+    assert Path("one.syx").read_bytes() == dx7.voice_dump(dx7.sine("Six 1"))
+
+
+def test_search_finds_built_in_voices(stocked):
+    assert re.search(r"[A-D]\d\d +Tenor Sax +Built-in", stocked("library search tenor sax --state state").out)
+
+
+def test_long_file_names_give_different_bank_names(picoreed):
+    for number, middle in enumerate(["and brass vol 1", "and brass vol 2", "and winds vol 2"]):
+        Path(f"{number}").mkdir()
+        Path(f"{number}/Orchestral strings {middle}.syx").write_bytes(vmem(f"Set{number}"))
+        assert picoreed(f"load {number} --state state").status == 0
+    names = [line[5:] for line in picoreed("library --state state").out.splitlines()]
+    assert names[:2] == ["Orchestral ~ol 1", "Orchestral ~ol 2"] and len(set(names)) == 3
 
 
 @pytest.mark.parametrize(

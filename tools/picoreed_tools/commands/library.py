@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from picoreed.memory.library_format import FIRST_BANK, LAST_BANK
-from picoreed.memory.preset_format import SIX_OP_FILE, SIX_OP_RECORD_SIZE
+from picoreed.memory.preset_format import SIX_OP_FILE, SIX_OP_RECORD_SIZE, VOICES_FILE
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 from picoreed_tools import paths
 from picoreed_tools.commands.options import add_port_or_state
@@ -61,8 +61,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     rename.add_argument("name", metavar="NAME")
     remove = add("remove", _remove, "remove banks or voices")
     remove.add_argument("places", metavar="PLACE", nargs="+", type=_place, help=_PLACE)
-    export = add("export", _export, "save a bank as SysEx that Yamaha's instruments take")
-    export.add_argument("bank", metavar="BANK", type=_bank)
+    export = add("export", _export, "save a bank or a voice as SysEx that Yamaha's instruments take")
+    export.add_argument("place", metavar="PLACE", type=_place, help=_PLACE)
     export.add_argument("output", metavar="OUT.syx", type=Path)
 
 
@@ -100,19 +100,25 @@ def _search(library: "Library", arguments: argparse.Namespace) -> list[str]:
         f"{number:3}:{index + 1:<2}  {banks[number].voice_name(index):10}  {banks[number].name}"
         for number, index in search(banks, arguments.words)
     ]
-    built_in = _built_in_six_op()
+    own = _own_banks(library)
     lines += [
-        f"{f'E{index + 1:02}':>5}   {built_in.voice_name(index):10}  {built_in.name}"
-        for _, index in search({0: built_in}, arguments.words)
+        f"{f'{letter}{index + 1:02}':>5}   {own[letter].voice_name(index):10}  {own[letter].name}"
+        for letter, index in search(own, arguments.words)
     ]
     return lines or [f"No voice in the library matches {' '.join(arguments.words)}"]
 
 
-def _built_in_six_op() -> Bank:
+def _own_banks(library: "Library") -> dict[str, Bank]:
+    """Bank I as it is stored, and the built-in banks, by their letters."""
     from picoreed_tools.presets import compile_presets
 
-    records = voices_of(compile_presets(paths.PRESETS)[SIX_OP_FILE], SIX_OP_RECORD_SIZE)
-    return Bank("Built-in DX", tuple(record[:PACKED_VOICE_SIZE] for record in records), SIX_OP)
+    files = compile_presets(paths.PRESETS)
+    voices, records = voices_of(files[VOICES_FILE]), voices_of(files[SIX_OP_FILE], SIX_OP_RECORD_SIZE)
+    return {
+        "I": library.need(0),
+        **{letter: Bank("Built-in", voices[n * BANK_VOICES :][:BANK_VOICES]) for n, letter in enumerate("ABCD", 1)},
+        "E": Bank("Built-in DX", tuple(record[:PACKED_VOICE_SIZE] for record in records), SIX_OP),
+    }
 
 
 def _search_files(arguments: argparse.Namespace) -> list[str]:
@@ -151,7 +157,8 @@ def _remove(library: "Library", arguments: argparse.Namespace) -> list[str]:
 
 
 def _export(library: "Library", arguments: argparse.Namespace) -> list[str]:
+    number, index = arguments.place
     with whole_file(arguments.output, kind=SYSEX) as file:
-        bank = library.need(arguments.bank)
-        file.write(b"".join(bank.messages()))
-    return [f"Wrote {arguments.output}: {bank.name}"]
+        bank = library.need(number)
+        file.write(b"".join(bank.messages() if index is None else bank.voice_messages(index)))
+    return [f"Wrote {arguments.output}: {bank.name if index is None else bank.voice_name(index)}"]

@@ -1,17 +1,20 @@
 """Banks of packed voices, and their names."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from itertools import chain, count
 from typing import NamedTuple, TypeVar
 
 from picoreed.memory.library_format import BANK_NAME_SIZE
-from picoreed.memory.voice_format import NAME_LENGTH
+from picoreed.memory.voice_format import NAME_LENGTH, PATCH_SIZE
+from picoreed.memory.voices import unpack_voice
 from picoreed_tools.errors import UserError
-from picoreed_tools.sysex import own, six_op
+from picoreed_tools.sysex import four_op, own, six_op
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 from picoreed_tools.sysex.voice_kinds import voices_of as voices_of
 
 Key = TypeVar("Key")
+_KEPT_END = 4  # characters
 _PRINTABLE = bytes(letter if 32 <= letter < 127 else ord("?") for letter in range(256))
 
 
@@ -37,6 +40,14 @@ class Bank(NamedTuple):
         if self.kind is SIX_OP:
             return six_op.BankDump(self.data, self.additions).messages(device)
         return [self.kind.bank.message(self.data, device)]
+
+    def voice_messages(self, index: int) -> list[bytes]:
+        """One voice, for an instrument's edit buffer."""
+        if self.kind is SIX_OP:
+            return [six_op.VCED.message(six_op.unpack(self.voices[index]), 1)]
+        patch = bytearray(PATCH_SIZE)
+        unpack_voice(bytearray(self.voices[index]), patch)
+        return four_op.voice_messages(bytes(patch))
 
     def voice_name(self, index: int) -> str:
         return voice_name(self.voices[index], self.kind)
@@ -75,7 +86,15 @@ def name_after(text: str, ending: str = "") -> str:
     plain = "".join(
         letter for letter in unicodedata.normalize("NFKD", text) if letter.isascii() and letter.isprintable()
     )
-    return (plain.strip() or "Bank")[: BANK_NAME_SIZE - len(ending)] + ending
+    plain, room = plain.strip() or "Bank", BANK_NAME_SIZE - len(ending)
+    if len(plain) > room:  # long names often differ only at their ends
+        plain = plain[: room - _KEPT_END - 1] + "~" + plain[-_KEPT_END:]
+    return plain + ending
+
+
+def told_apart(name: str, taken: Container[str]) -> str:
+    """With a number, if need be."""
+    return next(each for each in chain([name], (name_after(name, f" {n}") for n in count(2))) if each not in taken)
 
 
 def search(banks: Mapping[Key, Bank], words: Sequence[str]) -> list[tuple[Key, int]]:

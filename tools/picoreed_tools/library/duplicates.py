@@ -6,7 +6,7 @@ from functools import cache
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, UNUSED_TAIL
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, VOICE_KINDS, VoiceKind, voices_of
 
-from .banks import Bank, voice_name
+from .banks import Bank, told_apart, voice_name
 from .gathering import Haul
 
 _CLEAN_TAIL = bytes(PACKED_VOICE_SIZE - UNUSED_TAIL)
@@ -65,4 +65,8 @@ def new_banks(haul: Haul, present: Mapping[int, Bank], duplicates: list[str]) ->
             new.append(
                 (origins[0] + " and other single voices" * (len(origins) > 1), Bank("Single voices", shared, kind))
             )
+    names = {bank.name for bank in present.values()}
+    for index, (origin, bank) in enumerate(new):
+        names.add(name := told_apart(bank.name, names))
+        new[index] = origin, bank._replace(name=name)
     return new
