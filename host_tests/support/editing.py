@@ -10,7 +10,8 @@ import pytest
 
 from picoreed.memory.library import Library
 from picoreed.memory.settings_format import SETTING_COUNT
-from picoreed.memory.voice_format import PATCH_SIZE
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
+from picoreed.memory.six_op_voices import make_six_op_patch
 from picoreed.memory.voices import make_playable
 from picoreed_tools.bench.browser import chromium
 from picoreed_tools.client.folder import FolderClient
@@ -19,6 +20,7 @@ from picoreed_tools.editor.links import Computer, MonitoredPlayer
 from picoreed_tools.editor.state import MODULE
 from picoreed_tools.engine import Engine
 from picoreed_tools.inputs.wire import Framer
+from picoreed_tools.sysex.voice_kinds import SIX_OP
 from support.sound_servers import need
 
 
@@ -109,35 +111,42 @@ class Desk:
         memory, library = module.wt11, Library(module.store)
         with self.host.running():
             banks = {
-                number: (library.name(number).decode().rstrip(), b"".join(map(bytes, library.voices(number))))
+                number: (
+                    library.name(number).decode().rstrip(),
+                    b"".join(map(bytes, library.voices(number))) + library.tail(number),
+                )
                 for number, is_there in enumerate(library.banks())
                 if is_there
             }
-            memory.read_patch(memory.lead_voice_number(), heard := bytearray(PATCH_SIZE))
-        records = (
-            memory.voice,
-            memory.performance,
-            memory.performances,
-            memory.setup[:4],
-            module.settings[:SETTING_COUNT],
-        )
+            memory.read_patch(memory.lead_voice_number(), heard := bytearray(ANY_PATCH_SIZE))
+        voice, settings = memory.six_op.voice if memory.is_six_op() else memory.voice, module.settings[:SETTING_COUNT]
+        records = (voice, memory.performance, memory.performances, memory.setup[:4], settings, memory.six_op.functions)
         return [
             {0: ("Bank I", bytes(memory.voices)), **banks},
             *map(bytes, records),
             memory.library_bank(),
-            heard[:126],
+            heard if memory.is_six_op() else heard[:126],
         ]
 
     def shown(self):
         """The same of the page."""
         state = self.station.shown
         shelves = (shelf for shelf in state.banks if shelf.startswith(MODULE))
-        banks = {int(shelf[7:]): (state.banks[shelf].name, state.banks[shelf].data) for shelf in shelves}
+        banks = {int(shelf[7:]): state.banks[shelf] for shelf in shelves}
+        banks = {
+            number: (bank.name, bank.data + b"\6" * (bank.kind is SIX_OP) + bank.additions)
+            for number, bank in banks.items()
+        }
         halves = [each[:76] for each in state.performances] + [each[76:] for each in state.performances]
+        sound, six_op = state.sound, self.host.module.wt11.six_op
+        heard = bytearray(sound.voice).ljust(ANY_PATCH_SIZE, b"\0")
         with self.host.running():
-            make_playable(heard := bytearray(state.sound.voice).ljust(PATCH_SIZE, b"\0"))
-        records = (*state.sound[:2], b"".join(halves), state.setup, state.settings)
-        return [banks, *records, state.sound.library_bank, heard[:126]]
+            if sound.kind is SIX_OP:
+                assert sound.has_own_settings == (six_op.settings() is not six_op.functions)
+                make_six_op_patch(sound.voice, six_op.settings(), heard := bytearray(ANY_PATCH_SIZE), state.operators)
+            make_playable(heard)
+        records = (*sound[:2], b"".join(halves), state.setup, state.settings, state.functions)
+        return [banks, *records, sound.library_bank, heard if sound.kind is SIX_OP else heard[:126]]
 
 
 @contextmanager

@@ -264,8 +264,24 @@ def test_a_board_is_watched_without_parting_the_dumps_of_a_voice_and_stores_go_i
         wanted = at.set("voice", {"op1_wave": 5})["values"]
         *first, last = at.station.wire.whole("voice", at.station.state.sound.voice)
         board.send(b"".join(first))
-        at.attend()
+        at.editor.attend()
         board.send(last)
         assert at.attend()["values"] == wanted
         board.send(b"\xc0\x02")
         assert at.attend()["titles"] == {"voice": "I03", "performance": "I03"}
+        board.send(bytes.fromhex("F0 43 10 10 08 11 F7  F0 43 10 10 77 00 50 F7"))
+        values = at.attend()["values"]
+        assert (values["performance"]["inst1_volume"], values["setup"]["tune"]) == (0x11, 0x50)
+
+
+def test_of_two_slots_that_are_alike_the_one_that_the_module_has_selected_is_offered(at):
+    at.choose_performance(3)
+    at.store_performance(9)
+    at.choose_performance(3)
+    at.player.send(b"\xc0\x09", "a keyboard")
+    assert at.attend()["offer"]["performance"] == 9
+
+
+def test_a_dropped_tfi_is_called_after_its_file(at):
+    (shelf,) = at.open("Slap Bass.tfi", bytes([0, 0, *[1, 3, 0, 0, 31, 0, 0, 15, 0, 0] * 4]))
+    assert at.names(shelf)[0] == "Slap Bass"

@@ -8,19 +8,23 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from picoreed_tools.editor.schema import schema
 from picoreed_tools.errors import UserError
+from support import dx7
 from support.editing import StandInBoard, desk
-from support.library import STORE, own, vmem
+from support.library import SELECT, STORE, own, vmem
 from support.long import LONG
 
-SHELVES = st.sampled_from(["module:0", "module:0", "module:1", "module:2", "preset:1", "preset:4", "file:0"])
+SIX_OP = ["preset:5", "module:3", "module:3", "file:1"]  # the last two have additions
+SHELVES = st.sampled_from(["module:0", "module:0", "module:1", "module:2", "preset:1", "preset:4", "file:0", *SIX_OP])
 SLOTS = st.sampled_from([0, 1, 2, 31])
 OFTEN = {"performance": ["inst1_notes", "inst1_voice_low", "inst2_voice_low", "inst2_notes"], "setup": ["protect"]}
-FROM_OUTSIDE = [b"\xc0\x02", vmem("Cable"), own(STORE, 2, 1), own(1, 1, 1)]
+FROM_OUTSIDE = [b"\xc0\x02", vmem("Cable"), own(STORE, 2, 1), own(1, 1, 1), own(SELECT, 3, 0, 1)]
+FROM_OUTSIDE += [dx7.voice_dump(dx7.sine("Sent")), dx7.change(dx7.OP1_LEVEL, 7), dx7.function(dx7.MONO, 1)]
+FROM_OUTSIDE += [bytes.fromhex("F0 43 10 10 08 11 F7"), bytes.fromhex("F0 43 10 10 77 00 50 F7")]  # volume, and tune
 
 
 @st.composite
 def edits(draw):
-    part = draw(st.sampled_from(["voice", "voice", "performance", "performance", "effects", "setup", "settings"]))
+    part = draw(st.sampled_from(["voice", "dx7_voice", "performance", *schema()["parts"]]))
     controls = schema()["parts"][part]
     name = draw(st.sampled_from(sorted(controls)) | st.sampled_from(OFTEN.get(part, sorted(controls))))
     value = draw(st.integers(controls[name]["low"], controls[name]["high"]))
@@ -32,8 +36,8 @@ def calls(name, *arguments):
 
 
 class Editing(RuleBasedStateMachine):
-    @initialize(has_board=st.booleans(), has_serial_port=st.booleans())
-    def start(self, has_board, has_serial_port):
+    @initialize(has_board=st.booleans(), has_serial_port=st.booleans(), first=st.tuples(SHELVES, SLOTS))
+    def start(self, has_board, has_serial_port, first):
         self.stack = ExitStack()
         board = has_board and self.stack.enter_context(StandInBoard())
         if board:
@@ -41,6 +45,9 @@ class Editing(RuleBasedStateMachine):
         self.desk = self.stack.enter_context(desk(board=board))
         self.first = self.desk.held(), self.desk.station.state
         self.desk.open("file.syx", vmem("File"))
+        self.desk.open("six.syx", dx7.additions(5) + dx7.bank_dump(dx7.sines("Six")))
+        self.desk.copy_bank("file:1", "module:3")
+        self.desk.choose_voice(*first)
 
     def act(self, name, *arguments):
         with suppress(UserError):
@@ -54,8 +61,10 @@ class Editing(RuleBasedStateMachine):
         call=calls("choose_voice", SHELVES, SLOTS)
         | calls("choose_performance", st.sampled_from([0, 1, 31, 40, 127]))
         | calls("rename", st.sampled_from(["voice", "performance"]), st.sampled_from(["", "Mine"]))
-        | calls("switch_operators", st.integers(0, 15))
-        | st.sampled_from([("start_afresh",), ("compare",)])
+        | calls("switch_operators", st.integers(0, 63))
+        | calls("start_afresh", st.booleans())
+        | calls("take_parent", st.sampled_from(["first", "second"]))
+        | st.sampled_from([("compare",), ("blend", 30)])
     )
     def choose(self, call):
         self.act(*call)
@@ -86,10 +95,16 @@ class Editing(RuleBasedStateMachine):
     def change_from_outside(self, message):
         if self.desk.board:
             self.desk.board.send(message)
-            self.desk.look()
         else:
             self.desk.player.send(message, "a keyboard")
         self.desk.attend()
+
+    @rule()
+    def looking_again_finds_nothing_new(self):
+        before = self.desk.station.state
+        self.desk.station.doubt()
+        self.desk.attend()
+        assert self.desk.station.state == before
 
     @invariant()
     def the_page_equals_the_module(self):

@@ -10,12 +10,14 @@ import soundfile
 from playwright.sync_api import expect
 
 from picoreed.memory.performance_format import PERFORMANCE_FIELDS
+from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
 from picoreed.memory.voice_format import VOICE_FIELDS
 from picoreed_tools.bench.browser import open_page, unheard_editor
 from picoreed_tools.engine import Engine
 from picoreed_tools.presets.reader import read_messages
+from picoreed_tools.sysex import six_op
 from picoreed_tools.sysex.four_op import VCED, VMEM
-from support import corpus, measure
+from support import corpus, dx7, measure
 from support.dumps import wt11_dump
 from support.editing import browser, downloaded, eventually, field, find_and_choose, make_sine, press, store  # noqa: F401
 from support.library import packed_sine, vmem
@@ -31,6 +33,10 @@ CUT_OFF = """all => all.filter((each) => {
     const needs = each.matches("span") ? text.getBoundingClientRect().width : each.scrollWidth - 1;
     return each.checkVisibility() && needs > each.getBoundingClientRect().width + 0.01;
 }).map((each) => each.innerText)"""
+TO_HIGHEST = """all => all.forEach((each) => {
+    Object.assign(each, { value: each.max || each.length - 1, checked: true });
+    each.dispatchEvent(new Event("input"));
+})"""
 
 
 @pytest.fixture
@@ -123,10 +129,7 @@ def test_every_parameter_has_a_labelled_control_that_reaches_the_module(session)
     }
     assert wanted <= {name for names, _, _ in found for name in names.split()}
 
-    page.locator('[data-field^="voice."]').evaluate_all("""all => all.forEach((each) => {
-        Object.assign(each, { value: each.max || each.length - 1, checked: true });
-        each.dispatchEvent(new Event("input"));
-    })""")
+    page.locator('[data-field^="voice."]').evaluate_all(TO_HIGHEST)
     highest = [each.high for each in VOICE_FIELDS[:77] if each.name != "op1_eg_shift"]  # those before the name
     eventually(lambda: list(editor.station.wire.fetch(VCED)[0][:77]) == highest)
 
@@ -142,6 +145,33 @@ def test_the_keyboard_alone_changes_pages_and_values_and_each_page_fits_a_laptop
         assert page.locator("main").evaluate("main => main.scrollHeight <= main.clientHeight")
         assert page.locator("html, header, footer, main, th, div.bar, .head, .cell span").evaluate_all(CUT_OFF) == []
         page.keyboard.press("ArrowRight")
+
+
+def test_a_6_operator_voice_has_every_control_on_one_screen_and_is_heard(session):
+    page, editor = session
+    page.set_viewport_size({"width": 1024, "height": 700})
+    open_file(page, "six.syx", dx7.bank_dump(dx7.sines("Six")))
+    find_and_choose(page, "six 32")
+    page.click("#Voice-tab")
+    field(page, "dx7_voice.op1_coarse").fill("2")
+    page.keyboard.down("a")
+    await_ratio(editor, 2)
+    page.locator('[data-handle="op1_rate1"]').drag_to(page.locator('[data-handle="op1_rate4"]'))
+    expect(field(page, "dx7_voice.op1_rate1")).to_have_value("0")
+    expect(field(page, "dx7_voice.op1_level1")).to_have_value("0")
+    press(page, "Show all algorithms")
+    expect(page.get_by_role("button", name="Algorithm 19").get_by_role("img")).to_have_accessible_name(
+        "Operators: 2 into 1, 3 into 2, 6 into 4, 6 into 5, 1 and 4 and 5 to the output"
+    )
+    press(page, "Algorithm 19")
+    expect(field(page, "dx7_voice.algorithm")).to_have_value("18")
+
+    page.locator('[data-field^="dx7_voice."], [data-field^="functions."]').evaluate_all(TO_HIGHEST)
+    highest = [bytes(each.high for each in fields) for fields in (SIX_VOICE_FIELDS[:-10], SIX_FUNCTION_FIELDS)]
+    eventually(lambda: editor.station.player.engine._host.module.wt11.six_op.functions == highest[1])
+    assert editor.station.wire.fetch(six_op.VCED)[0][:-10] == highest[0]
+    assert page.locator("main").evaluate("main => main.scrollHeight <= main.clientHeight")
+    assert page.locator("html, main, .head, .cell, .cell span").evaluate_all(CUT_OFF) == []
 
 
 @pytest.mark.parametrize("name", ["tx81z_bank_01a", "tx81z_bank_bad_checksum_junk", "dx21_bank_pbias_zero"])

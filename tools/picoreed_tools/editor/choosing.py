@@ -3,12 +3,13 @@
 from typing import Any
 
 from picoreed.memory.performance_format import ALL_PERFORMANCES
+from picoreed.memory.six_op_format import INIT_SIX_VOICE
 from picoreed.memory.voice_format import INIT_VOICE
 from picoreed_tools.library.banks import search
 
 from .actions import action
 from .records import checked, name_of
-from .state import Sound
+from .state import FOLDER, Sound
 from .station import Station
 
 _MOST_FOUND = 200
@@ -21,8 +22,16 @@ class Choosing:
 
     @action
     def search(self, text: str) -> dict[str, Any]:
-        found = search(self._station.state.banks, text.split())
-        return {"found": found[:_MOST_FOUND], "count": len(found)}
+        """For each voice its shelf, slot, name, operators and, if it is a folder's, its file."""
+        state, words = self._station.state, text.split()
+        listed = search(state.banks, words)
+        found, count = [(shelf, slot, state.banks[shelf], "") for shelf, slot in listed[:_MOST_FOUND]], len(listed)
+        for number, folder in enumerate(state.folders):
+            matches, more = folder.search(words, _MOST_FOUND - len(found))
+            found += [(f"{FOLDER}{number}.{each.number}", each.slot, each.bank, each.origin) for each in matches]
+            count += more
+        rows = [(shelf, slot, bank.voice_name(slot), bank.kind.operators, file) for shelf, slot, bank, file in found]
+        return {"found": rows, "count": count}
 
     def _start_from(self, sound: Sound, part: str) -> None:
         label = f"choosing {name_of(part, getattr(sound, part))}"
@@ -40,11 +49,10 @@ class Choosing:
         records = state.all_performances()
         record = records[checked(number, range(len(records)), "The performance")]
         sound = Sound(performance=record, selected=number if number < ALL_PERFORMANCES else None)
-        self._start_from(
-            sound._replace(voice=state.stored_voice(sound), home=sound.place_of(sound.lead)), "performance"
-        )
+        self._start_from(state.with_lead_loaded(sound), "performance")
 
     @action
-    def start_afresh(self) -> None:
+    def start_afresh(self, is_six_op: bool = False) -> None:
         state = self._station.state
-        self._station.change("starting from a sine", state.starting_from(state.unstored(INIT_VOICE)))
+        sine = state.unstored(INIT_SIX_VOICE if is_six_op else INIT_VOICE)
+        self._station.change("starting from a sine", state.starting_from(sine))

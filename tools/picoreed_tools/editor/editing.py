@@ -1,13 +1,15 @@
 """Turning the controls, with undo and compare."""
 
 from picoreed.memory.performance_format import DEVICE_OFF, Setup
+from picoreed.memory.voice_format import INIT_VOICE
 from picoreed_tools.errors import UserError
+from picoreed_tools.presets.syntax import DX7_VOICE
 
 from .actions import action
 from .instruments import made_audible
-from .records import NAME_PLACES, checked, named, with_values
+from .records import BUFFERS, checked, named, table_of, with_values
 from .schema import PARTS, title_of
-from .state import ALL_OPERATORS, State
+from .state import State
 from .station import Station
 
 
@@ -20,9 +22,9 @@ def _with_performance(state: State, performance: bytes) -> State:
     drafts = {draft.lead: draft for draft in state.drafts}
     if was.voice != state.stored_voice(was):
         drafts[was.lead] = was
-    draft = drafts.pop(sound.lead, sound._replace(voice=state.stored_voice(sound), home=sound.place_of(sound.lead)))
-    sound = sound._replace(voice=draft.voice, home=draft.home)
-    return state._replace(sound=sound, drafts=tuple(drafts.values()), operators=ALL_OPERATORS)
+    draft = drafts.pop(sound.lead, state.with_lead_loaded(sound._replace(voice=INIT_VOICE)))
+    sound = sound._replace(voice=draft.voice, home=draft.home, has_own_settings=draft.has_own_settings)
+    return state._replace(sound=sound, drafts=tuple(drafts.values()), muted=0)
 
 
 class Editing:
@@ -35,10 +37,15 @@ class Editing:
         if part not in PARTS or not values:
             raise UserError("There is no such control.")
         state = self._station.state
-        old = getattr(state.sound if part in NAME_PLACES else state, part)
+        held = "voice" if part == DX7_VOICE else part
+        old = getattr(state.sound if held in BUFFERS else state, held)
+        if table_of(held, old) != part:
+            raise UserError("The voice that you are editing is of the other kind.")
         record = with_values(part, old, values)
-        if part == "voice":
+        if held == "voice":
             state = state._replace(sound=state.sound._replace(voice=record))
+        elif part == "functions":  # which is to be heard
+            state = state._replace(functions=record, sound=state.sound._replace(has_own_settings=False))
         elif part == "performance":
             state = _with_performance(state, made_audible(old, record))
         elif part == "setup" and record[Setup.DEVICE] == DEVICE_OFF:
@@ -55,8 +62,10 @@ class Editing:
 
     @action
     def switch_operators(self, operators: int) -> None:
-        operators = checked(operators, range(ALL_OPERATORS + 1), "The operators' switches")
-        self._station.change("a mute or solo", self._station.state._replace(operators=operators))
+        state = self._station.state
+        every = range(1 << state.sound.kind.operators)
+        muted = every[-1] ^ checked(operators, every, "The operators' switches")
+        self._station.change("a mute or solo", state._replace(muted=muted))
 
     @action
     def undo(self, is_redo: bool = False) -> None:

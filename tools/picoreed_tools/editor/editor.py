@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from picoreed_tools.advice import about_refusal
-from picoreed_tools.library.banks import voice_name
 
 from .actions import action, actions_of
 from .arranging import Arranging
@@ -18,7 +17,7 @@ from .links import Link, MonitoredPlayer
 from .spectrum import spectrum
 from .station import Station
 from .storing import Storing, offer
-from .views import catalogue_view, sound_view
+from .views import catalogue_view, listed_banks, sound_view
 
 _CHANGED_BANKS = "changed-banks"  # in the state folder
 _OF_FINDING = "other device: TX81Z data"  # begins the faults that come of finding the module's device number
@@ -78,7 +77,8 @@ class Editor:
 
     def _catalogue_revision(self) -> int:
         state, files = self.station.state, self.files
-        sources = (state.banks, state.performances, state.file_performances, files.notes, files.sendable)
+        sources: tuple[object, ...] = (listed_banks(state), state.performances, state.file_performances)
+        sources += (state.folders, files.notes, files.sendable)
         if sources != self._listed[1]:
             self._listed = (self._listed[0] + 1, sources)
         return self._listed[0]
@@ -97,7 +97,7 @@ class Editor:
             "redo": history.undone[-1].label if history.undone else "",
             "isEdited": state.sound.buffers != state.original.buffers,
             "isComparing": station.is_comparing,
-            "clipboard": voice_name(clipboard) if clipboard else None,
+            "clipboard": clipboard and clipboard.name,
         }
 
     @action

@@ -12,7 +12,7 @@ from picoreed_tools.match import QUICK
 from . import breeding
 from .actions import action
 from .matching import Matching
-from .records import checked, name_of, named, within
+from .records import checked, kind_of, name_of, named, within
 from .station import Station
 
 _SIDES = ("first", "second")
@@ -38,8 +38,11 @@ class Explorer:
         }
 
     def _edit(self, label: str, voice: bytes, gesture: object = None) -> None:
+        """It cannot be an edit of a voice of the other kind."""
         state = self._station.state
-        self._station.change(label, state._replace(sound=state.sound._replace(voice=voice)), gesture)
+        edited = state._replace(sound=state.sound._replace(voice=voice))
+        is_alike = kind_of(voice) is state.sound.kind
+        self._station.change(label, edited if is_alike else state.starting_from(state.unstored(voice)), gesture)
 
     @action
     def mutate(self, amount: int) -> None:
@@ -50,7 +53,11 @@ class Explorer:
     def take_parent(self, side: str) -> None:
         if side not in _SIDES:
             raise UserError("A blend has a first voice and a second.")
-        self._parents[side], self._share = within("voice", self._station.state.sound.voice), 100 * _SIDES.index(side)
+        voice = within("voice", self._station.state.sound.voice)
+        self._parents[side], self._share, self._blends = voice, 100 * _SIDES.index(side), []
+        if len(set(map(kind_of, self._parents.values()))) > 1:
+            self._parents = {side: voice}
+            self._station.say(f"A blend is of one kind, so take another {kind_of(voice)} voice.")
         if len(self._parents) == len(_SIDES):
             first, second = (self._parents[each] for each in _SIDES)
             self._blends = [breeding.blended(first, second, share / 100) for share in _PERCENT]
@@ -63,10 +70,10 @@ class Explorer:
         self._share = checked(share, _PERCENT, "The share")
         self._edit("a blend", self._blends[share], gesture)
 
-    def match(self, name: str, data: bytes, key: str | None, is_quick: bool) -> None:
+    def match(self, name: str, data: bytes, key: str | None, is_quick: bool, is_six_op: bool) -> None:
         number = None if key is None else checked(int(key) if key.isdecimal() else -1, range(128), "The MIDI key")
         self.stop_matching()
-        self.matching = Matching(data, name, number, QUICK if is_quick else 1)
+        self.matching = Matching(data, name, number, QUICK if is_quick else 1, 6 if is_six_op else 4)
 
     @action
     def stop_matching(self) -> None:

@@ -1,8 +1,11 @@
 """Taking sounds from files, and giving them to files."""
 
+import io
+import json
 import re
 import tempfile
 import time
+import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,14 +20,18 @@ from picoreed_tools.library.banks import Bank, name_after
 from picoreed_tools.playlist import Source, read_source
 from picoreed_tools.presets.writer import write_sections
 from picoreed_tools.sysex import four_op, framing
+from picoreed_tools.sysex.voice_kinds import FOUR_OP, VOICE_KINDS
 
 from .actions import action
-from .records import NAME_PLACES
+from .folders import Folder
+from .records import BUFFERS
 from .state import FILE, filled
 from .station import Station
 
 _MOST_BANKS = 1000
-_NO_VOICE = ("holds no 4-operator voice", "holds no voice", "load the file alone for those")  # how such notes end
+_MOST_LISTED = 100  # banks of one folder or archive; a larger one is only searched
+_MOST_NOTES = 500
+_NO_VOICE = ("holds no voice", "load the file alone for those")  # how such notes end
 
 
 @dataclass
@@ -33,25 +40,31 @@ class Contents:
     performances: list[bytes] = field(default_factory=list)
     sysex: list[bytes] = field(default_factory=list)  # all of it, unless it is an archive
     notes: list[str] = field(default_factory=list)  # a line for each thing that was wrong or left out
+    folder: Folder | None = None  # in place of `banks`, if they are many
 
 
 def read_file(path: Path, stem: str) -> Contents:
     """Or a folder, or a zip archive. Raises UserError."""
     found = Contents()
     if path.is_dir() or gathering.is_zip(path):
-        haul = gathering.gather([path])
+        haul = gathering.gather([path], VOICE_KINDS)
         notes = haul.left_out
-        found.notes = notes if notes or haul.banks or haul.singles else [f"{path}: is empty"]
+        found.notes = notes if notes or haul.banks or any(map(haul.singles_of, VOICE_KINDS)) else [f"{path}: is empty"]
     else:
-        haul, source = gathering.Haul(takes_damaged=True), read_source(path)
+        haul, source = gathering.Haul(takes_damaged=True, kinds=VOICE_KINDS), read_source(path)
         gathering.take_source(haul, source, str(path), stem)
         found.sysex, found.performances = list(source.sysex()), _performances_in(source)
         found.notes = [note for note in haul.left_out if not (found.performances and note.endswith(_NO_VOICE))]
     found.notes += haul.mended
-    singles = tuple(voice for _, voice in haul.singles)
-    found.banks = [bank for _, bank in haul.banks] + [
-        Bank(name_after(stem), singles[start : start + BANK_VOICES]) for start in range(0, len(singles), BANK_VOICES)
-    ]
+    if len(found.notes) > _MOST_NOTES:
+        found.notes[_MOST_NOTES:] = [f"{path}: has {len(found.notes) - _MOST_NOTES:,} more such notes"]
+    found.banks = [bank for _, bank in haul.banks]
+    for kind in VOICE_KINDS:
+        singles = tuple(voice for _, voice in haul.singles_of(kind))
+        starts = range(0, len(singles), BANK_VOICES)
+        found.banks += [Bank(name_after(stem), singles[start : start + BANK_VOICES], kind) for start in starts]
+    if len(found.banks) > _MOST_LISTED and not found.sysex:
+        found.banks, found.folder = [], Folder(path, haul)
     return found
 
 
@@ -62,6 +75,10 @@ def _performances_in(source: Source) -> list[bytes]:
 
 def _is_bank(message: bytes) -> bool:
     return four_op.taken_block(message) is four_op.VMEM
+
+
+def _has_same_voices(one: Bank, other: Bank) -> bool:
+    return one._replace(name=other.name) == other
 
 
 class Files:
@@ -76,7 +93,9 @@ class Files:
     def open_upload(self, name: str, data: bytes, gesture: object) -> dict[str, Any]:
         """The files of one `gesture`, such as a folder's, share their notes and are one step to undo."""
         with tempfile.TemporaryDirectory(prefix="picoreed-") as folder:
-            path = Path(folder, "upload." + "".join(filter(str.isalnum, Path(name).suffix[:8])))
+            # A .tfi's voice is called after its file. The space keeps clear of Windows's device names.
+            stem = " " + "".join(letter for letter in name_after(Path(name).stem) if letter.isalnum() or letter == " ")
+            path = Path(folder, f"{stem}." + "".join(filter(str.isalnum, Path(name).suffix[:8])))
             path.write_bytes(data)
             try:
                 found = read_file(path, Path(name).stem)
@@ -84,6 +103,18 @@ class Files:
                 found = Contents(notes=[str(error)])
         found.notes = [note.replace(str(path), name).replace(printable(str(path)), name) for note in found.notes]
         return {"shelves": self.shelve(name, found, gesture)}
+
+    def open_many(self, name: str, data: bytes) -> dict[str, Any]:
+        """`data` is a line of JSON with each file's name and size, and then the files."""
+        source = io.BytesIO(data)
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            for member, size in json.loads(source.readline()):
+                archive.writestr(member, source.read(size))
+        return self.open_upload(name, packed.getvalue(), None)
+
+    @action
+    def close_folders(self) -> None:
+        self._station.change("closing the folders", self._station.state._replace(folders=()))
 
     def shelve(self, name: str, found: Contents, gesture: object = None) -> list[str]:
         """Returns the shelves of its banks."""
@@ -102,6 +133,9 @@ class Files:
         self.notes = [*(self.notes if gesture is not None and gesture == self._gesture else ()), *found.notes]
         self._gesture, self.sendable = gesture, (name, found.sysex)
         performances = (*state.file_performances, *found.performances)
+        if found.folder:
+            state = state._replace(folders=(*state.folders, found.folder))
+            station.say(f"Search finds the {found.folder.collection.distinct_voices:,} voices of {name}, under Library")
         station.change(f"opening {name}", state._replace(banks=banks, file_performances=performances), gesture)
         return shelves
 
@@ -132,7 +166,7 @@ class Files:
         """An opened file is never written to, so a bank of one that has been changed goes to a file of ours."""
         for shelf, (original, _) in self._origins.items():
             bank, (kept, name) = self._station.state.banks.get(shelf), self._copies.get(shelf, (original, ""))
-            if not bank or bank.voices == kept.voices:
+            if not bank or _has_same_voices(bank, kept):
                 continue
             stem = re.sub(r"[^\w -]", "_", bank.name)
             path = folder / (name or f"{time.strftime('%Y-%m-%d %H%M%S')} {shelf.removeprefix(FILE)} {stem}.syx")
@@ -150,16 +184,16 @@ class Files:
     def export(self, shelf: str, is_text: bool) -> bytes:
         """A bank; or, with "voice" or "performance", that."""
         station = self._station
-        is_sound = shelf in NAME_PLACES
+        is_sound = shelf in BUFFERS
         messages = station.wire.whole(shelf, getattr(station.state.sound, shelf)) if is_sound else self._messages(shelf)
         return "\n".join(write_sections(messages)).encode() if is_text else b"".join(messages)
 
     def _messages(self, shelf: str) -> list[bytes]:
         """A file's bank goes back as it came, with whatever came with it, as far as it has not been changed."""
         bank, (original, messages) = self._station.state.bank(shelf), self._origins.get(shelf, (Bank("", ()), []))
-        if messages and bank.voices == original.voices:
+        if messages and _has_same_voices(bank, original):
             return messages
         dump = next(filter(_is_bank, messages), None)
-        if not dump:
-            return [four_op.VMEM.message(bank.data)]
+        if not dump or bank.kind is not FOUR_OP:
+            return bank.messages()
         return [four_op.VMEM.message(bank.data, framing.device(each)) if each is dump else each for each in messages]

@@ -4,9 +4,12 @@ import math
 
 from picoreed.dsp import chip
 from picoreed.memory.performance_format import Performance
+from picoreed.memory.six_op_format import SixFunction, SixVoice
 from picoreed.memory.voice_format import NO_BIAS, Patch
 from picoreed.synth.effects.scales import REVERB_TENTHS
+from picoreed.voices.six_op.dx7 import VIBRATO_SPANS
 from picoreed_tools.match.four_op import OPERATORS, carriers, place
+from picoreed_tools.match.six_op import SixOpSpace
 
 CONTROLLERS = ("breath", "wheel", "foot", "pressure")
 _DELAYS, _GATES = (4, 5, 6, 8), (9, 10)  # of the effects; the rest are reverbs
@@ -57,3 +60,23 @@ def effect_time(performance: bytes) -> str:
 def hints(voice: bytes) -> dict[str, str]:
     """`voice` is within its ranges."""
     return {controller: ", ".join(_effects(voice, controller)) or "does nothing" for controller in CONTROLLERS}
+
+
+def six_op_hints(voice: bytes, functions: bytes) -> dict[str, str]:
+    """Both are within their ranges."""
+    operators, heard = SixOpSpace.OPERATORS, SixOpSpace.carriers(voice)
+    moved = {each for each in operators if all(voice[SixOpSpace.place(each, name)] for name in ("level", "tremolo"))}
+    widest = VIBRATO_SPANS[voice[SixVoice.VIBRATO_SENSITIVITY]] * 1200 / 256  # cents
+
+    def hint(controller: str) -> str:
+        depth, targets = functions[getattr(SixFunction, f"{controller}_RANGE".upper()) :][:2]
+        cents = round(widest * depth / 99)
+        effects = {
+            "swells": targets & 4 and moved.intersection(heard),
+            "brightens": targets & 4 and moved.difference(heard),
+            f"vibrato of ±{cents} cents": targets & 1 and cents,
+            "tremolo": targets & 2 and moved,
+        }
+        return ", ".join(effect for effect, holds in effects.items() if holds and depth) or "does nothing"
+
+    return {controller: hint(controller) for controller in CONTROLLERS}

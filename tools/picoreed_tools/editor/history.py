@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from .state import MODULE, State
 
 _MOST_STEPS = 500
-_OF_THE_MODULE = ("performances", "effects", "setup", "settings", MODULE)  # how the names of such parts begin
+_OF_THE_MODULE = ("performances", "effects", "setup", "settings", "functions", MODULE)  # how such names begin
 
 Parts = dict[str, Any]  # of a State: its fields by name, and its banks by shelf
 

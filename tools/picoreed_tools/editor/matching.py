@@ -9,7 +9,7 @@ from picoreed_tools.errors import UserError
 from picoreed_tools.match import USUAL_VELOCITY
 
 
-def _work(data: bytes, name: str, key: int | None, effort: float, pipe: Connection) -> None:
+def _work(data: bytes, name: str, key: int | None, effort: float, operators: int, pipe: Connection) -> None:
     """Sends shares that are done, and at last a voice or a refusal."""
     from picoreed_tools.match.fitting import fit
     from picoreed_tools.match.recording import read_recording
@@ -22,15 +22,15 @@ def _work(data: bytes, name: str, key: int | None, effort: float, pipe: Connecti
         except UserError as error:
             pipe.send(name + str(error).removeprefix(str(path)).replace("with --key", "below"))
             return
-    pipe.send(tuple(fit([recording], effort, pipe.send)))
+    pipe.send(tuple(fit([recording], effort, pipe.send, operators)))
 
 
 class Matching:
-    def __init__(self, data: bytes, name: str, key: int | None, effort: float) -> None:
+    def __init__(self, data: bytes, name: str, key: int | None, effort: float, operators: int) -> None:
         self.name, self.share = name, 0.0
         self._pipe, theirs = multiprocessing.Pipe(duplex=False)
         context = multiprocessing.get_context("spawn")
-        self._process = context.Process(target=_work, args=(data, name, key, effort, theirs), daemon=True)
+        self._process = context.Process(target=_work, args=(data, name, key, effort, operators, theirs), daemon=True)
         self._process.start()
         theirs.close()
 

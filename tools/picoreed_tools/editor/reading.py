@@ -3,24 +3,36 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from picoreed.dialects.four_op.tx81z_format import VOICE_EFFECTS
 from picoreed.dialects.native.own_format import Own
-from picoreed.memory.performance_format import ALL_PERFORMANCES, DEVICE_ALL, Setup
-from picoreed.memory.storing import pack_voice
-from picoreed.memory.voice_format import NAME_LENGTH
+from picoreed.memory.performance_format import DEVICE_ALL, Flag, Setup
+from picoreed.memory.voice_format import BANK_VOICES
 from picoreed_tools.library.banks import Bank
-from picoreed_tools.library.remote import Entry, Library
+from picoreed_tools.library.remote import Entry
 from picoreed_tools.presets.memories import MEMORY_OF, Dump
-from picoreed_tools.sysex import four_op, own
+from picoreed_tools.sysex import four_op, own, six_op
 
-from .records import differences, name_of, unpacked
+from .instruments import lead_voice
+from .records import Stored, differences, name_of
 from .schema import PARTS
 from .state import BANK_I, MODULE, MODULE_SHELVES, Place, Sound, State
 from .wire import EFFECTS, Wire
 
-_VOICE_BLOCKS = (four_op.ACED2, four_op.ACED, four_op.VCED)
-_VOICE_EFFECT = EFFECTS._replace(tag=VOICE_EFFECTS[0][0])  # a request for it brings the voice too
 _MOST_EDITS = 24  # values, by which a sound under another name can differ from a stored one and still be taken for it
+
+
+class _Selection(NamedTuple):
+    flags: int
+    number: int
+    functions: bytes
+
+    @classmethod
+    def read(cls, wire: Wire) -> "_Selection":
+        flags, number, _, _, *functions = wire.ask_own(Own.SELECTION_REQUEST, Own.SELECTION)
+        return cls(flags, number, bytes(functions))
+
+    @property
+    def library_bank(self) -> int:
+        return self.number if self.flags & Flag.SINGLE else 0
 
 
 def read_performances(wire: Wire) -> tuple[bytes, ...]:
@@ -29,81 +41,89 @@ def read_performances(wire: Wire) -> tuple[bytes, ...]:
     return tuple(Dump(MEMORY_OF[four_op.PMEM], 1, messages).records())
 
 
-def glance(wire: Wire, state: State, with_bank: bool) -> State:
-    """At what can be asked for at any time. The WT11's own requests would part the dumps of a set that is arriving."""
-    voice = b"".join(reversed(wire.fetch(*_VOICE_BLOCKS, by=_VOICE_EFFECT)))
-    settings = [own.data(each) for each in wire.ask(own.message(Own.DUMP_REQUEST)) if own.command(each) == Own.DUMP]
-    state = state._replace(
-        sound=state.sound._replace(voice=voice),
+def glance(wire: Wire, state: State, with_banks: bool) -> State:
+    """At all but the library, or without even bank I."""
+    if with_banks:
+        state = state.with_bank(BANK_I, wire.library.need(0))._replace(performances=read_performances(wire))
+    selection = _Selection.read(wire)
+    performance = b"".join(reversed(wire.fetch(four_op.PCED2, four_op.PCED)))
+    is_six_op = selection.flags & Flag.SIX_OP and lead_voice(performance) < BANK_VOICES
+    blocks = (six_op.VCED,) if is_six_op else (four_op.ACED2, four_op.ACED, four_op.VCED)
+    sound = Sound(b"".join(reversed(wire.fetch(*blocks))), performance)
+    return state._replace(
+        sound=_located(state, sound, selection),
         effects=wire.fetch(EFFECTS)[0],
-        settings=settings[0][: len(PARTS["settings"])] if settings else state.settings,
+        setup=wire.fetch(four_op.SETUP)[0][: len(PARTS["setup"])],
+        settings=wire.ask_own(Own.DUMP_REQUEST, Own.DUMP)[: len(PARTS["settings"])],
+        functions=selection.functions,
     )
-    return state.with_bank(BANK_I, Library(wire).need(0)) if with_bank else state
 
 
 class Found(NamedTuple):
-    state: State  # whose sound has the module's edit buffers, but is still to be `located`
+    state: State
     entries: dict[int, Entry]  # of the library
 
 
 def look(wire: Wire, state: State, known: Mapping[int, Entry] | None, say: Callable[[str], None]) -> Found:
-    """Of the library it reads the banks that are not as `known`; or with None, only any that may be playing."""
+    """Of the library it reads the bank that is playing, and those that are not as `known`, unless that is None."""
     if not wire.find_device():
         wire.tell([own.patch_message("setup", Setup.DEVICE, bytes([DEVICE_ALL]))])
         say("The module's device number was off, so it could not hear the editor. It is now set to all.")
-    state, library = glance(wire, state, with_bank=True), Library(wire)
-    state = state._replace(
-        sound=state.sound._replace(performance=b"".join(reversed(wire.fetch(four_op.PCED2, four_op.PCED)))),
-        setup=wire.fetch(four_op.SETUP)[0][: len(PARTS["setup"])],
-        performances=read_performances(wire),
-    )
-    entries = library.entries()
+    entries, playing = wire.library.entries(), _Selection.read(wire).library_bank
     for number in (known or {}).keys() - entries.keys():
         state = state.with_bank(MODULE_SHELVES[number], None)
-    changed = [number for number in entries if known is not None and entries[number] != known.get(number)]
-    for number in banks_named_in(state.sound, entries) if known is None else changed:
-        state = state.with_bank(MODULE_SHELVES[number], read_bank(wire, number, entries[number]))
-    return Found(state, entries)
+    for number, entry in entries.items():
+        is_changed = known is not None and entry != known.get(number)
+        if is_changed or (number == playing and MODULE_SHELVES[number] not in state.banks):
+            state = state.with_bank(MODULE_SHELVES[number], read_bank(wire, number, entry))
+    return Found(glance(wire, state, with_banks=True), entries)
 
 
 def read_bank(wire: Wire, number: int, entry: Entry) -> Bank:
-    bank = Library(wire).bank_of(number, entry)
+    bank = wire.library.bank_of(number, entry)
     return bank if bank.voices else bank._replace(name="(damaged)")
 
 
-def banks_named_in(sound: Sound, entries: Mapping[int, Entry]) -> list[int]:
-    """A voice of the library plays in a performance that is named after its bank."""
-    name = name_of("performance", sound.performance)
-    return [number for number, entry in entries.items() if entry.name[:NAME_LENGTH].rstrip() == name]
-
-
 def _is_kin(part: str, one: bytes, other: bytes) -> bool:
+    if len(one) != len(other):
+        return False
     return name_of(part, one) == name_of(part, other) or differences(one, other) <= _MOST_EDITS
 
 
-def located(state: State, sound: Sound, library_banks: list[int]) -> Sound:
-    """No message tells what a module has selected, so take what is most like its edit buffers."""
-    plain = Sound(sound.voice, sound.performance)
-    sources = [(plain._replace(library_bank=bank), state.single(bank, sound.lead)) for bank in (0, *library_banks)]
-    stored = state.all_performances()[:ALL_PERFORMANCES]
-    sources += [(plain._replace(selected=number), record) for number, record in enumerate(stored)]
+def _located(state: State, sound: Sound, selection: _Selection) -> Sound:
+    """A performance dump leaves some slot selected, which must not pass for its own."""
+    was, number = state.sound, selection.number
+    if selection.flags & Flag.SINGLE:
+        bank = number if MODULE_SHELVES[number] in state.banks else 0
+        sound = sound._replace(library_bank=bank, has_own_settings=bool(selection.flags & Flag.OWN_SETTINGS))
+    elif (
+        not selection.flags & Flag.PERFORMANCE_EDITED
+        or (number == was.selected and _is_kin("performance", was.performance, sound.performance))
+        or (
+            was.performance != sound.performance
+            and _is_kin("performance", state.all_performances()[number], sound.performance)
+        )
+    ):
+        sound = sound._replace(selected=number)
+    is_same = sound.source == was.source and _is_kin("voice", was.voice, sound.voice)
+    return sound._replace(home=was.home if is_same and was != Sound() else home_of(state, sound))
 
-    def distance(source: tuple[Sound, bytes]) -> tuple[int, int, bool]:
-        guess, performance = source
-        is_new = guess.source != sound.source
-        return differences(performance, sound.performance), differences(state.stored_voice(guess), sound.voice), is_new
 
-    best, performance = min(sources, key=distance)
-    best = best if best.library_bank or _is_kin("performance", performance, sound.performance) else plain
-    return best._replace(home=home_of(state, best))
+def carried_over(state: State, sound: Sound) -> Sound:
+    """From another module. It counts as an edit of what this one plays, if it could be."""
+    held = state.sound
+    pairs = zip(("voice", "performance"), sound.buffers, held.buffers, strict=True)
+    if sound.lead == held.lead and all(_is_kin(*pair) for pair in pairs):
+        return held._replace(voice=sound.voice, performance=sound.performance, home=sound.home or held.home)
+    return sound._replace(home=sound.home or home_of(state, sound))
 
 
 def home_of(state: State, sound: Sound) -> Place | None:
     """A slot that holds just this voice; or else its lead's, if it could be an edit of that."""
-    lead, packed = sound.place_of(sound.lead), bytes(pack_voice(sound.voice))
-    if unpacked(state.packed(lead)) == sound.voice:
+    lead, packed = sound.place_of(sound.lead), Stored.of(sound.voice).packed
+    if state.stored_voice(sound) == sound.voice:
         return lead
     shelves = (shelf for shelf, bank in state.banks.items() if shelf.startswith(MODULE) and packed in bank.voices)
     if shelf := next(shelves, None):
         return Place(shelf, state.banks[shelf].voices.index(packed))
-    return lead if _is_kin("voice", unpacked(state.packed(lead)), sound.voice) else None
+    return lead if _is_kin("voice", state.stored_voice(sound), sound.voice) else None

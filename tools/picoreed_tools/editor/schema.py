@@ -10,22 +10,28 @@ from picoreed.memory.fields import Field
 from picoreed.memory.library_format import BANK_NAME_SIZE, LAST_BANK
 from picoreed.memory.performance_format import PERFORMANCE_FIELDS, SETUP_FIELDS, Setup
 from picoreed.memory.settings_format import SETTING_FIELDS
+from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
 from picoreed.memory.tx81z_format import EFFECT_FIELDS, EFFECT_NAMES, NO_NOTE, NO_SHIFT, NOTE_NAMES, PAN_SOURCE_NAMES
 from picoreed.memory.voice_format import NAME_LENGTH, VOICE_FIELDS
 from picoreed.panel.pages import ACRONYMS, look_of
 from picoreed.synth.wt11.scales import TABLE_NAMES
-from picoreed_tools.match.four_op import OPERATORS
-from picoreed_tools.presets.keys import Plain, column_name
+from picoreed.voices.six_op.dx7 import SIX_ALGORITHMS, Algorithm
+from picoreed_tools.presets.keys import SIX_OP_WORDS, WORDS, Plain, column_name
+from picoreed_tools.presets.syntax import DX7_VOICE
 
 from .spectrum import FLOOR, HIGHEST_HERTZ, LOWEST_HERTZ
 
 PARTS: dict[str, Sequence[Field]] = {
     "voice": VOICE_FIELDS,
+    DX7_VOICE: SIX_VOICE_FIELDS,
     "performance": PERFORMANCE_FIELDS,
     "effects": EFFECT_FIELDS,
     "setup": SETUP_FIELDS[: Setup.PROTECT + 1],
     "settings": SETTING_FIELDS,
+    "functions": SIX_FUNCTION_FIELDS,
 }
+_ALGORITHMS = {"voice": [Algorithm(wiring, (4,)) for wiring in chip.ALGORITHMS], DX7_VOICE: SIX_ALGORITHMS}
+_LOWEST_BREAK_POINT = 21  # as a key
 _WAVE_POINTS = 48
 _SHIFTS = [f"{shift - NO_SHIFT:+}" for shift in range(2 * NO_SHIFT + 1)]
 _KEYS = [f"{NOTE_NAMES[key % 12]}{key // 12 - 1}" for key in range(128)]
@@ -44,6 +50,7 @@ _TEXTS: dict[str, Sequence[str]] = {
     "delay_shift": _SHIFTS,
     "low_key": _KEYS,
     "high_key": _KEYS,
+    "break_point": _KEYS[_LOWEST_BREAK_POINT:][:100],
 }
 
 
@@ -63,7 +70,8 @@ def _texts(part: str, field: Field) -> Sequence[str]:
         ]
     if field.name.startswith("chord"):
         return [*_SHIFTS[:NO_NOTE], "none"]
-    return _TEXTS.get(column_name(field.name)) or [Plain(0, field, None).spell(value) for value in values]
+    key = Plain(0, field, None, SIX_OP_WORDS if part in (DX7_VOICE, "functions") else WORDS)
+    return _TEXTS.get(column_name(field.name)) or [key.spell(value) for value in values]
 
 
 def _label(name: str) -> str:
@@ -108,9 +116,13 @@ def schema() -> dict[str, Any]:
         "bankNameLength": BANK_NAME_SIZE,
         "spectrum": {"lowest": LOWEST_HERTZ, "highest": HIGHEST_HERTZ, "floor": FLOOR},
         "noteNames": NOTE_NAMES,
-        "operators": list(OPERATORS),
-        "feedbackOperator": max(OPERATORS),
-        "algorithms": chip.ALGORITHMS,  # by operator, those that modulate it
+        "kinds": {
+            part: {
+                "operators": sorted({int(field.name[2]) for field in PARTS[part] if field.name.startswith("op")}),
+                "algorithms": [algorithm._asdict() for algorithm in algorithms],
+            }
+            for part, algorithms in _ALGORITHMS.items()
+        },
         "waves": [
             [round(chip.waveform(wave, step, _WAVE_POINTS), 2) for step in range(_WAVE_POINTS)] for wave in range(8)
         ],

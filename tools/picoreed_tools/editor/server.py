@@ -134,10 +134,12 @@ class _Handler(BaseHTTPRequestHandler):
         with editor.station.lock:
             if name == "open":
                 return editor.files.open_upload(query["name"], body, query.get("gesture"))
+            if name == "open_many":
+                return editor.files.open_many(query["name"], body)
             if name == "export":
                 return editor.files.export(**json.loads(body))
             if name == "match":
-                editor.explorer.match(query["name"], body, query.get("key"), "quick" in query)
+                editor.explorer.match(query["name"], body, query.get("key"), "quick" in query, "six" in query)
                 return {}
             result = editor.actions[name](**json.loads(body))
             return {} if name in ("key", "control", "look") else result or editor.view()

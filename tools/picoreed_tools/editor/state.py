@@ -1,6 +1,7 @@
 """All that the editor shows and can undo, as one value that is never changed in place.
 
 A bank is on a shelf, whose key is its kind and a number. The module's are numbered as its library is; 0 is bank I.
+A folder's has two numbers, as in "folder:0.17".
 """
 
 from collections.abc import Mapping
@@ -8,19 +9,20 @@ from typing import NamedTuple
 
 from picoreed.memory.library_format import LAST_BANK
 from picoreed.memory.performance_format import INIT_SINGLE
-from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE, INIT_VOICE, NAME_LENGTH
+from picoreed.memory.six_op_format import INIT_AMEM
+from picoreed.memory.voice_format import BANK_VOICES, INIT_VOICE, NAME_LENGTH
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.banks import Bank
-from picoreed_tools.presets.slots import slot_name
+from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 
 from . import built_in
+from .folders import Folder
 from .instruments import lead_voice
-from .records import PERFORMANCE, checked, named, unpacked, with_values
+from .records import PERFORMANCE, Stored, checked, kind_of, named, with_values
 
-MODULE, BUILT_IN, FILE = "module:", "preset:", "file:"
+MODULE, BUILT_IN, FILE, FOLDER = "module:", "preset:", "file:", "folder:"
 BANK_I = f"{MODULE}0"
 MODULE_SHELVES = [f"{MODULE}{number}" for number in range(LAST_BANK + 1)]
-ALL_OPERATORS = 0b1111
 _FIRST_VOICE = ("inst1_voice_high", "inst1_voice_low")
 
 
@@ -42,6 +44,11 @@ class Sound(NamedTuple):
     selected: int | None = None  # the stored performance that it began as
     library_bank: int = 0  # that stands in for bank I, while one of its voices plays
     home: Place | None = None  # of the voice: where it was chosen, or last stored
+    has_own_settings: bool = False  # a 6-operator voice's, in place of the module's function settings
+
+    @property
+    def kind(self) -> VoiceKind:
+        return kind_of(self.voice)
 
     @property
     def lead(self) -> int:
@@ -53,19 +60,22 @@ class Sound(NamedTuple):
         return self.voice, self.performance
 
     @property
-    def source(self) -> tuple[int | None, int, int]:
+    def source(self) -> tuple[int | None, int, int, VoiceKind, bool]:
         """What the module has selected, and the voice that it has loaded for editing."""
-        return self.selected, self.library_bank, self.lead
+        return self.selected, self.library_bank, self.lead, self.kind, self.has_own_settings
 
     def place_of(self, number: int) -> Place:
         """Of a voice, by its number in the performance."""
         bank, slot = divmod(number, BANK_VOICES)
+        if self.kind is SIX_OP and not self.library_bank and number == self.lead:
+            bank = built_in.SIX_OP_BANK
         return Place(f"{BUILT_IN}{bank}" if bank else f"{MODULE}{self.library_bank}", slot)
 
     def unmoored(self) -> "Sound":
         """As it plays on a module whose memories are not those that it came from."""
         home = None if self.home and self.home.shelf.startswith(MODULE) else self.home
-        return Sound(self.voice, self.performance, home=home)
+        has_own_settings = self.has_own_settings and not self.library_bank
+        return Sound(self.voice, self.performance, home=home, has_own_settings=has_own_settings)
 
 
 class State(NamedTuple):
@@ -74,36 +84,65 @@ class State(NamedTuple):
     effects: bytes = b""
     setup: bytes = b""
     settings: bytes = b""
+    functions: bytes = b""  # the settings of 6-operator voices
     sound: Sound = Sound()
     original: Sound = Sound()  # as it was chosen or stored, for Compare
     drafts: tuple[Sound, ...] = ()  # with edited voices of this performance, while another is its lead
-    operators: int = ALL_OPERATORS  # that are on; OP1 is the highest bit
+    muted: int = 0  # operators; OP1 is the highest bit
     file_performances: tuple[bytes, ...] = ()
+    folders: tuple[Folder, ...] = ()
 
-    def bank(self, shelf: str) -> Bank:
-        """An empty bank of the library is there to be filled."""
+    @property
+    def operators(self) -> int:
+        """Those that are on, as `muted`."""
+        return ~self.muted & (1 << self.sound.kind.operators) - 1
+
+    def _has(self, shelf: str) -> bool:
+        if shelf.startswith(FOLDER):
+            return int(shelf.removeprefix(FOLDER).partition(".")[0]) < len(self.folders)
+        return shelf in self.banks or shelf in MODULE_SHELVES
+
+    def bank(self, shelf: str, kind: VoiceKind = FOUR_OP) -> Bank:
+        """An empty bank of the library is there to be filled, with voices of that kind."""
         if shelf in self.banks:
             return self.banks[shelf]
-        if shelf not in MODULE_SHELVES:
+        if not self._has(shelf):
             raise UserError("That bank is no longer open.")
-        return filled(Bank(f"Bank {shelf.removeprefix(MODULE)}", ()))
+        if shelf.startswith(FOLDER):
+            folder, number = map(int, shelf.removeprefix(FOLDER).split("."))
+            return filled(self.folders[folder].collection.banks[number][1])
+        return filled(Bank(f"Bank {shelf.removeprefix(MODULE)}", (), kind))
 
     def place(self, shelf: str, slot: int) -> Place:
         """From the page. Raises UserError."""
         self.bank(shelf)
         return Place(shelf, checked(slot, range(BANK_VOICES), "The slot"))
 
-    def packed(self, place: Place) -> bytes:
-        return self.bank(place.shelf).voices[place.slot]
+    def at(self, place: Place) -> Stored:
+        bank = self.bank(place.shelf)
+        return Stored(bank.voices[place.slot], bank.kind, bank.additions_of(place.slot))
 
     def title(self, place: Place) -> str:
         if place.shelf == BANK_I or place.shelf.startswith(BUILT_IN):
-            return slot_name(place.number * BANK_VOICES + place.slot)
+            return f"{built_in.LETTERS[place.number]}{place.slot + 1:02}"
         return f"voice {place.slot + 1} of {self.bank(place.shelf).name}"
 
     def stored_voice(self, sound: Sound) -> bytes:
         """What the module would play for its lead, were it not edited."""
-        return unpacked(self.packed(sound.place_of(sound.lead)))
+        return self.at(sound.place_of(sound.lead)).voice
+
+    def stored_performance(self, sound: Sound) -> bytes:
+        """What its performance began as."""
+        if sound.selected is not None:
+            return self.all_performances()[sound.selected]
+        return self.single(sound.library_bank, sound.lead % BANK_VOICES if sound.library_bank else sound.lead)
+
+    def with_lead_loaded(self, sound: Sound) -> Sound:
+        """Unedited. Without a bank of the library, the kind of the voice that it has says which bank that is from."""
+        place = sound.place_of(sound.lead)
+        stored = self.at(place)
+        has_own_settings = bool(stored.additions) or (stored.kind is SIX_OP and not sound.library_bank)
+        return sound._replace(voice=stored.voice, home=place, has_own_settings=has_own_settings)
 
     def all_performances(self) -> list[bytes]:
         """By their numbers, and then those of files."""
@@ -117,16 +156,17 @@ class State(NamedTuple):
         return named("performance", performance, self.bank(f"{MODULE}{library_bank}").name[:NAME_LENGTH])
 
     def alone(self, place: Place) -> Sound:
-        voice = unpacked(self.packed(place))
+        voice = self.at(place).voice
         if place.shelf.startswith(BUILT_IN):
-            return Sound(voice, self.single(0, place.number * BANK_VOICES + place.slot), home=place)
+            number = place.number % built_in.SIX_OP_BANK * BANK_VOICES + place.slot
+            return self.with_lead_loaded(Sound(voice, self.single(0, number)))
         if place.shelf.startswith(MODULE) and place.shelf in self.banks:
-            return Sound(voice, self.single(place.number, place.slot), None, place.number, place)
+            return self.with_lead_loaded(Sound(voice, self.single(place.number, place.slot), None, place.number))
         return self.unstored(voice)._replace(home=place)
 
     def unstored(self, voice: bytes) -> Sound:
         """It stands in for a built-in voice, so that no slot of the module's passes for its own."""
-        return Sound(voice, self.single(0, BANK_VOICES))
+        return Sound(voice, self.single(0, 0 if kind_of(voice) is SIX_OP else BANK_VOICES))
 
     def is_alone(self, sound: Sound) -> bool:
         """Whether its performance is no more than the module makes for one voice."""
@@ -134,31 +174,45 @@ class State(NamedTuple):
         return named("performance", sound.performance, "") == named("performance", plain, "")
 
     def starting_from(self, sound: Sound) -> "State":
-        return self._replace(sound=sound, original=sound, drafts=(), operators=ALL_OPERATORS)
+        return self._replace(sound=sound, original=sound, drafts=(), muted=0)
 
     def with_bank(self, shelf: str, bank: Bank | None) -> "State":
         if bank:
             return self._replace(banks={**self.banks, shelf: filled(bank)})
         return self._replace(banks={key: kept for key, kept in self.banks.items() if key != shelf})
 
-    def with_voice(self, place: Place, packed: bytes) -> "State":
-        return self.with_bank(place.shelf, self.bank(place.shelf).with_voice(place.slot, packed))
+    def with_voice(self, place: Place, stored: Stored) -> "State":
+        """Its additions go along only to a bank that has some. Raises UserError for a bank of the other kind."""
+        bank = self.bank(place.shelf, stored.kind)
+        if bank.kind is not stored.kind:
+            raise UserError(
+                f"{bank.name} has {bank.kind} voices. Choose a bank of {stored.kind} voices, or an empty one."
+            )
+        additions = [bank.additions_of(slot) for slot in range(BANK_VOICES)]
+        additions[place.slot] = bank.additions and (stored.additions or INIT_AMEM)
+        bank = bank.with_voice(place.slot, stored.packed)._replace(additions=b"".join(additions))
+        return self.with_bank(place.shelf, bank)
 
     def settled(self) -> "State":
-        """A sound whose bank has gone plays on without it."""
+        """A sound whose bank has gone, or has become one of the other kind, plays on without it."""
 
         def settle(sound: Sound) -> Sound:
-            if sound.library_bank and f"{MODULE}{sound.library_bank}" not in self.banks:
-                return sound.unmoored()
-            is_homeless = sound.home and sound.home.shelf.startswith(FILE) and sound.home.shelf not in self.banks
-            return sound._replace(home=None) if is_homeless else sound
+            if sound.library_bank:
+                bank = self.banks.get(MODULE_SHELVES[sound.library_bank])
+                if not bank or (sound.lead < BANK_VOICES and bank.kind is not sound.kind):
+                    sound = sound.unmoored()
+                elif not bank.additions:
+                    sound = sound._replace(has_own_settings=False)
+            home = sound.home
+            is_housed = home and self._has(home.shelf) and self.bank(home.shelf, sound.kind).kind is sound.kind
+            return sound if is_housed else sound._replace(home=None)
 
         drafts = tuple(map(settle, self.drafts))
         return self._replace(sound=settle(self.sound), original=settle(self.original), drafts=drafts)
 
 
 def filled(bank: Bank) -> Bank:
-    return bank._replace(voices=(*bank.voices, *[INIT_PACKED_VOICE] * BANK_VOICES)[:BANK_VOICES])
+    return bank._replace(voices=(*bank.voices, *[bank.kind.initial] * BANK_VOICES)[:BANK_VOICES])
 
 
 def first_state() -> State:

@@ -8,11 +8,11 @@ from contextlib import suppress
 from picoreed.memory.performance_format import Setup
 from picoreed_tools.client import history as module_history
 from picoreed_tools.errors import UserError
-from picoreed_tools.library.remote import Entry, Library
+from picoreed_tools.library.remote import Entry
 
 from .history import History, with_parts
 from .links import Computer, Link, MonitoredPlayer
-from .reading import Found, banks_named_in, glance, home_of, located, look, read_bank
+from .reading import Found, carried_over, glance, home_of, look, read_bank
 from .state import FILE, MODULE_SHELVES, Sound, State, first_state
 from .wire import NoAnswer, Wire
 from .writing import changed_banks, check_unprotected, mirroring, selecting, write_state
@@ -81,7 +81,7 @@ class Station:
         self._writes, self._busy_at = self._writes + 1, time.monotonic()
         try:
             write_state(self.wire, old, new)
-            listed = Library(self.wire).entries() if any(written) else {}
+            listed = self.wire.library.entries() if any(written) else {}
         except UserError as error:
             self._is_doubted = True  # a part of it may have been taken
             if written and not old.setup[Setup.PROTECT]:
@@ -187,27 +187,26 @@ class Station:
         shown, with_banks = self.shown, not self._glances % _GLANCES_A_BANK
         try:
             is_same = glance(self.wire, shown, with_banks) == shown
-            return not is_same or (with_banks and Library(self.wire).entries() != self._entries)
+            return not is_same or (with_banks and self.wire.library.entries() != self._entries)
         except NoAnswer:  # its device number may be another now
             return True
 
     def _look(self) -> Found:
         return look(self.wire, self.shown, self._entries, self.say)
 
-    def _located(self, found: Found, sound: Sound) -> Sound:
-        """Also notes what its library holds, and what is still to be read of that."""
+    def _note_library(self, found: Found) -> None:
+        """What it holds, and what is still to be read of that."""
         self._entries = found.entries
         self.unread = [number for number in found.entries if MODULE_SHELVES[number] not in found.state.banks]
-        banks = [number for number in banks_named_in(sound, found.entries) if number not in self.unread]
-        return located(found.state, sound, banks)
 
     def _take_up(self, found: Found) -> None:
-        old, state = self.shown, found.state
-        sound = self._located(found, state.sound)
-        if sound.buffers == old.sound.buffers:
+        old, state, sound = self.shown, found.state, found.state.sound
+        self._note_library(found)
+        if sound == old.sound:
             state = state._replace(sound=self.state.sound)
         else:
-            is_edit = sound.source == old.sound.source and sound.voice != state.stored_voice(sound)
+            unedited = state.stored_voice(sound), state.stored_performance(sound)
+            is_edit = sound.source == old.sound.source and sound.buffers != unedited
             state = state._replace(sound=sound) if is_edit else state.starting_from(sound)
             self.is_comparing = False
         self.state = state.settled()
@@ -228,10 +227,12 @@ class Station:
             before = found.state._replace(
                 banks={**found.state.banks, **files},
                 file_performances=ours.file_performances,
+                folders=ours.folders,
                 sound=ours.sound.unmoored(),
                 original=ours.original.unmoored(),
             )
-            sound = self._located(found, before.sound if follows else found.state.sound)
+            self._note_library(found)
+            sound = carried_over(found.state, before.sound) if follows else found.state.sound
             self.state = before._replace(sound=sound) if follows else before.starting_from(sound)
             if follows:
                 wire.send(selecting(wire, self.state))

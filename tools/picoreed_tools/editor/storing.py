@@ -3,22 +3,24 @@
 from typing import Any
 
 from picoreed.memory.performance_format import BANK_PERFORMANCES
-from picoreed.memory.storing import pack_voice
-from picoreed.memory.voice_format import BANK_VOICES, INIT_PACKED_VOICE
+from picoreed.memory.voice_format import BANK_VOICES
 from picoreed_tools.client import history as module_history
 from picoreed_tools.errors import UserError
 from picoreed_tools.presets.slots import slot_name
+from picoreed_tools.sysex.voice_kinds import SIX_OP
 
 from .actions import action
 from .instruments import renumbered, voices_used
-from .records import PERFORMANCE, checked, name_of, unpacked, within
+from .records import PERFORMANCE, Stored, checked, name_of, within
 from .state import BANK_I, MODULE_SHELVES, Place, State
 from .station import Station
 
 
 def _free_place(state: State, shelves: list[str]) -> Place | None:
-    free = (shelf for shelf in shelves if INIT_PACKED_VOICE in state.bank(shelf).voices)
-    return next((Place(shelf, state.bank(shelf).voices.index(INIT_PACKED_VOICE)) for shelf in free), None)
+    """For the voice that is being edited."""
+    kind = state.sound.kind
+    banks = ((shelf, state.bank(shelf, kind).voices) for shelf in shelves)
+    return next((Place(shelf, voices.index(kind.initial)) for shelf, voices in banks if kind.initial in voices), None)
 
 
 def _lacks_voice(state: State) -> bool:
@@ -34,7 +36,7 @@ def offer(state: State, unread: list[int]) -> dict[str, Any]:
     in_bank_i = home if home and home.shelf == BANK_I else _free_place(state, [BANK_I])
     library = [shelf for number, shelf in enumerate(MODULE_SHELVES) if number and number not in unread]
     return {
-        "voice": home or (_free_place(state, library) if state.is_alone(sound) else in_bank_i),
+        "voice": home or (_free_place(state, library) if state.is_alone(sound) or sound.kind is SIX_OP else in_bank_i),
         "voiceInBankI": in_bank_i and in_bank_i.slot,
         "performance": sound.selected if sound.selected in range(BANK_PERFORMANCES) else None,
         "lacksVoice": _lacks_voice(state),
@@ -46,11 +48,13 @@ def offer(state: State, unread: list[int]) -> dict[str, Any]:
 def _with_voice_at(state: State, place: Place, keeps_performance: bool) -> State:
     """An unedited voice keeps the very bytes that it came with."""
     sound, is_alone = state.sound, state.is_alone(state.sound) and not keeps_performance
-    came = state.packed(sound.home) if sound.home else b""
-    state = state.with_voice(place, came if came and unpacked(came) == sound.voice else bytes(pack_voice(sound.voice)))
+    stored = Stored.of(sound.voice)
+    if sound.home and (came := state.at(sound.home)).kind is stored.kind:
+        stored = came if came.voice == sound.voice else stored._replace(additions=came.additions)
+    state = state.with_voice(place, stored)
     if is_alone and (sound.selected is None or place != sound.place_of(sound.lead)):
         return state._replace(sound=state.alone(place))
-    sound = sound._replace(voice=unpacked(state.packed(place)), home=place)
+    sound = sound._replace(voice=stored.voice, home=place)
     others = voices_used(sound.performance) - {sound.lead}
     if place.shelf == BANK_I and not (sound.library_bank and min(others, default=BANK_VOICES) < BANK_VOICES):
         sound = sound._replace(performance=renumbered(sound.performance, {sound.lead: place.slot}), library_bank=0)
@@ -96,6 +100,8 @@ class Storing:
     def store_performance(self, slot: int, voice_slot: int | None = None) -> None:
         """A voice that has been edited, or that is from the library or a file, goes to bank I with it."""
         state, place = self._station.state, None
+        if state.sound.kind is SIX_OP:
+            raise UserError("A stored performance plays only 4-operator voices. Store this one from the Voice page.")
         if _lacks_voice(state):
             voice_slot = offer(state, [])["voiceInBankI"] if voice_slot is None else voice_slot
             if voice_slot is None:

@@ -12,10 +12,14 @@ from picoreed.memory.settings_format import SETTING_COUNT
 from picoreed.memory.voice_format import ACED_START
 from picoreed.midi.codes import Yamaha
 from picoreed_tools.errors import UserError
-from picoreed_tools.sysex import four_op, framing, own
+from picoreed_tools.library.remote import Library
+from picoreed_tools.presets.syntax import DX7_VOICE
+from picoreed_tools.sysex import four_op, framing, own, six_op
 from picoreed_tools.sysex.blocks import Block
+from picoreed_tools.sysex.voice_kinds import VOICE_KINDS
 
 from .links import Link
+from .records import differences, table_of
 
 EFFECTS = Block("EFFECT", "", framing.TAGGED, PARTS[EFFECTS_PART][0], PARTS[EFFECTS_PART][2])
 PIECE_BYTES = 1024  # sent before an answer is awaited. Linux's sequencer drops what does not fit its 4,096
@@ -33,11 +37,12 @@ class Wire:
     def __init__(self, link: Link) -> None:
         self.link, self.is_slow = link, link.is_slow
         self.device = 0  # as in a message
+        self.library = Library(self, VOICE_KINDS)
         self._asking, self._sending = threading.Lock(), threading.Lock()
         self._marks = cycle(range(SETTING_COUNT))
 
     def send(self, messages: Sequence[bytes]) -> None:
-        """At once, and together: a request between the dumps of one voice would part them."""
+        """At once, and together."""
         with self._sending:
             for message in messages:
                 self.link.send(message)
@@ -73,9 +78,16 @@ class Wire:
     def request(self, block: Block) -> bytes:
         return framing.YAMAHA + bytes([Yamaha.DUMP_REQUEST | self.device, block.format, *block.tag, framing.END])
 
-    def fetch(self, *blocks: Block, by: Block | None = None) -> list[bytes]:
-        """The data of each, where a request for the first, or else for `by`, brings them all."""
-        replies = self.ask(self.request(by or blocks[0]))
+    def ask_own(self, request: int, reply: int) -> bytes:
+        """The reply's data. Both are picoreed's own commands."""
+        for each in self.ask(own.message(request)):
+            if own.command(each) == reply:
+                return own.data(each)
+        raise NoAnswer(f"{self.link.name.capitalize()} sent only a part of its answer.")
+
+    def fetch(self, *blocks: Block) -> list[bytes]:
+        """The data of each, where a request for the first brings them all."""
+        replies = self.ask(self.request(blocks[0]))
         found = {block: block.data(reply) for reply in replies for block in blocks if _is_dump_of(block, reply)}
         if len(found) < len(blocks):
             raise NoAnswer(f"{self.link.name.capitalize()} sent only a part of its answer.")
@@ -91,7 +103,8 @@ class Wire:
 
     def addressed(self, message: bytes) -> bytes:
         """One from a file, whatever device it was saved from."""
-        if not (four_op.is_four_operator(message) and message.startswith(framing.YAMAHA)):
+        is_for_us = four_op.is_four_operator(message) or six_op.is_six_operator(message)
+        if not (is_for_us and message.startswith(framing.YAMAHA)):
             return message
         status = message[framing.STATUS] & 0xF0 | self.device
         return framing.YAMAHA + bytes([status]) + message[framing.STATUS + 1 :]
@@ -102,6 +115,10 @@ class Wire:
     def _change_of(self, part: str, index: int, value: int) -> bytes:
         if part == "settings":
             return own.message(Own.CHANGE, index, value)
+        if part == DX7_VOICE:
+            return six_op.voice_change(index, value, self.device + 1)
+        if part == "functions":
+            return six_op.function_change(six_op.FUNCTIONS[index], value, self.device + 1)
         place = {
             "voice": (Group.VOICE, index) if index < ACED_START else (Group.EXTRA_VOICE, index - ACED_START),
             "performance": (
@@ -118,16 +135,19 @@ class Wire:
 
     def whole(self, part: str, record: bytes) -> list[bytes]:
         """The dumps of a voice or a performance."""
+        if table_of(part, record) == DX7_VOICE:
+            return [six_op.VCED.message(record, self.device + 1)]
         if part == "voice":
             return four_op.voice_messages(record, device=self.device + 1)
         halves = ((four_op.PCED2, record[PCED_SIZE:]), (four_op.PCED, record[:PCED_SIZE]))
         return [block.message(data, self.device + 1) for block, data in halves]
 
     def changes(self, part: str, old: bytes, new: bytes) -> list[bytes]:
-        changed = [index for index in range(len(new)) if old[index] != new[index]]
-        if len(changed) > _LARGEST_CHANGE and part == "voice":
+        """A "voice", of either kind, may go as dumps. A DX7_VOICE never does."""
+        if part == "voice" and differences(old, new) > _LARGEST_CHANGE:
             return self.whole(part, new)
-        return [self._change_of(part, index, new[index]) for index in changed]
+        table = table_of(part, new)
+        return [self._change_of(table, index, value) for index, value in enumerate(new) if old[index] != value]
 
 
 def _is_dump_of(block: Block, message: bytes) -> bool:

@@ -5,16 +5,19 @@ from contextlib import nullcontext
 from picoreed.dialects.four_op.wt11_format import OPERATOR_SWITCHES, Group
 from picoreed.dialects.native.own_format import Own
 from picoreed.memory.performance_format import PMEM2_SIZE, PMEM_BANK_SIZE, PMEM_SIZE, Setup
-from picoreed.memory.storing import pack_voice
+from picoreed.memory.preset_format import PRESET_VOICES
+from picoreed.memory.six_op_format import OPERATORS_ON
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 from picoreed_tools.client.line import one_change
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Library
-from picoreed_tools.sysex import own
+from picoreed_tools.presets.syntax import DX7_VOICE
+from picoreed_tools.sysex import own, six_op
+from picoreed_tools.sysex.voice_kinds import SIX_OP, VOICE_KINDS
 
 from .reading import read_performances
-from .records import unpacked
-from .state import ALL_OPERATORS, MODULE_SHELVES, State
+from .records import Stored
+from .state import MODULE_SHELVES, State
 from .wire import Wire
 
 
@@ -43,7 +46,8 @@ def write_state(wire: Wire, old: State, new: State) -> None:
             is_disturbed |= _write_bank(wire, number, old, new)
         if has_performances:
             _write_performances(wire, old, new)
-    wire.send(wire.changes("effects", old.effects, new.effects) + wire.changes("settings", old.settings, new.settings))
+    for part in ("effects", "settings", "functions"):
+        wire.send(wire.changes(part, getattr(old, part), getattr(new, part)))
     if new.setup[Setup.PROTECT]:
         wire.send(wire.changes("setup", old.setup, new.setup))
     wire.send(selecting(wire, new) if is_disturbed else sound_changes(wire, old, new))
@@ -55,24 +59,26 @@ def _refusal(wire: Wire) -> UserError:
 
 def _write_bank(wire: Wire, number: int, old: State, new: State) -> bool:
     """Whether it has used the edit buffer. A whole bank is too long for Linux's MIDI, so that is the last resort."""
-    shelf, library = MODULE_SHELVES[number], Library(wire)
-    had, wanted = old.bank(shelf), new.banks.get(shelf)
+    shelf, library = MODULE_SHELVES[number], wire.library
+    had, wanted = old.bank(shelf, new.bank(shelf).kind), new.banks.get(shelf)
     changed = [(slot, voice) for slot, voice in enumerate(wanted.voices if wanted else ()) if voice != had.voices[slot]]
-    is_one_voice = len(changed) == 1 and pack_voice(unpacked(changed[0][1])) == changed[0][1]
+    is_alike = wanted and (wanted.kind, wanted.additions) == (had.kind, had.additions)
+    only = Stored(changed[0][1], had.kind) if is_alike and len(changed) == 1 and not had.additions else None
     uses_buffer = False
     if not wanted:
         library.remove(number)
     elif not number:
         wire.tell([own.patch_message("voices", slot * PACKED_VOICE_SIZE, voice) for slot, voice in changed])
-    elif not changed and shelf in old.banks:
+    elif is_alike and not changed and shelf in old.banks:
         library.rename(number, wanted.name)
-    elif uses_buffer := wire.is_slow and is_one_voice and wanted.name == had.name:
-        wire.tell([*wire.whole("voice", unpacked(changed[0][1])), own.message(Own.STORE, number, changed[0][0])])
+    elif wire.is_slow and only and Stored.of(only.voice) == only and wanted.name == had.name:
+        uses_buffer = True
+        wire.tell([*wire.whole("voice", only.voice), own.message(Own.STORE, number, changed[0][0])])
     else:
         with wire.link.client() as client:
-            Library(client or wire).write(number, wanted)
+            Library(client or wire, VOICE_KINDS).write(number, wanted)
     found = library.read(number)
-    if (found and found.voices) != (wanted and wanted.voices):
+    if (found and found._replace(name="")) != (wanted and wanted._replace(name="")):
         raise _refusal(wire)
     return uses_buffer
 
@@ -94,30 +100,57 @@ def _write_performances(wire: Wire, old: State, new: State) -> None:
 
 
 def _switching(wire: Wire, state: State) -> list[bytes]:
+    if state.sound.kind is SIX_OP:
+        return [six_op.voice_change(OPERATORS_ON, state.operators, wire.device + 1)]
     return [wire.change(Group.VOICE, OPERATOR_SWITCHES, state.operators)]
 
 
 def _switching_off(wire: Wire, state: State) -> list[bytes]:
     """For after a dump or a selection, which switches all the operators on."""
-    return _switching(wire, state) if state.operators != ALL_OPERATORS else []
+    return _switching(wire, state) if state.muted else []
+
+
+def _six_op_ending(wire: Wire, state: State, performance: bytes) -> list[bytes]:
+    """The switches count as an edit, and so hold the voice while the performance changes from this one."""
+    changes = wire.changes("performance", performance, state.sound.performance)
+    return (_switching(wire, state) if changes else _switching_off(wire, state)) + changes
 
 
 def selecting(wire: Wire, state: State) -> list[bytes]:
     """From any sound. The module selects what this one began as, so that its panel agrees, and then gets the edits."""
     sound = state.sound
+    begun, loaded = state.stored_performance(sound), state.with_lead_loaded(sound)
     if sound.selected is not None:
-        messages, begun = [own.message(Own.SELECT, sound.selected)], state.all_performances()[sound.selected]
+        messages = [own.message(Own.SELECT, sound.selected)]
     else:
         number = sound.lead % BANK_VOICES if sound.library_bank else sound.lead
+        number += PRESET_VOICES * (sound.kind is SIX_OP and not sound.library_bank)
         messages = [own.message(Own.SELECT_VOICE, sound.library_bank, *divmod(number, 128))]
-        begun = state.single(sound.library_bank, number)
+    if sound.kind is SIX_OP:
+        if sound.has_own_settings:  # which a dump would take away
+            messages += wire.changes(DX7_VOICE, loaded.voice, sound.voice)
+        elif loaded.has_own_settings or sound.voice != loaded.voice:
+            messages += wire.whole("voice", sound.voice)
+        return messages + _six_op_ending(wire, state, begun)
     if sound.library_bank:  # a dump would end the selection
         messages += wire.changes("performance", begun, sound.performance)
     elif sound.performance != begun:
         messages += wire.whole("performance", sound.performance)
-    if sound.voice != state.stored_voice(sound):
+    if sound.voice != loaded.voice:
         messages += wire.whole("voice", sound.voice)
     return messages + _switching_off(wire, state)
+
+
+def _six_op_changes(wire: Wire, old: State, new: State) -> list[bytes]:
+    """A dump would take away the voice's own settings, and the edits of its performance."""
+    was, sound = old.sound, new.sound
+    shelf = sound.place_of(sound.lead).shelf
+    if old.banks.get(shelf) != new.banks[shelf] or (sound.has_own_settings and old.functions != new.functions):
+        return selecting(wire, new)
+    is_plain = not sound.has_own_settings and was.performance == new.stored_performance(was)
+    messages = wire.changes("voice" if is_plain else DX7_VOICE, was.voice, sound.voice)
+    messages += _switching(wire, new) if old.muted and not new.muted else []
+    return messages + _six_op_ending(wire, new, was.performance)
 
 
 def sound_changes(wire: Wire, old: State, new: State) -> list[bytes]:
@@ -127,16 +160,23 @@ def sound_changes(wire: Wire, old: State, new: State) -> list[bytes]:
     has_followed = slot is not None and old.performances[slot : slot + 1] != new.performances[slot : slot + 1]
     if was.source != sound.source or has_followed:
         return selecting(wire, new)
+    if sound.kind is SIX_OP:
+        return _six_op_changes(wire, old, new)
     messages = wire.changes("performance", was.performance, sound.performance)
-    if old.packed(place := sound.place_of(sound.lead)) != new.packed(place):
+    if old.at(place := sound.place_of(sound.lead)) != new.at(place):
         return messages + wire.whole("voice", sound.voice) + _switching_off(wire, new)
     messages += wire.changes("voice", was.voice, sound.voice)
-    return messages + (_switching(wire, new) if old.operators != new.operators else _switching_off(wire, new))
+    return messages + (_switching(wire, new) if old.muted != new.muted else _switching_off(wire, new))
 
 
 def mirroring(wire: Wire, old: State | None, new: State) -> list[bytes]:
     """For a module that has other memories, and is only to sound alike."""
-    if old and old.sound.lead == new.sound.lead:
+    if new.sound.kind is SIX_OP:
+        new = new._replace(sound=new.sound.unmoored())
+        if old and old.sound.kind is SIX_OP:
+            return sound_changes(wire, old._replace(sound=old.sound.unmoored()), new)
+        return selecting(wire, new)
+    if old and (old.sound.lead, old.sound.kind) == (new.sound.lead, new.sound.kind):
         messages = wire.changes("performance", old.sound.performance, new.sound.performance)
         messages += wire.changes("voice", old.sound.voice, new.sound.voice)
     else:

@@ -9,13 +9,14 @@ from picoreed_tools.sysex.voice_kinds import VOICE_KINDS, VoiceKind
 
 from .banks import Bank, name_after
 from .duplicates import BLANKS, identities
-from .gathering import gather
+from .gathering import Haul, gather
 
 
 class Match(NamedTuple):
     origin: str  # the file, and which of its banks if it has several
     bank: Bank  # a single voice has one to itself
     slot: int  # from 0
+    number: int  # of the bank, in the collection's `banks`
 
     @property
     def name(self) -> str:
@@ -28,10 +29,12 @@ class Match(NamedTuple):
 
 
 class Collection:
-    def __init__(self, paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = VOICE_KINDS) -> None:
-        """Reads every file, once. Raises UserError as `gather` does."""
+    def __init__(
+        self, paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = VOICE_KINDS, haul: Haul | None = None
+    ) -> None:
+        """Reads every file, once, unless `haul` has them already. Raises UserError as `gather` does."""
         paths = list(paths)
-        haul = gather(paths, kinds)
+        haul = haul or gather(paths, kinds)
         self.left_out = haul.left_out
         self.banks = haul.banks + [
             (origin, Bank(name_after(Path(origin).stem), (voice,), kind))
@@ -67,4 +70,4 @@ class Collection:
         found = [copy for copy in copies if firsts[copy[3]] is copy]
         for word in wanted:
             found = [copy for copy in found if word in copy[0]] + [copy for copy in found if word not in copy[0]]
-        return [Match(*self.banks[index], slot) for _, index, slot, _ in found[:limit]], len(found)
+        return [Match(*self.banks[index], slot, index) for _, index, slot, _ in found[:limit]], len(found)

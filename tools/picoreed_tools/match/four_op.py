@@ -10,9 +10,9 @@ from picoreed_tools.match.space import Knob, Role, Space
 from picoreed_tools.presets.frequency import AnyTuning, Tuning, read_frequency
 
 OPERATORS = range(1, 5)
-HARMONICS: dict[AnyTuning, float] = {read_frequency(str(multiple)): multiple**-1.2 for multiple in range(1, 16)}
+_HARMONICS: dict[AnyTuning, float] = {read_frequency(str(multiple)): multiple**-1.2 for multiple in range(1, 16)}
 _RATIOS: dict[AnyTuning, float] = {Tuning(0, coarse, 0): 0.012 for coarse in range(len(COARSE_RATIOS))}
-_RATIOS |= HARMONICS | {read_frequency("0.5"): 0.2}
+_RATIOS |= _HARMONICS | {read_frequency("0.5"): 0.2}
 _KNOBS = {
     "level": Knob(20, 99, 3),
     "attack": Knob(4, 31, 2),

@@ -1,7 +1,7 @@
 // A control for each field of the schema. They are the browser's own inputs, so the keyboard works on all of them.
 
 import { html } from "./dom.js";
-import { ask, gestureOf, set, state, tell, watch } from "./server.js";
+import { ask, gestureOf, set, state, tell, watch, watchKind } from "./server.js";
 
 const placed = new Set();
 
@@ -18,12 +18,18 @@ export function control(part, name, { owner = "", label, spoken } = {}) {
   const output = html("b", { "aria-hidden": "true" });
   const text = html("span", { "aria-hidden": "true" }, label ?? field.label);
   const ondblclick = () => field.kind === "range" && change(field.default);
-  const cell = html("label", { class: `cell ${field.kind}`, ondblclick }, input, text, output);
+  const onwheel = (event) => {
+    if (field.kind !== "range" || document.activeElement !== input) return;
+    event.preventDefault();
+    input.stepDown(Math.sign(event.deltaY));
+    input.dispatchEvent(new Event("input"));
+  };
+  const cell = html("label", { class: `cell ${field.kind}`, ondblclick, onwheel }, input, text, output);
   const share = (value) => (value - field.low) / (field.high - field.low);
   const zero = field.texts[0].startsWith("-") ? share(field.texts.findIndex((each) => parseFloat(each) === 0) + field.low) : 0;
   let shown;
   input.addEventListener("input", () => (shown = null));
-  watch("view", (view) => {
+  watchKind(part, (view) => {
     const value = view.values[part][name];
     const words = view.texts[input.dataset.field] ?? field.texts[value - field.low];
     if (shown === (shown = `${value} ${words}`)) return;

@@ -12,9 +12,9 @@ const about = (text) => html("p", { class: "hint" }, text);
 function mutating() {
   const amount = slider("Amount", { low: 1, high: 100, value: 30, text: percent });
   const mutate = button("Mutate", () => ask("mutate", { amount: +amount.input.value }), { class: "main" });
-  const afresh = button("Start from a sine", () => ask("start_afresh"));
+  const afresh = [false, true].map((isSixOp) => button(isSixOp ? "From a 6-operator sine" : "Start from a sine", () => ask("start_afresh", { is_six_op: isSixOp })));
   const text = "A little turns levels and envelopes. More changes ratios, waves and wiring too. Undo goes back to the parent.";
-  return card("Mutate", "", about(text), amount.cell, html("div", { class: "bar" }, mutate, afresh));
+  return card("Mutate", "", about(text), amount.cell, html("div", { class: "bar" }, mutate), html("div", { class: "bar" }, afresh));
 }
 
 function blending() {
@@ -29,13 +29,14 @@ function blending() {
     share.input.disabled = Object.keys(view.parents).length < 2;
     share.put(view.share);
   });
-  return card("Blend", "", about("Choose a voice and take it, then another. The slider moves between them."), parents, share.cell);
+  return card("Blend", "", about("Choose a voice and take it, then another of its kind. The slider moves between them."), parents, share.cell);
 }
 
 function matching() {
   const key = html("input", { type: "number", min: 0, max: 127, placeholder: "found" });
   const quick = html("input", { type: "checkbox" });
-  const start = ([first]) => first && upload("match", first.file, { ...(key.value && { key: key.value }), ...(quick.checked && { quick: 1 }) });
+  const six = html("input", { type: "checkbox" });
+  const start = ([first]) => first && upload("match", first.file, { ...(key.value && { key: key.value }), ...(quick.checked && { quick: 1 }), ...(six.checked && { six: 1 }) });
   const progress = html("progress", { "aria-label": "Matching" });
   const busy = html("div", { class: "bar" }, progress, button("Stop", () => ask("stop_matching")));
   watch("pulse", (pulse) => {
@@ -53,7 +54,8 @@ function matching() {
     "",
     about("Finds the nearest voice to one recorded note, in about a minute."),
     fileTarget("Drop a WAV or FLAC file here, or choose one", start, { accept: ".wav,.flac" }),
-    html("div", { class: "bar" }, html("label", {}, "Its MIDI key ", key), html("label", {}, quick, " Quick and rough")),
+    html("div", { class: "bar" }, html("label", {}, "Its MIDI key ", key)),
+    html("div", { class: "bar" }, html("label", {}, six, " With six operators"), html("label", {}, quick, " Quick and rough")),
     busy,
     result,
   );

@@ -1,12 +1,13 @@
 // The librarian: two banks side by side, a search of them all, and opening files.
 
 import { button, card, fileTarget, html } from "./dom.js";
-import { ask, exportAs, state, tell, upload, watch } from "./server.js";
+import { ask, exportAs, state, tell, upload, uploadMany, watch } from "./server.js";
 import { BANK_I, KINDS, SLOTS, bankName, bankTitle, chooseVoice, shelfChooser, voiceName } from "./shelves.js";
 import { replacedDialog } from "./storing.js";
 
 const VOICE_TYPE = "application/x-picoreed-voice";
 const EDGE = 0.3; // of a slot's height: a voice that is dropped there goes in before it
+const MOST_SINGLY = 100; // files; more go together, and are searched but not listed
 const panes = [];
 
 const isShortcut = (event, letter) => (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === letter;
@@ -65,7 +66,7 @@ function pane(side, first) {
   const which = html("span", { class: "gap hint" });
   const show = () => {
     const shelf = chooser.value;
-    const [isThere, isFixed] = [shelf in state.catalogue.shelves, shelf.startsWith("preset")];
+    const [isThere, isFixed] = [shelf in state.catalogue.shelves, /^(preset|folder)/.test(shelf)];
     if (document.activeElement !== name) name.value = bankName(shelf);
     name.disabled = remove.disabled = !isThere || isFixed || shelf === BANK_I;
     for (const each of [copyAll, ...saves]) each.disabled = !isThere;
@@ -98,24 +99,33 @@ function pane(side, first) {
 function finder() {
   const [results, count] = [html("div", { class: "results" }), html("p", { class: "hint", role: "status" })];
   const advice = "Click a voice to play it. Drop it on a slot of its own bank to swap them, or of another to copy it. Drop it on a slot's top edge to put it in between.";
+  const row = ([shelf, slot, name, operators, file]) => {
+    const place = `${file ? `${file}${operators === 6 ? " (6-op)" : ""}` : bankTitle(shelf)} · ${slot + 1}`;
+    return voiceButton(() => ({ shelf, slot }), html("span", {}, name), html("small", { title: place }, place));
+  };
+  let listed;
   const search = async () => {
     const answer = input.value.trim() && (await ask("search", { text: input.value }));
     const found = answer?.found ?? [];
-    results.replaceChildren(...found.map(([shelf, slot]) => voiceButton(() => ({ shelf, slot }), html("span", {}, voiceName(shelf, slot)), html("small", {}, `${bankTitle(shelf)} · ${slot + 1}`))));
-    count.textContent = answer ? `${answer.count} found${answer.count > found.length ? `; the first ${found.length} are shown` : ""}` : advice;
+    const places = found.map(([shelf, , , , file]) => file || bankTitle(shelf));
+    if (listed !== (listed = JSON.stringify([found, places]))) results.replaceChildren(...found.map(row)); // or the focus would go
+    count.textContent = answer ? `${answer.count.toLocaleString("en")} found${answer.count > found.length ? `; the first ${found.length} are shown` : ""}` : advice;
   };
   const input = html("input", { type: "search", placeholder: "Search all voices", "aria-label": "Search all voices", oninput: search });
   const send = button("", () => ask("send_file"));
+  const close = button("", () => ask("close_folders"));
   const notes = html("ul", { class: "notes", "aria-label": "About the opened files", "aria-live": "polite", tabindex: 0 });
   watch("catalogue", (catalogue) => {
     search();
     send.hidden = catalogue.sendable == null;
     send.textContent = `Send all of ${catalogue.sendable} to the module`;
+    close.hidden = !catalogue.folderVoices;
+    close.textContent = `Close the ${catalogue.folderVoices.toLocaleString("en")} voices of large folders`;
     notes.hidden = !catalogue.notes.length;
     notes.replaceChildren(...catalogue.notes.map((note) => html("li", {}, note)));
   });
   const opener = fileTarget("Drop files or folders anywhere, or open files here", openFiles, { multiple: true });
-  return card("Find", "finder", input, count, results, notes, opener, send, button("Replaced sounds…", replacedDialog()));
+  return card("Find", "finder", input, count, results, notes, opener, send, close, button("Replaced sounds…", replacedDialog()));
 }
 
 // `files` are as `droppedFiles` gives them.
@@ -123,7 +133,11 @@ export async function openFiles(files) {
   const gesture = Math.random();
   let first;
   if (!files.length) tell("That folder holds no files.", "trouble");
-  for (const { file, name } of files) {
+  if (files.length > MOST_SINGLY) {
+    const folders = new Set(files.map(({ name }) => name.split("/")[0]));
+    first = (await uploadMany(folders.size > 1 ? `${files.length} files` : [...folders][0], files))?.shelves[0];
+  }
+  for (const { file, name } of files.length > MOST_SINGLY ? [] : files) {
     const opened = await upload("open", file, { name, gesture });
     first ??= opened?.shelves[0];
   }

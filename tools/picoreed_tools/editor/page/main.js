@@ -92,9 +92,9 @@ function lookOnReturn() {
 
 // As preset text, from what the page itself has.
 function rescue() {
-  const sections = ["performance", "voice"].map((part) => {
+  const sections = ["performance", state.view.kind].map((part) => {
     const lines = Object.entries(state.view.values[part]).map(([name, value]) => `${name} = raw:${value}`);
-    return [`[${part} ${JSON.stringify(state.view.names[part])}]`, ...lines, ""].join("\n");
+    return [`[${part} ${JSON.stringify(state.view.names[part] ?? state.view.names.voice)}]`, ...lines, ""].join("\n");
   });
   save(`${state.view.names.voice.trim() || "voice"}.txt`, new Blob([sections.join("\n")]));
 }

@@ -3,7 +3,7 @@
 import { control, controls, fieldNames, markPlaced, unplaced } from "./controls.js";
 import { card, clamp, draggable, html, range, svg } from "./dom.js";
 import { keyShapes } from "./keyboard.js";
-import { set, state, watch } from "./server.js";
+import { SIX_OP, set, state, watch } from "./server.js";
 import { SLOTS, choosePerformance, showOptions, voiceName } from "./shelves.js";
 
 const INSTRUMENTS = range(8, 1);
@@ -22,8 +22,10 @@ function voiceChooser(number) {
   watch("view", (view) => {
     const banks = [`module:${view.libraryBank}`, ...range(4, 1).map((bank) => `preset:${bank}`)];
     const title = (shelf, bank, slot) => {
-      const name = SLOTS.length * bank + slot === view.offer.lead ? view.names.voice : voiceName(shelf, slot);
-      return `${bank || !view.libraryBank ? "IABCD"[bank] : ""}${String(slot + 1).padStart(2, "0")} ${name}`;
+      const isLead = SLOTS.length * bank + slot === view.offer.lead;
+      const name = isLead ? view.names.voice : voiceName(shelf, slot);
+      const letter = isLead && view.kind === SIX_OP ? "E" : "IABCD"[bank];
+      return `${bank || !view.libraryBank ? letter : ""}${String(slot + 1).padStart(2, "0")} ${name}`;
     };
     const titles = banks.flatMap((shelf, bank) => SLOTS.map((slot) => title(shelf, bank, slot)));
     showOptions(select, titles, ((view.values.performance[high] << 7) | view.values.performance[low]) % titles.length);

@@ -1,7 +1,7 @@
-// The voice page's drawings: envelopes, waves, the algorithm and the spectrum.
+// The voice page's drawings: a 4-operator voice's envelopes and waves, the algorithm and the spectrum.
 
-import { clamp, draggable, path, svg } from "./dom.js";
-import { set, state, watch } from "./server.js";
+import { clamp, draggable, html, path, svg } from "./dom.js";
+import { set, state, watch, watchKind } from "./server.js";
 
 const WIDTH = 290;
 const TOP = 7;
@@ -10,7 +10,7 @@ const LEAST = 12; // the width of a stage at its fastest
 const STAGE = 58; // and what it gains at its slowest
 const KEY_OFF = WIDTH - TOP - LEAST - STAGE;
 
-const picture = (width, height, label, ...children) =>
+export const picture = (width, height, label, ...children) =>
   svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label }, ...children);
 
 // The handles are for the pointer. The keyboard has the sliders below, which set the same fields.
@@ -48,7 +48,7 @@ export function envelope(operator) {
   Object.values(drags).forEach((drag, index) =>
     draggable(handles[index], whole, (x, y, gesture) => set("voice", drag(x, y, corners()), gesture)),
   );
-  watch("view", () => {
+  watchKind("voice", () => {
     const points = corners();
     line.setAttribute("d", path(heard(points)));
     ghost.setAttribute("d", path(points));
@@ -60,7 +60,7 @@ export function envelope(operator) {
 
 export function wave(operator) {
   const line = svg("path", { class: "line" });
-  watch("view", (view) => {
+  watchKind("voice", (view) => {
     const samples = state.schema.waves[view.values.voice[`op${operator}_wave`]];
     line.setAttribute("d", path(samples.map((sample, index) => [1 + (38 * index) / samples.length, 10 - 8 * sample])));
   });
@@ -68,49 +68,62 @@ export function wave(operator) {
 }
 
 // An operator's bit in the view's `operators`.
-export const switchOf = (operator) => 1 << (state.schema.operators.length - operator);
+export const switchOf = (kind, operator) => 1 << (state.schema.kinds[kind].operators.length - operator);
 
-export const wiring = (view) => state.schema.algorithms[view.values.voice.algorithm];
+export const wiring = (view) => state.schema.kinds[view.kind].algorithms[view.values[view.kind].algorithm];
 
-export const carriers = (view) => state.schema.operators.filter((each) => !Object.values(wiring(view)).flat().includes(each));
+export const carriers = (kind, { modulators }) => state.schema.kinds[kind].operators.filter((each) => !Object.values(modulators).flat().includes(each));
 
 // Each operator's column and row, with the carriers in row 0 and each modulator above the middle of what it feeds.
-function arrange(view) {
+function arrange(kind, chosen) {
+  const { modulators } = chosen;
   const places = {};
   let columns = 0;
   const visit = (operator, row) => {
-    const own = (wiring(view)[operator] ?? []).filter((each) => !places[each]).sort();
+    const own = (modulators[operator] ?? []).filter((each) => !places[each]).sort();
     const above = own.map((each) => visit(each, row + 1));
     places[operator] = [above.length ? (above[0] + above.at(-1)) / 2 : columns++, row];
     return places[operator][0];
   };
-  for (const carrier of carriers(view)) visit(carrier, 0);
-  for (const operator of state.schema.operators) {
-    const fed = Object.keys(wiring(view)).filter((each) => wiring(view)[each].includes(operator));
+  for (const carrier of carriers(kind, chosen)) visit(carrier, 0);
+  for (const operator of state.schema.kinds[kind].operators) {
+    const fed = Object.keys(modulators).filter((each) => modulators[each].includes(operator));
     if (fed.length > 1) places[operator][0] = (places[fed[0]][0] + places[fed.at(-1)][0]) / 2;
   }
   return [places, columns];
 }
 
-export function algorithm() {
-  const whole = picture(140, 146, "");
-  watch("view", (view) => {
-    const [places, columns] = arrange(view);
-    const floor = 70 + 16.5 * Math.max(...Object.values(places).map(([, row]) => row));
-    const at = (operator) => [70 + 33 * (places[operator][0] - (columns - 1) / 2), floor - 33 * places[operator][1]];
-    const links = Object.entries(wiring(view)).flatMap(([target, sources]) => sources.map((each) => path([at(each), at(target)])));
-    const outputs = carriers(view).map((each) => `M${at(each)}V${floor + 19}H70v7`);
-    const loop = view.values.voice.feedback ? `M${at(state.schema.feedbackOperator)}h15v-16h-15z` : "";
-    const boxes = state.schema.operators.map((operator) => {
-      const [x, y] = at(operator);
-      const kind = `${carriers(view).includes(operator) ? "carrier" : "modulator"} ${view.operators & switchOf(operator) ? "" : "muted"}`;
-      return svg("g", { class: kind }, svg("rect", { x: x - 11, y: y - 11, width: 22, height: 22, rx: 5 }), svg("text", { x, y: y + 4 }, operator));
-    });
-    whole.replaceChildren(svg("path", { class: "wire", d: [...links, ...outputs, loop].join("") }), ...boxes);
-    const feeds = Object.entries(wiring(view)).map(([target, sources]) => `${sources.join(" and ")} into ${target}`);
-    whole.setAttribute("aria-label", `Operators: ${[...feeds, `${carriers(view).join(" and ")} to the output`].join(", ")}`);
+// `on` has a bit for each operator that is not muted.
+export function drawAlgorithm(kind, chosen, on = -1, hasFeedback = true) {
+  const [places, columns] = arrange(kind, chosen);
+  const heard = carriers(kind, chosen);
+  const width = Math.max(140, 33 * columns + 8);
+  const floor = 70 + 16.5 * Math.max(...Object.values(places).map(([, row]) => row));
+  const at = (operator) => [width / 2 + 33 * (places[operator][0] - (columns - 1) / 2), floor - 33 * places[operator][1]];
+  const links = Object.entries(chosen.modulators).flatMap(([target, sources]) => sources.map((each) => path([at(each), at(target)])));
+  const outputs = heard.map((each) => `M${at(each)}V${floor + 19}H${width / 2}v7`);
+  const [fed, feeding] = [at(chosen.feedback[0]), at(chosen.feedback.at(-1))];
+  const loop = svg("path", { class: hasFeedback ? "wire" : "wire muted", d: `M${feeding}h15V${fed[1] - 16}h-15v16` });
+  const boxes = state.schema.kinds[kind].operators.map((operator) => {
+    const [x, y] = at(operator);
+    const role = `${heard.includes(operator) ? "carrier" : "modulator"} ${on & switchOf(kind, operator) ? "" : "muted"}`;
+    return svg("g", { class: role }, svg("rect", { x: x - 11, y: y - 11, width: 22, height: 22, rx: 5 }), svg("text", { x, y: y + 4 }, operator));
   });
-  return whole;
+  const feeds = Object.entries(chosen.modulators).map(([target, sources]) => `${sources.join(" and ")} into ${target}`);
+  const label = `Operators: ${[...feeds, `${heard.join(" and ")} to the output`].join(", ")}`;
+  return picture(width, 146, label, svg("path", { class: "wire", d: [...links, ...outputs].join("") }), loop, boxes);
+}
+
+// Of the voice that is being edited.
+export function algorithm() {
+  const holder = html("div", { class: "drawing" });
+  let drawn;
+  watch("view", (view) => {
+    const { algorithm: number, feedback } = view.values[view.kind];
+    if (drawn === (drawn = [view.kind, number, view.operators, !feedback].join())) return;
+    holder.replaceChildren(drawAlgorithm(view.kind, wiring(view), view.operators, feedback > 0));
+  });
+  return holder;
 }
 
 export function spectrum(width = 240) {

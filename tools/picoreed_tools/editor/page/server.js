@@ -8,6 +8,8 @@ const NEWS_MS = 6000;
 const PULSE_MS = 50;
 const GESTURE_MS = 500; // between the clicks of a double click, at most
 
+export const SIX_OP = "dx7_voice"; // the part that has such a voice's values, in place of "voice"
+
 export const state = { schema: null, view: null, catalogue: null, pulse: null, isLost: false };
 
 const listeners = { view: [], catalogue: [], pulse: [], isLost: [] };
@@ -21,6 +23,9 @@ export function watch(part, listener) {
   listeners[part].push(listener);
   if (state[part] != null) listener(state[part]);
 }
+
+// As `watch` for the view, but only while it has that part.
+export const watchKind = (part, listener) => watch("view", (view) => part in view.values && listener(view));
 
 function update(part, value) {
   state[part] = value;
@@ -61,9 +66,10 @@ async function work() {
     const catalogue = view && view.catalogue !== state.catalogue?.revision && (await post("catalogue", "{}"));
     queue.shift();
     if (!result && name !== "view") queue.push({ name: "view", values: {} });
-    if (catalogue) state.catalogue = catalogue;
-    if (view && !hasUnsentEdits()) update("view", view); // or else it is out of date already
-    if (catalogue) update("catalogue", catalogue);
+    const isFresh = view && !hasUnsentEdits();
+    if (isFresh) state.view = view;
+    if (catalogue) update("catalogue", catalogue); // first, so that the lists have the view's bank
+    if (isFresh) update("view", view);
     done?.(result);
   }
 }
@@ -97,7 +103,7 @@ export function play(name, values) {
 }
 
 export function set(part, values, gesture) {
-  Object.assign(state.view.values[part], values);
+  Object.assign(state.view.values[part] ?? {}, values);
   ask("set", { part, values, gesture });
   requestAnimationFrame(() => update("view", state.view)); // so that drawing does not hold the request back
 }
@@ -110,6 +116,12 @@ export async function upload(action, file, options = {}) {
   } catch {
     return tell(`${name}: cannot be read`, "trouble");
   }
+}
+
+// In one request. `files` are as `droppedFiles` gives them.
+export function uploadMany(name, files) {
+  const list = JSON.stringify(files.map((each) => [each.name.replace(`${name}/`, ""), each.file.size]));
+  return upload("open_many", new Blob([`${list}\n`, ...files.map((each) => each.file)]), { name });
 }
 
 export async function exportAs(shelf, name, isText) {

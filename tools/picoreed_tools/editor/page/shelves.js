@@ -6,7 +6,7 @@ import { ask, state, watch } from "./server.js";
 
 export const BANK_I = "module:0";
 export const SLOTS = range(32);
-export const KINDS = { module: "On the module", preset: "Built in", file: "Opened files" };
+export const KINDS = { module: "On the module", preset: "Built in", file: "Opened files", folder: "From a large folder" };
 
 const shelfOf = (key) => state.catalogue.shelves[key] ?? ["(empty)", ...SLOTS.map(() => "")];
 
@@ -17,7 +17,8 @@ export const voiceName = (key, slot) => shelfOf(key)[slot + 1];
 
 export function bankTitle(key) {
   const [kind, number] = key.split(":");
-  return kind === "module" && +number ? `${number.padStart(3, "0")} ${bankName(key)}` : bankName(key);
+  const name = state.catalogue.sixOp[key] ? `${bankName(key)} (6-op)` : bankName(key);
+  return kind === "module" && +number ? `${number.padStart(3, "0")} ${name}` : name;
 }
 
 export const slotTitles = (key) => SLOTS.map((slot) => `${slot + 1} ${voiceName(key, slot) || "(empty)"}`);

@@ -1,7 +1,7 @@
 // The dialogs for storing a voice or a performance, and for bringing back what was replaced.
 
 import { button, dialog, html } from "./dom.js";
-import { ask, exportAs, state, watch } from "./server.js";
+import { SIX_OP, ask, exportAs, state, watch } from "./server.js";
 import { BANK_I, shelfChooser, showOptions, slotTitles } from "./shelves.js";
 
 const CHOOSE = "Choose a slot…";
@@ -20,7 +20,7 @@ function storeDialog(part, rows, lay, check, store) {
   let laid;
   const follow = () => {
     heading.textContent = `Store the ${part} ${state.view.names[part]}`;
-    if (laid !== (laid = JSON.stringify([state.view.offer, state.view.catalogue]))) lay(state.view.offer);
+    if (laid !== (laid = JSON.stringify([state.view.offer, state.view.kind, state.view.catalogue]))) lay(state.view.offer);
     refresh();
   };
   watch("view", () => box.open && follow()); // another tab may choose another sound
@@ -37,6 +37,8 @@ export function voiceDialog() {
   const shelf = shelfChooser("Bank", ["module"], () => showOptions(slot, slotTitles(shelf.value), chosen(slot), CHOOSE));
   const withIt = html("label", { class: "bar" }, "Store its performance too, as", performance);
   const copy = html("p", { class: "hint" }, "This stores the voice alone. A performance can play only bank I and the built-in voices.");
+  const bare = html("p", { class: "hint" }, "The copy will play with the module's bend, glide and controller settings, and not with this voice's own.");
+  const unfit = html("p", { class: "warning" });
   const lay = (offer) => {
     shelf.value = offer.voice?.[0] ?? BANK_I;
     showOptions(slot, slotTitles(shelf.value), offer.voice?.[1], CHOOSE);
@@ -47,23 +49,29 @@ export function voiceDialog() {
     const { isAlone, lead } = state.view.offer;
     withIt.hidden = isAlone || shelf.value !== BANK_I || chosen(slot) === lead;
     copy.hidden = isAlone || shelf.value === BANK_I;
-    return chosen(slot) != null;
+    const isSixOp = state.view.kind === SIX_OP;
+    unfit.hidden = !(shelf.value in state.catalogue.shelves) || isSixOp === shelf.value in state.catalogue.sixOp;
+    unfit.textContent = `That bank has ${isSixOp ? 4 : 6}-operator voices. Choose one of the other kind, or an empty one.`;
+    bare.hidden = !(state.view.hasOwnSettings && !state.view.libraryBank);
+    return chosen(slot) != null && unfit.hidden;
   };
   const store = () => ask("store_voice", { shelf: shelf.value, slot: chosen(slot), performance_slot: withIt.hidden ? null : chosen(performance) });
-  return storeDialog("voice", [html("div", { class: "bar" }, shelf, slot), withIt, copy], lay, check, store);
+  return storeDialog("voice", [html("div", { class: "bar" }, shelf, slot), withIt, copy, bare, unfit], lay, check, store);
 }
 
 export function performanceDialog() {
   const [slot, voice] = ["Slot for the performance", "Slot for its voice"].map((label) => html("select", { "aria-label": label }));
   const withIt = html("label", { class: "bar" }, "Its edited voice goes to bank I", voice);
+  const unfit = html("p", { class: "warning" }, "A stored performance plays only 4-operator voices. Store this one from the Voice page.");
   const lay = (offer) => {
     showOptions(slot, performanceTitles(), offer.performance, CHOOSE);
     showOptions(voice, slotTitles(BANK_I), offer.voiceInBankI, CHOOSE);
-    withIt.hidden = !offer.lacksVoice;
+    unfit.hidden = state.view.kind !== SIX_OP;
+    withIt.hidden = !offer.lacksVoice || !unfit.hidden;
   };
-  const check = () => chosen(slot) != null && (withIt.hidden || chosen(voice) != null);
+  const check = () => unfit.hidden && chosen(slot) != null && (withIt.hidden || chosen(voice) != null);
   const store = () => ask("store_performance", { slot: chosen(slot), voice_slot: chosen(voice) });
-  return storeDialog("performance", [html("div", { class: "bar" }, slot), withIt], lay, check, store);
+  return storeDialog("performance", [html("div", { class: "bar" }, slot), withIt, unfit], lay, check, store);
 }
 
 export function replacedDialog() {
