@@ -12,7 +12,7 @@ from picoreed.memory.performance_format import PERFORMANCE_FIELDS, SETUP_FIELDS,
 from picoreed.memory.settings_format import SETTING_FIELDS
 from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
 from picoreed.memory.tx81z_format import EFFECT_FIELDS, EFFECT_NAMES, NO_NOTE, NO_SHIFT, NOTE_NAMES, PAN_SOURCE_NAMES
-from picoreed.memory.voice_format import NAME_LENGTH, VOICE_FIELDS
+from picoreed.memory.voice_format import LEAST_ROOM, NAME_LENGTH, VOICE_FIELDS
 from picoreed.panel.pages import ACRONYMS, look_of
 from picoreed.synth.wt11.scales import TABLE_NAMES
 from picoreed.voices.six_op.dx7 import SIX_ALGORITHMS, Algorithm
@@ -47,6 +47,8 @@ _TEXTS: dict[str, Sequence[str]] = {
     "tune": [f"{(step - 64) * 100 / 64:+.1f} cents" if step != 64 else "0 cents" for step in range(128)],
     "pan_source": PAN_SOURCE_NAMES,
     "delay_time": [f"{(time + 1) / 100:.2f} s" for time in range(128)],
+    "unison": ["off", *(f"{cents} cents" for cents in range(1, 51))],
+    "room": ["off" if share < LEAST_ROOM else f"{share} %" for share in range(32)],
     "delay_shift": _SHIFTS,
     "low_key": _KEYS,
     "high_key": _KEYS,
@@ -62,8 +64,7 @@ def is_control(field: Field) -> bool:
 def _texts(part: str, field: Field) -> Sequence[str]:
     """For each of its values."""
     values = range(field.low, field.high + 1)
-    if part == "settings":
-        words = look_of(field)[2]
+    if part == "settings" and field.name not in _TEXTS and (words := look_of(field)[2]):
         return [
             words[-1] if value == field.high else words[value] if value < len(words) - 1 else str(value)
             for value in values
