@@ -77,4 +77,5 @@ class Playback:
             current[:] = self._selection
             module.wt11.changed(CURRENT_FILE)
         module.set_mode(self._mode_number)
-        module.restart()
+        if module.wt11_mode:
+            module.wt11_mode.enter()  # a mere restart would keep the file's volume and knobs

@@ -8,11 +8,7 @@ from picoreed.dsp.layout import CLOCK_MASK, FULL_BREATH, NO_BREATH, Core, Lane, 
 from picoreed.memory.settings_format import BREATH_CC2, BREATH_CC7, BREATH_CC11, BREATH_PRESSURE, ONLY_CC2
 from picoreed.midi.codes import Controller, Status
 from picoreed.portable import const, halves, micropython, ptr16, ptr32, signed16
-from picoreed.synth.orders import NO_KEY
-
-# What `sense_breath` returns, a bit each. The bits under these are the sources that have just proved to be breath.
-IS_TAKEN = const(16)  # the message is breath or a copy of it, and so has no other meaning
-HAS_CHANGED = const(32)  # Lane.BREATH or Lane.IS_BLOWN
+from picoreed.synth.orders import HAS_CHANGED, IS_TAKEN, NO_KEY
 
 _NO_SOURCE = const(-1)
 _AT_REST = const(3)

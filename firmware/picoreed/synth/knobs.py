@@ -38,3 +38,4 @@ class Knob(Record):
 
 
 UNMOVED = 0x80
+TIME_STEP = 24  # of an envelope time, in an exponent that counts 256 to a doubling

@@ -11,6 +11,10 @@ MODE_BYTE = 0  # of a mode's state, which has the mode's number there
 NO_STATE = bytes(1)  # will do for an order that is for neither mode
 NO_KEY = 0x80
 
+# What `sense_breath` returns, a bit each. The bits under these are the sources that have just proved to be breath.
+IS_TAKEN = 16  # the message is breath or a copy of it, and so has no other meaning
+HAS_CHANGED = 32  # Lane.BREATH or Lane.IS_BLOWN
+
 
 class Order(Record):
     NOTHING = 1  # no message is 0

@@ -5,10 +5,9 @@ from picoreed.dsp.ranges import within
 from picoreed.memory.voice_format import Patch
 from picoreed.memory.xg_format import CENTRE
 from picoreed.portable import allow_interrupts, const, hold_interrupts, micropython, octets, ptr8, ptr32
-from picoreed.synth.knobs import Sound
+from picoreed.synth.knobs import TIME_STEP, Sound
 from picoreed.voices.kinds import hasten, write_lfo
 
-TIME_STEP = const(24)  # of an exponent, which counts 256 to a doubling
 _VIBRATO_STEP = const(BEND_OCTAVE // 12 // 63)  # a semitone at most
 
 

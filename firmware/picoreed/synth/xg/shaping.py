@@ -28,7 +28,8 @@ from picoreed.dsp.tables import CENT, PAN_GAIN
 from picoreed.memory.xg_format import CENTRE, DrumSetup, Multi
 from picoreed.portable import const, halves, micropython, octets, ptr8, ptr32, words
 from picoreed.synth.expression import darkness_of_brightness, fraction
-from picoreed.synth.sound_controls import TIME_STEP, resonate, shape_sound
+from picoreed.synth.knobs import TIME_STEP
+from picoreed.synth.sound_controls import resonate, shape_sound
 from picoreed.synth.tuning import step_of
 from picoreed.voices.four_op.shaping import retune_drum
 from picoreed.voices.kinds import add_losses, detune_by_hertz, hasten
