@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from picoreed.memory.performance_format import Flag
 from picoreed.memory.six_op_format import INIT_SIX_FUNCTIONS, SixFunction
-from picoreed_tools.bench.six_op import stand_in
+from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
+from picoreed.memory.six_op_voices import make_six_op_patch
 from support.rig import WT11, Live, Take, wire
 
 
@@ -15,9 +17,24 @@ def functions(**fields):
     return bytes(values)
 
 
+def stand_in(live, voice, settings, operators_on=63):
+    """From now on it is each of the user's voices that a mode reads. That leaves the dialect and the library out."""
+    memory = live.module.wt11
+
+    def read(*arguments):
+        if len(arguments[-1]) < ANY_PATCH_SIZE:  # it is for the 4-operator edit buffer
+            return type(memory).read_stored_patch(memory, *arguments)
+        return make_six_op_patch(voice, settings, arguments[-1], operators_on)
+
+    def read_unless_edited(key, patch):
+        return type(memory).read_patch(memory, key, patch) if memory.edits() & Flag.VOICE_EDITED else read(patch)
+
+    memory.read_patch, memory.read_stored_patch = read_unless_edited, read
+
+
 def put_patch(live, voice, settings=None, **options):
     """As after an edit: in WT11 mode held notes follow. In XG mode it reaches the parts that are in bank 63."""
-    stand_in(live, lambda _: voice, settings or functions(), **options)
+    stand_in(live, voice, settings or functions(), **options)
     with live.running():
         live.module.mode.refresh()
 

@@ -10,10 +10,10 @@ from picoreed import kernels
 from picoreed.dsp.layout import FRAMES, PCM_LEFT, PCM_RIGHT, VoiceByte
 from picoreed.dsp.tables import TABLES
 from picoreed.memory.six_op_format import SIX_OPERATOR_SIZE, SixOperator, SixVoice
-from picoreed_tools.bench.six_op import stand_in
 from support import scenarios, twins
 from support.long import LONG
 from support.rig import WT11, XG, Live
+from support.six_op import stand_in
 
 
 def wild_six_voice(rng):
@@ -37,7 +37,7 @@ def steps(live, mode, seed, count):
     for step, data in enumerate((scenarios.wt11_steps if mode == WT11 else scenarios.xg_steps)(seed, count)):
         if step % 4 == 1:
             voice, settings = wild_six_voice(rng), bytes(rng.randint(0, 20) for _ in range(rng.choice([14, 35])))
-            stand_in(live, lambda _, voice=voice: voice, settings, rng.choice([63, 63, rng.randrange(64)]))
+            stand_in(live, voice, settings, rng.choice([63, 63, rng.randrange(64)]))
             live.send([0xC0, rng.randrange(32)] if mode == WT11 else "B0 00 3F C0 00")
         live.send(data, [0x90, rng.randint(0, 127), 100])
         yield

@@ -319,17 +319,16 @@ class Wt11Memory:
 
     def read_patch(self, key: int, patch: bytearray | memoryview) -> None:
         """The voice that an instrument with this voice key plays."""
-        current, number = self._current, key & NUMBER_BITS
-        bank = key >> SOURCE_SHIFT or (current[_SELECTED] & _BANK_BITS if current[_FLAGS] & Flag.SINGLE else 0)
-        is_edited = key == current[_VOICE_SOURCE] << SOURCE_SHIFT | current[_VOICE_NUMBER]
-        if is_edited and current[_FLAGS] & Flag.SIX_OP:
+        current = self._current
+        if key != current[_VOICE_SOURCE] << SOURCE_SHIFT | current[_VOICE_NUMBER]:
+            bank = key >> SOURCE_SHIFT or (current[_SELECTED] & _BANK_BITS if current[_FLAGS] & Flag.SINGLE else 0)
+            self.read_stored_patch(bank, key & NUMBER_BITS, patch)
+        elif current[_FLAGS] & Flag.SIX_OP:
             make_six_op_patch(self.six_op.voice, self.six_op.settings(), patch, ~self.muted_operators)
-        elif is_edited and (current[_FLAGS] & Flag.VOICE_EDITED or (bank and number < BANK_VOICES)):
-            patch[:VOICE_SIZE] = self.voice
+        else:  # the edit buffer has it, edited or not
+            copy_bytes(self.voice, 0, patch, VOICE_SIZE)
             patch[Patch.KIND] = VoiceKind.FOUR_OP
-            patch[Patch.MUTED_OPERATORS] = self.muted_operators
-        else:
-            self.read_stored_patch(bank, number, patch)
+            patch[Patch.MUTED_OPERATORS] = self.muted_operators if current[_FLAGS] & Flag.VOICE_EDITED else 0
         make_playable(patch)
 
     def read_stored_patch(self, bank: int, number: int, patch: bytearray | memoryview) -> None:

@@ -7,22 +7,21 @@ import json
 import time
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from picoreed.dsp.layout import FRAMES, SAMPLE_RATE, SIX_OPERATORS, Core
 from picoreed.memory.settings_format import XG_MODE
-from picoreed.memory.six_op_format import INIT_SIX_FUNCTIONS, INIT_SIX_VOICE, SIX_STORED_ORDER, SixVoice
-from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
-from picoreed.memory.six_op_voices import make_six_op_patch
+from picoreed.memory.six_op_format import INIT_SIX_VOICE, SIX_STORED_ORDER, SixVoice
 from picoreed.midi.codes import Controller
 from picoreed_tools.bench import audio, workload
 from picoreed_tools.bench.rig import BLOCK_SECONDS, Rig, Setup
-from picoreed_tools.build.translate import translate
 from picoreed_tools.engine.host import Host
 from picoreed_tools.errors import UserError
+from picoreed_tools.library.banks import spelt
+from picoreed_tools.sysex import own
+from picoreed_tools.sysex.six_op import pack
 
 ALGORITHMS = 32
 _PARTS = workload.ALGORITHMS  # as many as for the other kind
@@ -60,25 +59,18 @@ def every_algorithm() -> bytes:
     )
 
 
-def stand_in(host: Host, voice_for: Callable[[int], bytes], settings: bytes, operators_on: int = 63) -> None:
-    """From now on, each of the user's voices that a mode reads is the 6-operator one for its number."""
-    memory = host.module.wt11
-    read_stored_patch = memory.read_stored_patch
-
-    def read(bank: int, number: int, patch: bytearray | memoryview) -> None:
-        if len(patch) < ANY_PATCH_SIZE:  # it is for the 4-operator edit buffer
-            return read_stored_patch(bank, number, patch)
-        return make_six_op_patch(voice_for(number), settings, patch, operators_on)
-
-    memory.read_stored_patch = read  # type: ignore[method-assign]
+def _banks() -> bytes:
+    """For the library: bank 1 has a voice in each algorithm, and bank 2 has bare sines."""
+    banks = (b"".join(pack(busy_voice(number)) for number in range(ALGORITHMS)), pack(six_voice()) * ALGORITHMS)
+    dumps = (own.BankDump(number, spelt("Bench"), voices, True) for number, voices in enumerate(banks, 1))
+    return b"".join(message for dump in dumps for message in dump.messages())
 
 
 def _playing_rig(setup: Setup, has_probe: bool) -> Rig:
-    main = translate(Path(__file__).with_name("six_op_main.py").read_text(), 32).text
-    voices = six_voice() + b"".join(map(busy_voice, range(ALGORITHMS)))
-    rig = Rig(setup, is_probed=False, library={"main.py": main.encode(), "six_op_voices": voices})
+    rig = Rig(setup, is_probed=False, library=workload.library_files(_banks()))
     rig.send(workload.parts(), 0.08)
     if has_probe:
+        rig.send(workload.control(audio.PROBE_CHANNEL, Controller.BANK_FINE, 2))
         audio.place_probe(rig)
         rig.send(workload.sends(40, 40))
     rig.send(every_algorithm(), 0.3)
@@ -136,8 +128,7 @@ def beside_dexed() -> dict[str, float]:
     ours = theirs = 0
     for _ in range(_RUNS):
         with closing(Host(XG_MODE, None)) as host:
-            stand_in(host, busy_voice, INIT_SIX_FUNCTIONS)
-            host.feed(workload.parts() + workload.sends(40, 40) + every_algorithm())
+            host.feed(_banks() + workload.parts() + workload.sends(40, 40) + every_algorithm())
             ours = max(ours, _voice_seconds_a_second(lambda: host.advance(_SECONDS * SAMPLE_RATE // FRAMES)))
             if host.module.core[Core.SOUNDING_OPERATORS] != ALGORITHMS * SIX_OPERATORS:
                 raise RuntimeError("not every voice sounded to the end")

@@ -49,14 +49,18 @@ def stored(memory: str, data: bytes) -> dict[str, bytes]:
     return {f"state/{memory}": make_header(len(data), crc32(data)) + data}
 
 
-def stored_library(voices: bytes, count: int) -> dict[str, bytes]:
-    """Copies of a bank, as files in flash."""
+def library_files(messages: bytes) -> dict[str, bytes]:
+    """The banks that these store, as files in flash."""
     with tempfile.TemporaryDirectory() as folder:
         with Engine(state=folder) as engine:
-            engine.send(b"".join(own.bank_messages(1, spelt("Bench"), voices)))
-        return dict.fromkeys(
-            (f"state/library/{number}" for number in range(1, count + 1)), Path(folder, "library/1").read_bytes()
-        )
+            engine.send(messages)
+        return {f"state/library/{file.name}": file.read_bytes() for file in Path(folder, "library").iterdir()}
+
+
+def stored_library(voices: bytes, count: int) -> dict[str, bytes]:
+    """Copies of a bank, as files in flash."""
+    (file,) = library_files(b"".join(own.bank_messages(1, spelt("Bench"), voices))).values()
+    return {f"state/library/{number}": file for number in range(1, count + 1)}
 
 
 def control(channel: int, number: int, value: int) -> bytes:

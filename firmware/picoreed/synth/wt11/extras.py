@@ -60,10 +60,15 @@ class Extras:
         if wanted & _IS_TUNED:
             tune_keys(core, self._memory, wanted >> 8 & 0xFF, wanted >> 16 & 0xFF)
         kind = wanted & 0xFF and 1 + ((wanted & 0xFF) - 1) % CHORD  # a DX11 has four of each
+        if kind or state[Wt11.EFFECT_KIND]:
+            self._start_effect(kind)
+        return True
+
+    def _start_effect(self, kind: int) -> None:
+        core, state = self._core, self._state
         if kind == CHORD or state[Wt11.EFFECT_KIND] == CHORD:  # or a release would miss its notes
             give_order(core, state, Order.LIFT_KEYS, 0)
         copy_bytes(self._memory, Tx81z.EFFECTS, self._effect, Effect.SIZE)
         state[Wt11.EFFECT_KIND], state[Wt11.PAN] = kind, CENTRE_PAN
         self._echoes.drop_all()
         self._is_ticking = kind == DELAY or (kind == PAN and self._effect[Effect.PAN_SOURCE] == PAN_BY_LFO)
-        return True
