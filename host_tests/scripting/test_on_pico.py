@@ -105,6 +105,14 @@ def test_a_script_that_restarts_the_board_is_left_out_the_next_time(uf2, tmp_pat
     assert asked(monkeypatch, pico, Ask.SCRIPT)[1:3] == (False, "mine.py: the board restarted while it was running")
 
 
+def test_a_script_that_starves_the_module_is_stopped(uf2, tmp_path, monkeypatch):
+    code = "    try:\n        while True: hoard = hoard, bytes(40)\n    except MemoryError: pass"
+    pico = with_script(uf2, tmp_path, DRONE + code)
+    pico.midi_in.send(bytes.fromhex("90 45 40 F0 43 20 04 F7"))  # and a request for a bank
+    pico.run(0.3)
+    assert asked(monkeypatch, pico, Ask.SCRIPT)[1:3] == (False, "mine.py: it ran out of memory")
+
+
 @pytest.mark.parametrize(("name", "voices"), [("arpeggiator", 1), ("harmony", 3), ("sequencer", 1)])
 def test_the_examples_play_and_leave_room(uf2, tmp_path, monkeypatch, name, voices):
     pico = with_script(uf2, tmp_path, (EXAMPLES / f"{name}.py").read_text() + "\nroom = bytearray(16 * 1024)")

@@ -72,6 +72,19 @@ def test_the_demo_plays_on_the_default_card(rig):
     assert not list(rig.folder.glob("*.wav"))
 
 
+def test_a_script_changes_what_play_plays(rig):
+    _, sound = start_card(rig)
+    track = b"\0\x90\x39\x7f\x83\xff\x7f\xff\x2f\0"
+    (rig.folder / "long.mid").write_bytes(b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + len(track).to_bytes(4) + track)
+    (rig.folder / "up.py").write_text(
+        "from picoreed import script\nscript.choose('Ocarina')\n"
+        "script.on_message()(lambda status, key, velocity: script.play(status, key + 12, velocity))"
+    )
+    play = rig.picoreed("play", "long.mid", "--script", "up.py", "--buffer", 100)
+    assert measure.cents(measure.frequency(hear(sound, 0.25)[-4000:], rate=RATE), 440) == pytest.approx(0, abs=30)
+    assert play.stop() == 0
+
+
 def test_a_card_with_no_midi_ports_says_what_to_do(rig):
     start_card(rig)
     play = rig.picoreed("play")
