@@ -130,7 +130,8 @@ class Cables:
             USBDevice=lambda: self.usb, mem32=self._registers, idle=tuple, WDT=lambda timeout: watchdog
         )
         utime = SimpleNamespace(ticks_ms=lambda: int(self.now * 1000), ticks_diff=lambda a, b: a - b, sleep_ms=abs)
-        return import_hardware("board.app", "hw.usb", machine=machine, utime=utime)
+        gc = SimpleNamespace(collect=tuple, mem_free=int)
+        return import_hardware("board.app", "hw.usb", machine=machine, utime=utime, gc=gc)
 
     def run(self, seconds):
         for _ in range(round(seconds / BYTE_SECONDS)):
