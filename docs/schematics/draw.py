@@ -40,20 +40,20 @@ def midi_in(sheet: schemdraw.Drawing, board: Board) -> None:
     sheet += elm.Resistor().endpoints(output, supply).label("470 Ω", "bottom")
     ground = sheet.add(elm.Line().at(opto.GND).right(1.2).dot()).end
     sheet += elm.Ground()
-    sheet += elm.Line().at(supply).right(3.6)
+    sheet += elm.Line().at(supply).right(4.8)
     sheet += elm.Capacitor().down().toy(ground).label("100 nF", "bottom")
     sheet += elm.Line().to(ground)
 
 
 def midi_out(sheet: schemdraw.Drawing, board: Board) -> None:
     sheet += elm.Vdd().at((0, 3)).label(pin_name("3V3"))
-    sheet += elm.Resistor().right(4).label("33 Ω, 0.5 W")
+    sheet += elm.Resistor().right(5.5).label("33 Ω, 0.5 W")
     sheet += _tag("DIN pin 4", "right")
     sheet += _tag(pin_name(board["midi"]["out"]), "left").at((0, 1.5))
-    sheet += elm.Resistor().right(4).label("10 Ω")
+    sheet += elm.Resistor().right(5.5).label("10 Ω")
     sheet += _tag("DIN pin 5", "right")
     sheet += elm.Ground().at((0, 0))
-    sheet += elm.Line().right(4)
+    sheet += elm.Line().right(5.5)
     sheet += _tag("DIN pin 2", "right")
 
 
