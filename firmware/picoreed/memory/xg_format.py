@@ -38,7 +38,7 @@ def _switch(name: str, address: int, default: int = 1) -> Parameter:
 def _effect_parameters(
     effect: str, first: int, last: int, address: int, size: int = 1, wide: str = ""
 ) -> list[Parameter]:
-    about = "depends on the type: see effects.md"
+    about = "depends on the [type](effects.md#xg-mode)"
     return [
         _row(f"{effect}_{wide}parameter{number}", address + (number - first) * size, *[0] * size, about=about)
         for number in range(first, last + 1)
@@ -46,15 +46,15 @@ def _effect_parameters(
 
 
 def _control_depths(effect: str, address: int) -> list[Parameter]:
-    about = "moves one parameter of each type: see effects.md"
+    about = "moves [one parameter](effects.md#control-depths) of each type"
     sources = ("wheel", "bend", "pressure", "ac1", "ac2")
     return [_row(f"{source}_{effect}_depth", address + index, about=about) for index, source in enumerate(sources)]
 
 
-_NO_FILTER = "FM has no filter: moves the modulators' level"
-_RESONANCE = "moves the feedback of new notes; true resonance on noise"
-_EQ = "moves the level of notes past the corner; treble moves the modulators' too"
-_OWN_SCALE = "on new notes; the manual gives no scale, so 64 steps are six doublings"
+_NO_FILTER = "FM has no filter, so this moves the modulators' level"
+_RESONANCE = "moves the feedback of new notes, or a noise's resonance"
+_EQ = "moves the level of notes beyond the frequency. Treble also moves the modulators' level"
+_OWN_SCALE = "acts on new notes. 64 steps are six doublings, by our estimate"
 
 
 def _destinations(source: str, address: int, pitch: int = 0x40, vibrato: int = 0) -> list[Parameter]:
@@ -125,8 +125,8 @@ PART_PARAMETERS = [
     _semitones("note_shift", 0x08),
     _row("detune", 0x09, 8, 0, high=0x0F),
     _row("volume", 0x0B, 0x64),
-    _row("velocity_depth", 0x0C, about="the manual gives no formula: velocity times depth / 64"),
-    _row("velocity_offset", 0x0D, about="the manual gives no formula: two steps of velocity each"),
+    _row("velocity_depth", 0x0C, about="velocity is multiplied by depth / 64"),
+    _row("velocity_offset", 0x0D, about="each step adds 2 to the velocity"),
     _row("pan", 0x0E),
     _row("low_key", 0x0F, 0),
     _row("high_key", 0x10, 0x7F),
@@ -153,10 +153,10 @@ PART_PARAMETERS = [
     _row("ac2_controller", 0x60, 0x11, high=0x5F),
     *_destinations("ac2", 0x61),
     _switch("portamento", 0x67, 0),
-    _row("portamento_time", 0x68, 0, about="0 is at once; an octave takes 0.5 s at 64, and 8 s at 127"),
-    _row("sweep_start_level", 0x69, about="the manual gives no scale, so 64 steps are an octave"),
+    _row("portamento_time", 0x68, 0, about="see [portamento](xg.md#portamento)"),
+    _row("sweep_start_level", 0x69, about="64 steps are an octave, by our estimate"),
     _row("sweep_attack_time", 0x6A, about=_OWN_SCALE),
-    _row("sweep_release_level", 0x6B, about="the manual gives no scale, so 64 steps are an octave"),
+    _row("sweep_release_level", 0x6B, about="64 steps are an octave, by our estimate"),
     _row("sweep_release_time", 0x6C, about=_OWN_SCALE),
     _row("low_velocity", 0x6D, 1, low=1),
     _row("high_velocity", 0x6E, 0x7F, low=1),
@@ -194,7 +194,7 @@ DRUM_PARAMETERS = [  # those whose default depends on the key take it from the k
     _row("decay1_rate", 0x0E, about=_OWN_SCALE),
     _row("decay2_rate", 0x0F, about=_OWN_SCALE),
     # Set by an NRPN, and at no XG address.
-    _row("high_pass", 0x10, about="two poles: off up to 40, then from 20 Hz to 2.4 kHz"),
+    _row("high_pass", 0x10, about="a two-pole filter. It is off up to 40, and then runs from 20 Hz to 2.4 kHz"),
 ]
 
 
