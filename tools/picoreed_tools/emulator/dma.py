@@ -1,4 +1,7 @@
-"""DMA that feeds the audio outputs at their own pace, and notes what the firmware gets wrong."""
+"""DMA that feeds the audio outputs at their own pace, and notes what the firmware gets wrong.
+
+On core 1, a block is served once its interrupt is cleared and the core sleeps, leaves a handler or looks for the next.
+"""
 
 import math
 from array import array

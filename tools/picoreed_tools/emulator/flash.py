@@ -1,4 +1,7 @@
-"""The flash chip: the time that an erase takes, when it cannot be read, and the cache in front of it."""
+"""The flash chip: the time that an erase takes, when it cannot be read, and the cache in front of it.
+
+The cache is two-way with 8-byte lines, and any write empties it. Core 1 uses it only in turns that begin in flash.
+"""
 
 from array import array
 from collections.abc import Callable

@@ -102,7 +102,7 @@ class Uart(BasePeripheral):
         else:
             was_receiving = self._enabled(_RXE)
             self._registers[offset] = 0 if offset == _RSR else value
-            if not (was_receiving or self._has_input_pin):  # so the line seems low
+            if not (was_receiving or self._has_input_pin):  # so the line seems low, and gives a junk byte
                 self.receive(_BREAK | _FRAMING_ERROR, self._baud)
         self._start_sending()
         self._update()

@@ -1,4 +1,7 @@
-"""The 01V96i mixing desk's bulk dumps, whose records may come in several blocks."""
+"""The 01V96i mixing desk's bulk dumps, whose records may come in several blocks.
+
+Data is kept as it travels: eight bytes for every seven, the first holding their top bits from bit 6 down.
+"""
 
 from typing import TYPE_CHECKING
 
