@@ -5,7 +5,7 @@ The samples are the same. It is done only where the firmware's Python would have
 
 from array import array
 
-from picoreed.dsp.layout import FRAMES, SAMPLE_RATE
+from picoreed.dsp.layout import FRAMES, SAMPLE_RATE, Core
 from picoreed.dsp.tables import TABLES
 from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.xg_format import Multi
@@ -54,6 +54,8 @@ class Cues:
         for host in self._hosts:
             if not host.is_calm or host.module.mode_number != XG_MODE or host.port.is_in_sysex():
                 return False
+        if self._host.module.core[Core.PEDALS]:  # a set list's, which Python has to hear
+            return False
         self._block = self._host.block
         self._followed = [_followed_channels(host) for host in self._hosts]
         return True
