@@ -38,9 +38,9 @@ def shapes(player, notes, velocity):
     return np.array([ears.portrait(ears.powers_of_channels(np.float32(clip.T))).shape for clip in clips])
 
 
-def distances(notes, velocity, fonts=(FLUID, TIM)):
+def distances(notes, velocity, fonts=(FLUID, TIM), player=play_ours):
     """By font, our note and its note."""
-    ours, weights = shapes(play_ours, notes, velocity), studio(HELD, HEARD, False).weights
+    ours, weights = shapes(player, notes, velocity), studio(HELD, HEARD, False).weights
     return np.array([abs(ours[:, None] - shapes(partial(play_font, f), notes, velocity)) @ weights for f in fonts])
 
 
@@ -52,9 +52,10 @@ def scores(tables):
     return distance, recognised
 
 
-def scores_of_programs(touch, fonts):
+def scores_of_programs(touch, fonts, player=play_ours):
     keys, velocity = TOUCHES[touch]
-    by_key = np.array([distances([(0, program, key) for program in range(128)], velocity, fonts) for key in keys])
+    notes = ([(0, program, key) for program in range(128)] for key in keys)
+    by_key = np.array([distances(each, velocity, fonts, player) for each in notes])
     rows = [by_key[own_octaves(program + 1), :, program].mean(axis=0) for program in range(128)]
     return scores(np.stack(rows, axis=1))
 
@@ -66,8 +67,10 @@ def test_programs_are_recognisable(touch):
 
 
 @pytest.mark.skipif(not UNFITTED_FONT, reason="set PICOREED_UNFITTED_FONT to a General MIDI SoundFont")
-def test_programs_are_recognisable_on_a_set_and_keys_that_were_not_fitted():
-    assert scores_of_programs("unfitted", [UNFITTED_FONT])[1] >= 0.7
+def test_programs_are_as_recognisable_as_fluid_r3_s_on_a_set_and_keys_that_were_not_fitted():
+    players = play_ours, partial(play_font, FLUID)
+    ours, fluid = (scores_of_programs("unfitted", [UNFITTED_FONT], player)[1] for player in players)
+    assert ours >= fluid
 
 
 @pytest.mark.parametrize("touch", TOUCHES)
