@@ -10,13 +10,14 @@ import pytest
 
 from picoreed.memory.preset_format import SIX_OP_FILE, SIX_OP_RECORD_SIZE
 from picoreed.memory.six_op_format import SixVoice
-from picoreed.memory.voice_format import NO_TRANSPOSE, PACKED_VOICE_SIZE
+from picoreed.memory.voice_format import NO_TRANSPOSE
+from picoreed.memory.xg_format import Bank
 from picoreed_tools import paths
 from picoreed_tools.presets import compile_presets
 from picoreed_tools.presets.forms import BUILT_IN_SIX_OP
 from support import measure
-from support.rig import RATE, note
-from support.six_op import hear, holding, put_patch
+from support.rig import RATE, Live, note
+from support.six_op import hear
 from support.timbre import centroid, fingerprint, loudness, outside, part, power_spectrum, tuning
 
 GUIDE = Path(__file__).parents[2] / "docs/six-operator-sounds.md"
@@ -38,10 +39,9 @@ def pitch(number, key):
 
 
 def heard(numbers, seconds, events):
-    live, takes = holding(RECORDS[0][:PACKED_VOICE_SIZE]), {}
+    live, takes = Live(), {}
     for number in numbers:
-        record = RECORDS[number - 1]
-        put_patch(live, record[:PACKED_VOICE_SIZE], record[PACKED_VOICE_SIZE:])
+        hear(live, 0.05, [0xB0, 0, Bank.SIX_OP, 0xC0, number - 1])
         take = hear(live, seconds + 0.1, *events, (seconds, "B0 78 00"))
         assert take.faults == []
         takes[number] = part(take.stereo, 0, seconds)
