@@ -3,6 +3,9 @@
 MicroPython runs the callbacks, and raises Ctrl-C, at any jump in the bytecode. So the callbacks only leave notes for
 the main loop, and have no jump in them, where a Ctrl-C would be swallowed. Nor is there one between submitting a
 transfer and noting that it was.
+
+boot.py sets the device up before MicroPython connects to USB, so a computer never sees it change. While the module is
+stopped in the REPL the device stays, and its messages are read and dropped.
 """
 
 from array import array
