@@ -1,4 +1,4 @@
-"""Set lists, with their messages framed from docs/set-lists.md."""
+"""Set lists, with their messages framed from docs/more-sysex.md."""
 
 from pathlib import Path
 

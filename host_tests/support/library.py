@@ -1,4 +1,4 @@
-"""The library's messages, framed from docs/library.md without any of the project's code."""
+"""The library's messages, framed from docs/more-sysex.md without any of the project's code."""
 
 from support.dumps import wt11_dump
 

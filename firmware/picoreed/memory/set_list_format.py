@@ -1,4 +1,4 @@
-"""Set lists: a file for each, which is its name and then its entries. See docs/set-lists.md."""
+"""Set lists: a file for each, which is its name and then its entries. See docs/more-sysex.md."""
 
 from picoreed.memory.performance_format import ALL_PERFORMANCES, BANK_PERFORMANCES
 from picoreed.memory.preset_format import SELECTABLE_VOICES

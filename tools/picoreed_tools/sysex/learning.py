@@ -1,4 +1,4 @@
-"""The messages that bind a controller to a parameter, by the parameter's name. See docs/controllers.md."""
+"""The messages that bind a controller to a parameter, by the parameter's name. See docs/more-sysex.md."""
 
 from collections.abc import Iterator
 from functools import cache

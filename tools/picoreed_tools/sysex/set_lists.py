@@ -1,4 +1,4 @@
-"""Set lists, and the messages that carry them. See docs/set-lists.md."""
+"""Set lists, and the messages that carry them. See docs/more-sysex.md."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""picoreed's own SysEx for the library. See docs/library.md."""
+"""picoreed's own SysEx for the library. See docs/more-sysex.md."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING

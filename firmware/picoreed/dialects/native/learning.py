@@ -1,4 +1,4 @@
-"""Learnt controllers: each plays a parameter change of another dialect. See docs/controllers.md."""
+"""Learnt controllers: each plays a parameter change of another dialect. See docs/more-sysex.md."""
 
 from array import array
 from collections.abc import Iterator

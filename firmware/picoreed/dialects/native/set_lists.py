@@ -1,4 +1,4 @@
-"""picoreed's own SysEx for set lists. See docs/set-lists.md."""
+"""picoreed's own SysEx for set lists. See docs/more-sysex.md."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING

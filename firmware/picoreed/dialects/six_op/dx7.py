@@ -1,4 +1,4 @@
-"""The DX7's SysEx, taken as a TX7 takes it. See docs/dx7.md."""
+"""The DX7's SysEx, taken as a TX7 takes it. See docs/more-sysex.md."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""The MIDI Tuning Standard. See docs/tuning.md."""
+"""The MIDI Tuning Standard. See docs/more-sysex.md."""
 
 from typing import TYPE_CHECKING
 
