@@ -1,4 +1,4 @@
-"""The 32 built-in 6-operator voices, played through the engine. docs/six-operator-sounds.md gives the limits."""
+"""The 32 built-in 6-operator voices, played through the engine."""
 
 import re
 from functools import cache

@@ -1,4 +1,9 @@
-"""Every WT11 voice and performance, played through the engine and measured. docs/wt11-sounds.md gives the limits."""
+"""Every WT11 voice and performance, played through the engine and measured.
+
+Loudness is that of key 60 at velocity 127 and full breath, where one full-level carrier is -12 dB. Level a voice with
+its carriers' `level`, toward -15.4 dB, and a performance with its instruments' `volume`, toward -16.7 dB. That is lower
+because the effect's balance takes a share of the dry sound. Some sounds reach 99 first, and stay up to 2 dB short.
+"""
 
 import re
 from dataclasses import dataclass
