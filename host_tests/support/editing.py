@@ -13,6 +13,7 @@ from picoreed.memory.settings_format import SETTING_COUNT
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.six_op_voices import make_six_op_patch
 from picoreed.memory.voices import make_playable
+from picoreed.midi.sysex_kinds import Name
 from picoreed_tools.bench.browser import chromium
 from picoreed_tools.client.folder import FolderClient
 from picoreed_tools.editor.editor import Editor
@@ -92,6 +93,15 @@ class Desk:
             self.editor.attend()
         return self.editor.view()
 
+    def from_outside(self, data):
+        """As from a keyboard that is plugged into whatever plays."""
+        if self.player.board:
+            self.board.send(data)
+        else:
+            self.player.send(data, "a keyboard")
+        self.player.render(960)
+        return self.attend()
+
     def open(self, name, data):
         return self.editor.files.open_upload(name, data, None)["shelves"]
 
@@ -118,6 +128,8 @@ class Desk:
                 for number, is_there in enumerate(library.banks())
                 if is_there
             }
+            lists, knobs = module.stepper.lists, module.router.dialect(Name.LEARNING).backup()
+            stage = {number: lists.read(number) for number in lists.numbers()}, sorted(list(knobs)[1:])
             memory.read_patch(memory.lead_voice_number(), heard := bytearray(ANY_PATCH_SIZE))
         voice, settings = memory.six_op.voice if memory.is_six_op() else memory.voice, module.settings[:SETTING_COUNT]
         records = (voice, memory.performance, memory.performances, memory.setup[:4], settings, memory.six_op.functions)
@@ -125,6 +137,7 @@ class Desk:
             {0: ("Bank I", bytes(memory.voices)), **banks},
             *map(bytes, records),
             memory.library_bank(),
+            stage,
             heard if memory.is_six_op() else heard[:126],
         ]
 
@@ -146,7 +159,8 @@ class Desk:
                 make_six_op_patch(sound.voice, six_op.settings(), heard := bytearray(ANY_PATCH_SIZE), state.operators)
             make_playable(heard)
         records = (*sound[:2], b"".join(halves), state.setup, state.settings, state.functions)
-        return [banks, *records, sound.library_bank, heard if sound.kind is SIX_OP else heard[:126]]
+        stage = {each.number: each.message()[6:-2] for each in state.set_lists}, list(state.knobs)
+        return [banks, *records, sound.library_bank, stage, heard if sound.kind is SIX_OP else heard[:126]]
 
 
 @contextmanager

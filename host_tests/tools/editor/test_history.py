@@ -16,8 +16,10 @@ from support.long import LONG
 SIX_OP = ["preset:5", "module:3", "module:3", "file:1"]  # the last two have additions
 SHELVES = st.sampled_from(["module:0", "module:0", "module:1", "module:2", "preset:1", "preset:4", "file:0", *SIX_OP])
 SLOTS = st.sampled_from([0, 1, 2, 31])
+FEW, KNOB = st.sampled_from([1, 1, 2]), b"\xb0\x15\x40"
 OFTEN = {"performance": ["inst1_notes", "inst1_voice_low", "inst2_voice_low", "inst2_notes"], "setup": ["protect"]}
-FROM_OUTSIDE = [b"\xc0\x02", vmem("Cable"), own(STORE, 2, 1), own(1, 1, 1), own(SELECT, 3, 0, 1)]
+OFTEN["settings"] = ["set_list", "unison"]
+FROM_OUTSIDE = [b"\xc0\x02", vmem("Cable"), own(STORE, 2, 1), own(1, 1, 1), own(SELECT, 3, 0, 1), KNOB]
 FROM_OUTSIDE += [dx7.voice_dump(dx7.sine("Sent")), dx7.change(dx7.OP1_LEVEL, 7), dx7.function(dx7.MONO, 1)]
 FROM_OUTSIDE += [bytes.fromhex("F0 43 10 10 08 11 F7"), bytes.fromhex("F0 43 10 10 77 00 50 F7")]  # volume, and tune
 
@@ -47,6 +49,7 @@ class Editing(RuleBasedStateMachine):
         self.desk.open("file.syx", vmem("File"))
         self.desk.open("six.syx", dx7.additions(5) + dx7.bank_dump(dx7.sines("Six")))
         self.desk.copy_bank("file:1", "module:3")
+        self.desk.add_entry(1)
         self.desk.choose_voice(*first)
 
     def act(self, name, *arguments):
@@ -87,20 +90,37 @@ class Editing(RuleBasedStateMachine):
     def arrange(self, call):
         self.act(*call)
 
+    @rule(
+        call=calls("add_entry", FEW)
+        | st.tuples(st.sampled_from(["play_entry", "remove_entry"]), FEW, FEW)
+        | st.tuples(st.sampled_from(["move_entry", "transpose_entry"]), FEW, FEW, FEW)
+        | calls("rename_set_list", FEW, st.just("Friday"))
+        | calls("remove_set_list", FEW)
+        | calls("forget_knob", st.just("op1_level"))
+        | calls("stop_learning")
+    )
+    def prepare_for_the_stage(self, call):
+        self.act(*call)
+
+    @rule(part=st.sampled_from(["voice", "dx7_voice"]), is_moved=st.booleans())
+    def learn_a_knob(self, part, is_moved):
+        self.act("learn", part, "op1_level")
+        if is_moved:
+            self.desk.from_outside(KNOB)
+
     @rule(is_redo=st.booleans())
     def undo(self, is_redo):
         self.desk.undo(is_redo)
 
     @rule(message=st.sampled_from(FROM_OUTSIDE))
     def change_from_outside(self, message):
-        if self.desk.board:
-            self.desk.board.send(message)
-        else:
-            self.desk.player.send(message, "a keyboard")
-        self.desk.attend()
+        self.desk.stop_learning()
+        self.desk.from_outside(message)
 
     @rule()
     def looking_again_finds_nothing_new(self):
+        self.desk.stop_learning()
+        self.desk.attend()
         before = self.desk.station.state
         self.desk.station.doubt()
         self.desk.attend()

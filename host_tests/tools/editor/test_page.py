@@ -25,7 +25,7 @@ from support.long import long_only
 from support.rig import RATE, Live
 
 MIDDLE_C = measure.hertz(60)  # which the letter A plays
-TABS = ("Voice", "Performance", "Library", "Explore", "Settings")
+TABS = ("Voice", "Performance", "Library", "Explore", "Stage", "Settings")
 
 CUT_OFF = """all => all.filter((each) => {
     const text = new Range();
@@ -254,7 +254,7 @@ def test_a_double_click_is_one_step_and_typing_is_not_playing(session):
     expect(name).not_to_be_focused()
     eventually(lambda: editor.view()["names"]["voice"] == "Flute")
     assert [step.label for step in editor.station.history.done] == ["OP2 Level", "naming the voice"]
-    page.get_by_label("Choose a bank").focus()
+    page.get_by_label("Choose a bank", exact=True).focus()
     page.keyboard.down("j")
     assert page.locator("footer .down").count() == 0
 
@@ -288,6 +288,26 @@ def test_the_performance_page_stores_the_performance_and_the_library_brings_it_b
     press(page, "Replaced sounds…")
     press(page, "Bring back")
     eventually(lambda: editor.catalogue()["performances"] == before)
+
+
+def test_a_knob_is_learnt_and_a_set_list_is_made_and_played(session):
+    page, editor = session
+    field(page, "voice.op2_level").focus()
+    press(page, "Learn a knob")
+    expect(page.locator("#learning")).to_contain_text("OP2 Level")
+    editor.station.player.send(b"\xb0\x15\x40", "a keyboard")
+    expect(page.locator(".learnt")).to_have_attribute("title", "On CC21")
+    page.click("#Stage-tab")
+    press(page, "Forget the knob for OP2 Level")
+    expect(page.locator(".learnt")).to_have_count(0)
+    for count, number in enumerate((4, 40)):
+        page.get_by_label("Performance to add").select_option(index=number)
+        page.locator("#Stage .main").click()
+        expect(page.locator("#Stage .voice")).to_have_count(count + 1)
+    press(page, "Move entry 2 up")
+    page.locator("#Stage .voice").last.get_by_text("I05").click()
+    expect(page.locator("#Stage .voice").last).to_have_attribute("aria-current", "true")
+    assert editor.view()["titles"]["performance"] == "I05"
 
 
 def test_a_dropped_folder_opens_and_a_voice_can_be_deleted(session, tmp_path):

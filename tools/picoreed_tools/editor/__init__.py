@@ -7,5 +7,6 @@ and so is whatever the module turns out to have done by itself.
 page/ <-> server.py <-> editor.py -> the actions:               -> station.py -> writing.py -> wire.py -> links.py
                                      editing.py, choosing.py,      history.py    reading.py    SysEx      a board, or
                                      storing.py, arranging.py,                                            this computer
-                                     files.py, explorer.py, keys.py
+                                     files.py, explorer.py, keys.py,
+                                     set_lists.py, knobs.py
 """

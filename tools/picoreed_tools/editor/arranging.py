@@ -8,6 +8,7 @@ from picoreed_tools.sysex.voice_kinds import SIX_OP
 from .actions import action
 from .instruments import renumbered
 from .records import PERFORMANCE, Stored
+from .set_lists import following
 from .state import BANK_I, BUILT_IN, FOLDER, MODULE, Place, Sound, State
 from .station import Station
 
@@ -23,7 +24,7 @@ def _reordered(state: State, shelf: str, order: list[int]) -> State:
             sound = sound._replace(performance=renumbered(sound.performance, moves))
         return sound
 
-    state = state._replace(
+    state = following(state, shelf, moves)._replace(
         sound=follow(state.sound), original=follow(state.original), drafts=tuple(map(follow, state.drafts))
     )
     if shelf == BANK_I:

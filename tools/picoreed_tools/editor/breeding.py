@@ -14,7 +14,7 @@ from .records import kind_of
 _MOST_CHANGES = 6  # for each operator
 # These have no values in between: a blend takes them from the nearer voice, as it does the name.
 _CHOICES = {"algorithm", "coarse", "fine", "fixed", "fixed_range", "wave", "lfo_wave", "transpose"}
-_CHOICES |= {"left_curve", "right_curve"}
+_CHOICES |= {"left_curve", "right_curve", "noise"}
 _QUIETEST = 85  # level of a mutant's loudest carrier, unless its parent's is less
 
 

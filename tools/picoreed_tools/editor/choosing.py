@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from picoreed.memory.performance_format import ALL_PERFORMANCES
 from picoreed.memory.six_op_format import INIT_SIX_VOICE
 from picoreed.memory.voice_format import INIT_VOICE
 from picoreed_tools.library.banks import search
@@ -13,7 +12,7 @@ from .state import FOLDER, Sound
 from .station import Station
 
 _MOST_FOUND = 200
-_BROWSING = "browsing"
+BROWSING = "browsing"
 
 
 class Choosing:
@@ -35,7 +34,7 @@ class Choosing:
 
     def _start_from(self, sound: Sound, part: str) -> None:
         label = f"choosing {name_of(part, getattr(sound, part))}"
-        self._station.change(label, self._station.state.starting_from(sound), _BROWSING)
+        self._station.change(label, self._station.state.starting_from(sound), BROWSING)
 
     @action
     def choose_voice(self, shelf: str, slot: int) -> None:
@@ -46,10 +45,8 @@ class Choosing:
     @action
     def choose_performance(self, number: int) -> None:
         state = self._station.state
-        records = state.all_performances()
-        record = records[checked(number, range(len(records)), "The performance")]
-        sound = Sound(performance=record, selected=number if number < ALL_PERFORMANCES else None)
-        self._start_from(state.with_lead_loaded(sound), "performance")
+        checked(number, range(len(state.all_performances())), "The performance")
+        self._start_from(state.performance(number), "performance")
 
     @action
     def start_afresh(self, is_six_op: bool = False) -> None:

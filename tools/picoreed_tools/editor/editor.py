@@ -2,9 +2,11 @@
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from picoreed_tools.advice import about_refusal
+from picoreed_tools.errors import UserError
 
 from .actions import action, actions_of
 from .arranging import Arranging
@@ -13,7 +15,9 @@ from .editing import Editing
 from .explorer import Explorer
 from .files import Files
 from .keys import Keys
+from .knobs import Knobs, knobs_view
 from .links import Link, MonitoredPlayer
+from .set_lists import SetLists, set_lists_view
 from .spectrum import spectrum
 from .station import Station
 from .storing import Storing, offer
@@ -31,9 +35,9 @@ class Editor:
         self.station = station = Station(player, find_board, self.say)
         self.is_heard = True  # whether the computer has a sound output
         self.files, self.explorer = Files(station), Explorer(station)
-        self._keys, self._arranging = Keys(station), Arranging(station)
+        self._keys, self._arranging, self._knobs = Keys(station), Arranging(station), Knobs(station)
         owners = (Editing(station), Choosing(station), Storing(station), self._arranging, self._keys)
-        self.actions = actions_of(self, self.files, self.explorer, *owners)
+        self.actions = actions_of(self, self.files, self.explorer, self._knobs, SetLists(station), *owners)
 
     def say(self, line: str) -> None:
         self._news.append((self._news[-1][0] + 1, line))
@@ -52,6 +56,8 @@ class Editor:
     def close(self) -> None:
         with self.station.lock:
             self.explorer.stop_matching()
+            with suppress(UserError):  # or a board would learn whatever moved next
+                self._knobs.stop_learning()
             self._keys.hush()
             self._keep_files()
 
@@ -78,7 +84,7 @@ class Editor:
     def _catalogue_revision(self) -> int:
         state, files = self.station.state, self.files
         sources: tuple[object, ...] = (listed_banks(state), state.performances, state.file_performances)
-        sources += (state.folders, files.notes, files.sendable)
+        sources += (state.folders, state.set_lists, state.knobs, files.notes, files.sendable)
         if sources != self._listed[1]:
             self._listed = (self._listed[0] + 1, sources)
         return self._listed[0]
@@ -97,6 +103,8 @@ class Editor:
             "redo": history.undone[-1].label if history.undone else "",
             "isEdited": state.sound.buffers != state.original.buffers,
             "isComparing": station.is_comparing,
+            "learning": station.waiting and station.waiting.title,
+            "place": station.place,
             "clipboard": clipboard and clipboard.name,
         }
 
@@ -105,6 +113,8 @@ class Editor:
         name, messages = self.files.sendable
         return catalogue_view(self.station.state) | {
             "revision": self._catalogue_revision(),
+            "setLists": set_lists_view(self.station.state),
+            "knobs": knobs_view(self.station.state),
             "notes": self.files.notes,
             "sendable": name if messages else None,
         }

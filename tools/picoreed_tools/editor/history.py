@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 from .state import MODULE, State
 
 _MOST_STEPS = 500
-_OF_THE_MODULE = ("performances", "effects", "setup", "settings", "functions", MODULE)  # how such names begin
+# How the names of the parts that a module stores begin.
+_OF_THE_MODULE = ("performances", "effects", "setup", "settings", "functions", "set_lists", "knobs", MODULE)
 
 Parts = dict[str, Any]  # of a State: its fields by name, and its banks by shelf
 

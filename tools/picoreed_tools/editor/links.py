@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Protocol
 
@@ -56,6 +56,7 @@ class MonitoredPlayer(Player):
         self.has_answered = threading.Event()
         self.controllers: dict[bytes, int] = {}  # the latest values, by status byte and any controller's number
         self.changed_at: float | None = None  # when another sender last sent what may have changed the sound
+        self.changing: Container[int] = ()  # the controllers that do so too, whoever sends them
         self.for_board: deque[bytes] = deque(maxlen=1000)  # from the computer's keyboards
 
     def send(self, data: bytes, sender: Hashable = None, delay: float = 0) -> None:
@@ -67,7 +68,8 @@ class MonitoredPlayer(Player):
         kind = message[0] & 0xF0
         if kind in (Status.CONTROL, Status.PRESSURE, Status.BEND):
             self.controllers[message[: 2 if kind == Status.CONTROL else 1]] = message[-1]
-        elif sender != _EDITOR and (kind == Status.PROGRAM or message[0] == Status.SYSEX):
+        is_change = sender != _EDITOR and (kind == Status.PROGRAM or message[0] == Status.SYSEX)
+        if is_change or (kind == Status.CONTROL and message[1] in self.changing):
             self.changed_at = time.monotonic()
         super()._act_on(message, sender)
 

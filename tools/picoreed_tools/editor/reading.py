@@ -1,15 +1,17 @@
 """Finding out what a module has."""
 
 from collections.abc import Callable, Mapping
+from itertools import dropwhile
 from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import Own
 from picoreed.memory.performance_format import DEVICE_ALL, Flag, Setup
-from picoreed.memory.voice_format import BANK_VOICES
+from picoreed.memory.voice_format import BANK_VOICES, NO_TRANSPOSE
 from picoreed_tools.library.banks import Bank
 from picoreed_tools.library.remote import Entry
 from picoreed_tools.presets.memories import MEMORY_OF, Dump
 from picoreed_tools.sysex import four_op, own, six_op
+from picoreed_tools.sysex.set_lists import SetList, set_list_in
 
 from .instruments import lead_voice
 from .records import Stored, differences, name_of
@@ -41,10 +43,27 @@ def read_performances(wire: Wire) -> tuple[bytes, ...]:
     return tuple(Dump(MEMORY_OF[four_op.PMEM], 1, messages).records())
 
 
+def read_set_lists(wire: Wire) -> tuple[SetList, ...]:
+    return tuple(filter(None, map(set_list_in, wire.ask(own.message(Own.SET_LISTS_REQUEST)))))
+
+
+def read_place(wire: Wire) -> tuple[int, int, int]:
+    """The set list that the pedals step through, the position in it or 0, and the transposition in force."""
+    number, position, shift = wire.ask_own(Own.PLACE_REQUEST, Own.PLACE)
+    return number, position, shift - NO_TRANSPOSE
+
+
+def read_knobs(wire: Wire) -> tuple[bytes, ...]:
+    """A knob that has just been learnt has sent its message already, so that may come twice."""
+    replies = dropwhile(lambda reply: own.command(reply) != Own.FORGET, wire.ask(own.message(Own.BINDINGS)))
+    return tuple(sorted({reply for reply in replies if own.command(reply) == Own.LEARN}))
+
+
 def glance(wire: Wire, state: State, with_banks: bool) -> State:
-    """At all but the library, or without even bank I."""
+    """At all but the library; or without even bank I and the set lists."""
     if with_banks:
-        state = state.with_bank(BANK_I, wire.library.need(0))._replace(performances=read_performances(wire))
+        state = state.with_bank(BANK_I, wire.library.need(0))
+        state = state._replace(performances=read_performances(wire), set_lists=read_set_lists(wire))
     selection = _Selection.read(wire)
     performance = b"".join(reversed(wire.fetch(four_op.PCED2, four_op.PCED)))
     is_six_op = selection.flags & Flag.SIX_OP and lead_voice(performance) < BANK_VOICES
@@ -56,12 +75,14 @@ def glance(wire: Wire, state: State, with_banks: bool) -> State:
         setup=wire.fetch(four_op.SETUP)[0][: len(PARTS["setup"])],
         settings=wire.ask_own(Own.DUMP_REQUEST, Own.DUMP)[: len(PARTS["settings"])],
         functions=selection.functions,
+        knobs=read_knobs(wire),
     )
 
 
 class Found(NamedTuple):
     state: State
     entries: dict[int, Entry]  # of the library
+    place: tuple[int, int, int]
 
 
 def look(wire: Wire, state: State, known: Mapping[int, Entry] | None, say: Callable[[str], None]) -> Found:
@@ -76,7 +97,7 @@ def look(wire: Wire, state: State, known: Mapping[int, Entry] | None, say: Calla
         is_changed = known is not None and entry != known.get(number)
         if is_changed or (number == playing and MODULE_SHELVES[number] not in state.banks):
             state = state.with_bank(MODULE_SHELVES[number], read_bank(wire, number, entry))
-    return Found(glance(wire, state, with_banks=True), entries)
+    return Found(glance(wire, state, with_banks=True), entries, read_place(wire))
 
 
 def read_bank(wire: Wire, number: int, entry: Entry) -> Bank:

@@ -9,6 +9,7 @@ from picoreed.dsp import chip
 from picoreed.memory.fields import Field
 from picoreed.memory.library_format import BANK_NAME_SIZE, LAST_BANK
 from picoreed.memory.performance_format import PERFORMANCE_FIELDS, SETUP_FIELDS, Setup
+from picoreed.memory.set_list_format import SET_LISTS, SET_NAME_SIZE
 from picoreed.memory.settings_format import SETTING_FIELDS
 from picoreed.memory.six_op_format import SIX_FUNCTION_FIELDS, SIX_VOICE_FIELDS
 from picoreed.memory.tx81z_format import EFFECT_FIELDS, EFFECT_NAMES, NO_NOTE, NO_SHIFT, NOTE_NAMES, PAN_SOURCE_NAMES
@@ -48,6 +49,7 @@ _TEXTS: dict[str, Sequence[str]] = {
     "pan_source": PAN_SOURCE_NAMES,
     "delay_time": [f"{(time + 1) / 100:.2f} s" for time in range(128)],
     "unison": ["off", *(f"{cents} cents" for cents in range(1, 51))],
+    "noise": ["off", "low", "band", "high"],
     "room": ["off" if share < LEAST_ROOM else f"{share} %" for share in range(32)],
     "delay_shift": _SHIFTS,
     "low_key": _KEYS,
@@ -113,6 +115,8 @@ def schema() -> dict[str, Any]:
             for part, fields in PARTS.items()
         },
         "lastBank": LAST_BANK,
+        "setLists": SET_LISTS,
+        "setNameLength": SET_NAME_SIZE,
         "nameLength": NAME_LENGTH,
         "bankNameLength": BANK_NAME_SIZE,
         "spectrum": {"lowest": LOWEST_HERTZ, "highest": HIGHEST_HERTZ, "floor": FLOOR},

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from picoreed.memory.library_format import LAST_BANK
-from picoreed.memory.performance_format import INIT_SINGLE
+from picoreed.memory.performance_format import ALL_PERFORMANCES, INIT_SINGLE
 from picoreed.memory.six_op_format import INIT_AMEM
 from picoreed.memory.voice_format import BANK_VOICES, INIT_VOICE, NAME_LENGTH
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.banks import Bank
+from picoreed_tools.sysex.set_lists import SetList
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 
 from . import built_in
@@ -85,6 +86,8 @@ class State(NamedTuple):
     setup: bytes = b""
     settings: bytes = b""
     functions: bytes = b""  # the settings of 6-operator voices
+    set_lists: tuple[SetList, ...] = ()  # in order
+    knobs: tuple[bytes, ...] = ()  # the messages that bind them, sorted
     sound: Sound = Sound()
     original: Sound = Sound()  # as it was chosen or stored, for Compare
     drafts: tuple[Sound, ...] = ()  # with edited voices of this performance, while another is its lead
@@ -163,6 +166,11 @@ class State(NamedTuple):
         if place.shelf.startswith(MODULE) and place.shelf in self.banks:
             return self.with_lead_loaded(Sound(voice, self.single(place.number, place.slot), None, place.number))
         return self.unstored(voice)._replace(home=place)
+
+    def performance(self, number: int) -> Sound:
+        """By its place in `all_performances`."""
+        selected = number if number < ALL_PERFORMANCES else None
+        return self.with_lead_loaded(Sound(performance=self.all_performances()[number], selected=selected))
 
     def unstored(self, voice: bytes) -> Sound:
         """It stands in for a built-in voice, so that no slot of the module's passes for its own."""

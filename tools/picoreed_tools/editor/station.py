@@ -4,15 +4,19 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 from picoreed.memory.performance_format import Setup
+from picoreed.memory.set_list_format import LEARN
+from picoreed.memory.settings_format import Setting
 from picoreed_tools.client import history as module_history
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Entry
+from picoreed_tools.sysex import learning
 
 from .history import History, with_parts
 from .links import Computer, Link, MonitoredPlayer
-from .reading import Found, carried_over, glance, home_of, look, read_bank
+from .reading import Found, carried_over, glance, home_of, look, read_bank, read_knobs, read_place
 from .state import FILE, MODULE_SHELVES, Sound, State, first_state
 from .wire import NoAnswer, Wire
 from .writing import changed_banks, check_unprotected, mirroring, selecting, write_state
@@ -22,6 +26,24 @@ _GLANCE_SECONDS = 1  # of rest, between glances at a board
 _GLANCES_A_BANK = 4
 _QUIET_SECONDS = 0.5  # after another sender's message, in case more of its set is to come
 _ON_THE_MODULE = "a change made on the module"
+
+
+def _is_only_edit(old: State, new: State) -> bool:
+    """Such as a slider makes, which must not wait for an answer."""
+    is_same = old.set_lists == new.set_lists and old.settings[Setting.SET_LIST] == new.settings[Setting.SET_LIST]
+    return is_same and old.banks is new.banks and old.sound.source == new.sound.source
+
+
+class Waiting(NamedTuple):
+    """For a knob to be moved."""
+
+    title: str  # of the control that it is to play
+    knobs: tuple[bytes, ...]  # as they were
+    gesture: object
+
+    @property
+    def label(self) -> str:
+        return f"learning a knob for {self.title}"
 
 
 class Station:
@@ -34,6 +56,8 @@ class Station:
         self.is_comparing = False
         self.revision = 0  # counts changes to anything that the page shows
         self.unread: list[int] = []  # banks of the library
+        self.waiting: Waiting | None = None
+        self.place = (0, 0, 0)  # as `read_place` gives it. Like the controllers' positions, it is no change to undo
         self._computer = self.wire = Wire(Computer(player))
         self._find_board = find_board
         self._unfit: Link | None = None  # a board that does not answer
@@ -93,10 +117,28 @@ class Station:
             entries = {number: entry for number, entry in self._entries.items() if number not in written}
             self._entries = entries | {number: entry for number, entry in listed.items() if number in written}
         self.state, self.is_comparing = state, is_comparing
+        if (old.set_lists or new.set_lists or self.place[2]) and not _is_only_edit(old, new):
+            self.read_place()
         self._mirror(old)
 
+    def read_place(self) -> None:
+        if self.place != (place := read_place(self.wire)):
+            self.place = place
+            self.revision += 1
+
+    def wait_for_knob(self, waiting: Waiting | None) -> None:
+        """Call once the module has been told."""
+        self.waiting = waiting
+        self._mirror(self.shown)
+
     def _mirror(self, old: State | None) -> None:
-        """Beside a board, the computer follows, for the spectrum."""
+        """Call after any change. Beside a board, the computer follows, for the spectrum."""
+        state = self.state
+        if not old or old.knobs != state.knobs:
+            self.waiting = None
+        pedals = state.settings[Setting.NEXT_CC], state.settings[Setting.PREVIOUS_CC]
+        learnt = {learning.binding(each)[0] for each in state.knobs}.union(filter(None, pedals))
+        self.player.changing = range(LEARN) if self.waiting or LEARN in pedals else learnt
         if self.wire is not self._computer:
             self._computer.send(mirroring(self._computer, old, self.shown))
         self.revision += 1
@@ -154,6 +196,8 @@ class Station:
                     self._unfit = None
             if self.unread:
                 self._read_bank()
+            elif self.waiting:
+                self._follow_learning()
             else:
                 self.follow()
         except UserError as error:
@@ -182,11 +226,22 @@ class Station:
                 is_only_sound = self.state.banks == before.banks and self.state.performances == before.performances
                 self.history.note(_ON_THE_MODULE, before, self.state, _ON_THE_MODULE if is_only_sound else None)
 
+    def _follow_learning(self) -> None:
+        """Only the knobs are read, so that the page answers at once."""
+        with self.lock:
+            before, waiting, knobs = self.state, self.waiting, read_knobs(self.wire)
+            if waiting and knobs != before.knobs:
+                old, self.state = self.shown, before._replace(knobs=knobs)
+                self._mirror(old)
+                self.history.note(waiting.label, before, self.state, waiting.gesture)
+                for binding in set(knobs) - set(before.knobs):
+                    self.say(f"CC{learning.binding(binding)[0]} now plays {waiting.title}")
+
     def _seems_changed(self) -> bool:
         self._glances += 1
         shown, with_banks = self.shown, not self._glances % _GLANCES_A_BANK
         try:
-            is_same = glance(self.wire, shown, with_banks) == shown
+            is_same = glance(self.wire, shown, with_banks) == shown and read_place(self.wire) == self.place
             return not is_same or (with_banks and self.wire.library.entries() != self._entries)
         except NoAnswer:  # its device number may be another now
             return True
@@ -194,14 +249,14 @@ class Station:
     def _look(self) -> Found:
         return look(self.wire, self.shown, self._entries, self.say)
 
-    def _note_library(self, found: Found) -> None:
-        """What it holds, and what is still to be read of that."""
-        self._entries = found.entries
+    def _note(self, found: Found) -> None:
+        """What lies outside the State: the place, what the library holds, and what is still to be read of that."""
+        self.place, self._entries = found.place, found.entries
         self.unread = [number for number in found.entries if MODULE_SHELVES[number] not in found.state.banks]
 
     def _take_up(self, found: Found) -> None:
         old, state, sound = self.shown, found.state, found.state.sound
-        self._note_library(found)
+        self._note(found)
         if sound == old.sound:
             state = state._replace(sound=self.state.sound)
         else:
@@ -220,6 +275,8 @@ class Station:
             ours, left, was_ready = self.state, self._left_on_board, self.is_ready
             is_as_left = left is not None and found.state.sound.buffers == left.buffers
             follows = was_ready and (wire is self._computer or is_as_left)
+            if self.waiting and self.wire is self._computer:
+                self.wire.send([learning.STOP_WAITING])
             self.wire, self.player.board = wire, None if wire is self._computer else wire.link
             self._is_doubted = self.is_comparing = False
             self.history.leave_module()
@@ -231,7 +288,7 @@ class Station:
                 sound=ours.sound.unmoored(),
                 original=ours.original.unmoored(),
             )
-            self._note_library(found)
+            self._note(found)
             sound = carried_over(found.state, before.sound) if follows else found.state.sound
             self.state = before._replace(sound=sound) if follows else before.starting_from(sound)
             if follows:

@@ -4,8 +4,10 @@ from contextlib import nullcontext
 
 from picoreed.dialects.four_op.wt11_format import OPERATOR_SWITCHES, Group
 from picoreed.dialects.native.own_format import Own
+from picoreed.memory.binding_format import ANY_CONTROLLER
 from picoreed.memory.performance_format import PMEM2_SIZE, PMEM_BANK_SIZE, PMEM_SIZE, Setup
 from picoreed.memory.preset_format import PRESET_VOICES
+from picoreed.memory.settings_format import Setting
 from picoreed.memory.six_op_format import OPERATORS_ON
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
 from picoreed_tools.client.line import one_change
@@ -15,7 +17,7 @@ from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex import own, six_op
 from picoreed_tools.sysex.voice_kinds import SIX_OP, VOICE_KINDS
 
-from .reading import read_performances
+from .reading import read_knobs, read_performances, read_set_lists
 from .records import Stored
 from .state import MODULE_SHELVES, State
 from .wire import Wire
@@ -36,16 +38,23 @@ def changed_banks(old: State, new: State) -> list[int]:
 def write_state(wire: Wire, old: State, new: State) -> None:
     """Returns once what is to be stored is in flash or on disk. Raises UserError."""
     banks, has_performances = changed_banks(old, new), old.performances != new.performances
-    if new.setup[Setup.PROTECT] and (banks or has_performances or old.effects != new.effects):
+    has_set_lists = old.set_lists != new.set_lists
+    if new.setup[Setup.PROTECT] and (banks or has_performances or has_set_lists or old.effects != new.effects):
         check_unprotected(old)
-    is_disturbed = False
+    is_disturbed = old.settings[Setting.SET_LIST] != new.settings[Setting.SET_LIST]  # which selects an entry
     if not new.setup[Setup.PROTECT]:
         wire.send(wire.changes("setup", old.setup, new.setup))
-    with one_change(wire) if len(banks) + has_performances > 1 else nullcontext():
+    with one_change(wire) if len(banks) + has_performances + has_set_lists > 1 else nullcontext():
         for number in banks:
             is_disturbed |= _write_bank(wire, number, old, new)
         if has_performances:
             _write_performances(wire, old, new)
+        if has_set_lists:
+            _write_set_lists(wire, old, new)
+    if old.knobs != new.knobs:
+        wire.tell([own.message(Own.FORGET, ANY_CONTROLLER), *new.knobs])
+        if read_knobs(wire) != new.knobs:
+            raise _refusal(wire)
     for part in ("effects", "settings", "functions"):
         wire.send(wire.changes(part, getattr(old, part), getattr(new, part)))
     if new.setup[Setup.PROTECT]:
@@ -96,6 +105,14 @@ def _write_performances(wire: Wire, old: State, new: State) -> None:
         ]
     )
     if read_performances(wire) != new.performances:
+        raise _refusal(wire)
+
+
+def _write_set_lists(wire: Wire, old: State, new: State) -> None:
+    gone = {each.number for each in old.set_lists} - {each.number for each in new.set_lists}
+    changed = [each.message() for each in new.set_lists if each not in old.set_lists]
+    wire.tell([own.message(Own.REMOVE_SET_LIST, number) for number in gone] + changed)
+    if read_set_lists(wire) != new.set_lists:
         raise _refusal(wire)
 
 

@@ -16,6 +16,7 @@ from picoreed_tools.errors import UserError
 from . import own
 
 SIX_OP_PREFIX = "dx7_"
+STOP_WAITING = own.message(Own.FORGET, 0)  # CC0 is never learnt, so nothing is forgotten
 
 
 def _addresses() -> Iterator[tuple[str, Field, tuple[int, ...]]]:

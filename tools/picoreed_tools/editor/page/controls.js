@@ -29,6 +29,11 @@ export function control(part, name, { owner = "", label, spoken } = {}) {
   const zero = field.texts[0].startsWith("-") ? share(field.texts.findIndex((each) => parseFloat(each) === 0) + field.low) : 0;
   let shown;
   input.addEventListener("input", () => (shown = null));
+  watch("catalogue", ({ knobs }) => {
+    const knob = knobs.find((each) => each[3] === input.dataset.field);
+    cell.classList.toggle("learnt", Boolean(knob));
+    cell.title = knob ? `On CC${knob[0]}` : "";
+  });
   watchKind(part, (view) => {
     const value = view.values[part][name];
     const words = view.texts[input.dataset.field] ?? field.texts[value - field.low];

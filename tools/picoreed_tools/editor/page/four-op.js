@@ -29,7 +29,7 @@ const column = (title, names, unsaid) => card(title, "", html("div", { class: "c
 
 export function fourOpPanel() {
   const operators = state.schema.kinds.voice.operators.map(operator);
-  const wiring = algorithmCard("voice");
+  const wiring = algorithmCard("voice", control("voice", "noise", { owner: "Operator 4" }));
   const lfo = column("LFO", fieldNames("voice", /^lfo_/).concat(fieldNames("voice", /^vibrato_/), fieldNames("voice", /^tremolo_/)), "LFO");
   const pitch = column("Pitch", ["transpose", "bend_range", ...fieldNames("voice", /^pitch_/)], "Pitch");
   const controllers = card("Controllers", "", CONTROLLERS.map(controllerRows));

@@ -83,7 +83,7 @@ export function keyboardDock() {
   const bend = controller("Bend", { value: BEND_CENTRE, text: (value) => value - BEND_CENTRE });
   for (const event of ["pointerup", "blur"]) bend.input.addEventListener(event, () => move(bend.input, BEND_CENTRE));
   const cells = [controller("Breath"), controller("Wheel"), bend, velocity, controller("Pressure"), octave].map((each) => each.cell);
-  return [html("div", { class: "cells three" }, cells), picture, html("div", { class: "status" }, html("p", { id: "playing", role: "status" }), button("Silence", () => play("hush", {})))];
+  return [html("div", { class: "cells three" }, cells), picture, html("div", { class: "status" }, html("p", { id: "playing", role: "status" }), html("div", { class: "bar" }, button("Silence", () => play("hush", {}))))];
 }
 
 function move(input, value) {

@@ -8,12 +8,13 @@ import { libraryPage, openFiles } from "./library.js";
 import { performancePage } from "./performance.js";
 import { ask, connect, followPulse, hasUnsentEdits, play, state, watch } from "./server.js";
 import { settingsPage } from "./settings.js";
+import { learnButton, stagePage } from "./stage.js";
 import { performanceDialog, voiceDialog } from "./storing.js";
 import { voicePage } from "./voice.js";
 
 const AWAY_MS = 2000; // with no hand on the page, after which the board may have been changed
 const YEAR_SECONDS = 365 * 24 * 3600;
-const PAGES = { Voice: voicePage, Performance: performancePage, Library: libraryPage, Explore: explorePage, Settings: settingsPage };
+const PAGES = { Voice: voicePage, Performance: performancePage, Library: libraryPage, Explore: explorePage, Stage: stagePage, Settings: settingsPage };
 const byId = (id) => document.getElementById(id);
 
 function openPage(name) {
@@ -119,6 +120,7 @@ await connect();
 addPages();
 addTools();
 document.querySelector("footer").append(...keyboardDock());
+document.querySelector("footer .status .bar").prepend(learnButton());
 showConnection();
 lookOnReturn();
 addEventListener("dragover", (event) => event.preventDefault());

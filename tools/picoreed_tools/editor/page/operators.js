@@ -52,9 +52,9 @@ function algorithmDialog(kind) {
   };
 }
 
-export function algorithmCard(kind) {
+export function algorithmCard(kind, ...more) {
   const picture = button(algorithm(), algorithmDialog(kind), { class: "picture", "aria-label": "Show all algorithms", title: "Show all algorithms" });
-  return card("Algorithm", "algorithm", picture, html("div", { class: "cells" }, controls(kind, ["algorithm", "feedback"])));
+  return card("Algorithm", "algorithm", picture, html("div", { class: "cells" }, controls(kind, ["algorithm", "feedback"]), more));
 }
 
 // Its name, and what it will do.

@@ -1,6 +1,6 @@
 // The voice page's drawings: a 4-operator voice's envelopes and waves, the algorithm and the spectrum.
 
-import { clamp, draggable, html, path, svg } from "./dom.js";
+import { clamp, draggable, html, path, range, svg } from "./dom.js";
 import { set, state, watch, watchKind } from "./server.js";
 
 const WIDTH = 290;
@@ -8,6 +8,7 @@ const TOP = 7;
 const BOTTOM = 108;
 const LEAST = 12; // the width of a stage at its fastest
 const STAGE = 58; // and what it gains at its slowest
+const NOISE = range(24).map((step) => Math.sin(step ** 3));
 const KEY_OFF = WIDTH - TOP - LEAST - STAGE;
 
 export const picture = (width, height, label, ...children) =>
@@ -61,7 +62,8 @@ export function envelope(operator) {
 export function wave(operator) {
   const line = svg("path", { class: "line" });
   watchKind("voice", (view) => {
-    const samples = state.schema.waves[view.values.voice[`op${operator}_wave`]];
+    const isNoise = operator === 4 && view.values.voice.noise;
+    const samples = isNoise ? NOISE : state.schema.waves[view.values.voice[`op${operator}_wave`]];
     line.setAttribute("d", path(samples.map((sample, index) => [1 + (38 * index) / samples.length, 10 - 8 * sample])));
   });
   return picture(40, 20, `Wave of operator ${operator}`, line);
