@@ -90,10 +90,10 @@ def set_voice(index, voice):
 
 
 def select(sound, start, breath=127):
-    """By way of All Sound Off and program 2, which is dry, so that no tail is left over."""
+    """By way of GM On and Off, which leave no tail, and program 2, which is dry."""
     choice = set_voice(0, sound) if sound.kind == "voice" else [0xC0, number(sound.slot)]
     return [
-        (start, [0xB0, 120, 0, 0xC0, 1]),
+        (start, "F0 7E 7F 09 01 F7 F0 7E 7F 09 02 F7 C0 01"),
         (start + SETTLE / 2, [*choice, 0xB0, *((2, breath) if sound.is_wind else (121, 0))]),
     ]
 
