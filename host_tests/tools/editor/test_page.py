@@ -305,7 +305,7 @@ def test_a_knob_is_learnt_and_a_set_list_is_made_and_played(session):
         page.locator("#Stage .main").click()
         expect(page.locator("#Stage .voice")).to_have_count(count + 1)
     press(page, "Move entry 2 up")
-    page.locator("#Stage .voice").last.get_by_text("I05").click()
+    page.locator("#Stage .voice").last.get_by_text("performance I05").click()
     expect(page.locator("#Stage .voice").last).to_have_attribute("aria-current", "true")
     assert editor.view()["titles"]["performance"] == "I05"
 
