@@ -71,7 +71,7 @@ def test_a_protected_module_takes_nothing_of_a_backup(attach, load, backup, caps
     before = memories(target)
     board = attach(target)
     assert load(saved) == 1
-    assert UNPROTECT.hex(" ").upper() in capsys.readouterr().err
+    assert "picoreed set protect=off" in capsys.readouterr().err
     assert memories(target) == before and board.plays_on
     assert load(UNPROTECT) == load(saved) == 0
 
