@@ -24,6 +24,7 @@ TRIALS = 200
 _BANKS = 125
 _HEARD = 0.02  # of full scale, on the right
 _QUIET_SECONDS = 0.003  # more than half a cycle of any probe note
+_PATIENCE_SECONDS = 0.3
 _PERFORMANCES_SIZE = 101 * BANK_PERFORMANCES
 # Softly and high up it is next to silent, so that a chord can be held beside the probe note.
 _WT11_VOICE = "op1_level = 99\nop1_velocity = 7\nop1_level_scaling = 40\nop2_level = {}\nop3_level = 9\nop4_level = 9"
@@ -64,13 +65,13 @@ class Trials:
     def note(self, before: bytes = b"", gap: float = 0) -> float:
         """In milliseconds, of one that is sent `gap` seconds behind `before`."""
         pico = self.pico
-        pico.run_until(lambda: not len(self._heard(pico.now - _QUIET_SECONDS)))
+        pico.run_until(lambda: not len(self._heard(pico.now - _QUIET_SECONDS)), _PATIENCE_SECONDS)
         pico.run(self.dice.random() * BLOCK_SECONDS)
         if gap:
             pico.run(self.send(before) - pico.now + gap)
         sent = self.send((b"" if gap else before) + workload.note_on(self.channel, self._key, 127))
         pico.run(sent - pico.now + BLOCK_SECONDS)
-        pico.run_until(lambda: len(self._heard(sent)))
+        pico.run_until(lambda: len(self._heard(sent)), _PATIENCE_SECONDS)
         seconds = float(self._heard(sent)[0] - sent)
         if seconds < BLOCK_SECONDS / 2:
             raise RuntimeError("something other than the probe note is heard on the right")
@@ -198,8 +199,11 @@ def _stores(trials: Trials, count: int) -> list[float]:
         bank = trials.dice.choice([0, trials.dice.randint(1, _BANKS)])
         edit = _yamaha(0x12, Patch.LFO_SPEED, len(latencies) % 100)
         latencies.append(trials.note(edit + own.message(Own.STORE, bank, 3) + own.message(Own.SAVE)))
-        while own.message(Own.SAVED, 1) not in pico.usb_midi.read():
+        while not pico.usb_midi.received:
             latencies.append(trials.note())
+        pico.run(0.01)
+        if pico.usb_midi.read() != own.message(Own.SAVED, 1):
+            raise RuntimeError("a store failed")
         pico.run(3)
     return latencies
 
