@@ -95,11 +95,13 @@ def test_after_a_rest_a_store_erases_nothing_and_usb_notes_play_all_through_it(u
     pico.run(6)
     erases, start = len(pico.erases), pico.now
     assert erases > 200
-    pico.usb_midi.send(own(STORE, 1, 7) + wire("90 45 7F") + SAVE)
-    pico.run_until(lambda: SAVED in pico.usb_midi.read())
+    pico.usb_midi.send(own(STORE, 1, 7))
+    pico.run(0.002)
+    saved(pico, wire("90 45 7F"))
     sound = pico.audio.recording(start)
     onset = sound.times[np.abs(sound.stereo[:, 0]) > 0.02][0]
     assert len(pico.erases) == erases and onset - start < (pico.now - start) / 4
+    assert pico.console.exec("print(app.status()['last_fault'])") == "\n"
 
 
 @long_only

@@ -58,7 +58,7 @@ class App:
         self._own_chores: tuple[Callable[[int], object], ...] = (self._keep_house, module.tick)
         self.tidier = Tidier()
         self._next_chore = _NONE_DUE
-        self._is_running = False
+        self._is_running = self._has_read_on = False
         self._chores_at = self._sounded_at = 0
         self._messages = 0  # since the chores
         self._may_sleep = True
@@ -142,6 +142,9 @@ class App:
             count = 0
             while count < _MESSAGES_A_TURN and receive(port, end):
                 count += 1
+                if self._has_read_on:  # and so perhaps past `end`
+                    self._has_read_on = False
+                    break
             taken += count
         messages = int(self._messages) + taken
         self._messages = messages
@@ -153,7 +156,7 @@ class App:
         reception = self.module.reception
         if not (self._is_running and reception.can_interleave()):
             return
-        reception.is_interleaved = True
+        reception.is_interleaved = self._has_read_on = True
         try:
             for receive, port, position in self.polled:
                 for _ in range(_MESSAGES_MEANWHILE):

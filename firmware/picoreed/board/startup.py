@@ -9,7 +9,7 @@ import utime
 
 from picoreed.board.assembly import connect
 from picoreed.board.power_up import wants_repl
-from picoreed.dsp.layout import FRAMES, PWM_OVERSAMPLING
+from picoreed.dsp.layout import FRAMES, PWM_OVERSAMPLING, Voice
 from picoreed.hw import registers
 from picoreed.hw.rings import aligned
 from picoreed.portable import const
@@ -25,7 +25,7 @@ _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
 _GARBAGE_BYTES = const(20_000)  # between collections, so that what is kept packs low and leaves one large free block
 # MicroPython looks for room from the bottom of the heap, even for a call's frame. Without a gap there, each search
 # would pass over all that is kept, and take 0.4 ms.
-_NURSERY_BYTES = const(16 * 1024)
+_MOST_KEPT_BYTES = const(130_000)  # beside the voices. All the rest is that gap
 _FASTEST_AT_RESET_VOLTAGE = const(133)  # MHz
 _VOLTAGE_MASK = const(0xF0)
 _VOLTAGE_1_15 = const(12 << 4)
@@ -44,7 +44,8 @@ def assemble(board: dict[str, Any]) -> "App":
     _set_clock(board["clock_mhz"])
     gc.collect()
     gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
-    nursery = io.BytesIO(_NURSERY_BYTES)  # type: ignore[arg-type]
+    spare = gc.mem_free() - _MOST_KEPT_BYTES - 4 * Voice.WORDS * board["voices"]  # type: ignore[attr-defined]
+    nursery = io.BytesIO(max(0, spare))
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
     app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])

@@ -12,7 +12,6 @@ from picoreed.synth.lanes import centre_lane, entered_range, enters_data
 _LAST = const(CHANNELS - 1)
 _MEMBERS_RANGE = const(48 << 7)
 _PRESSURE_STEP = const(12 * DECIBEL // 127)
-NEUTRAL_BRIGHTNESS = const(64)
 
 
 @micropython.viper

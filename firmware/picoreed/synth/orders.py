@@ -10,6 +10,7 @@ __baked__ = True
 MODE_BYTE = 0  # of a mode's state, which has the mode's number there
 NO_STATE = bytes(1)  # will do for an order that is for neither mode
 NO_KEY = 0x80
+NEUTRAL_BRIGHTNESS = 64  # as CC74
 
 # What `sense_breath` returns, a bit each. The bits under these are the sources that have just proved to be breath.
 IS_TAKEN = 16  # the message is breath or a copy of it, and so has no other meaning

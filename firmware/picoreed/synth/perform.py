@@ -9,8 +9,8 @@ from picoreed.portable import const, halves, inline, micropython, ptr8, ptr16, p
 from picoreed.synth.breath import is_song, sense_breath
 from picoreed.synth.keys import all_sound_off
 from picoreed.synth.lanes import follow_controller, reset_lanes
-from picoreed.synth.mpe import NEUTRAL_BRIGHTNESS, configure_zone, take_from_member, zone_of
-from picoreed.synth.orders import HAS_CHANGED, IS_TAKEN, MODE_BYTE, Order
+from picoreed.synth.mpe import configure_zone, take_from_member, zone_of
+from picoreed.synth.orders import HAS_CHANGED, IS_TAKEN, MODE_BYTE, NEUTRAL_BRIGHTNESS, Order
 from picoreed.synth.watching import watch_message
 from picoreed.synth.wt11.messages import obey_wt11, play_wt11
 from picoreed.synth.xg.messages import obey_xg, play_xg

@@ -4,7 +4,8 @@ from picoreed.dsp.layout import KEPT_NOTES, NO_RANGE, Core, Lane, Watch, Zone
 from picoreed.memory.xg_format import DRUM_PART
 from picoreed.midi.codes import CHANNELS, Controller, Status
 from picoreed.portable import const, halves, micropython, ptr16, ptr32, signed16, words
-from picoreed.synth.mpe import NEUTRAL_BRIGHTNESS, configure_zone, resize_zone
+from picoreed.synth.mpe import configure_zone, resize_zone
+from picoreed.synth.orders import NEUTRAL_BRIGHTNESS
 
 # In a Lane.TRAIL. An MPE controller sends all three just before each note.
 _BEND = const(1)
