@@ -114,7 +114,7 @@ class Reception:
         return not (self.is_interleaved or self.put_off or self._pace)
 
     def catch_up(self) -> None:
-        """Call when there is a port `put_off`, before any port is read again."""
+        """Call after any work that may have used flash, before a port is read again."""
         port, self.put_off = self.put_off, None
         if port and self._put_off_message < 0:
             self._offer(port, -self._put_off_message)

@@ -47,7 +47,7 @@ class App:
         self.turn = self.turn  # type: ignore[method-assign]  # or each call would first search all the attributes
         self.led = led
         self.drivers: list[Driver] = []  # DIN first
-        # For each driver, all that `turn` needs, looked up once.
+        # For each driver, all that `turn` needs, looked up once. DIN is last, for its notes need core 0 least.
         self.inputs: list[tuple[Callable[[Port, int], bool], Port, Callable[[], int]]] = []
         self.polled = self.inputs  # a driver that is woken by its hardware takes its own out while it is idle
         self.chores: list[Chore] = []
@@ -74,7 +74,7 @@ class App:
     def add_driver(self, driver: "Driver", position: "Callable[[], int] | None" = None) -> None:
         """`position` says how far its ring may be read, if that is not as far as it has been written."""
         self.drivers.append(driver)
-        self.inputs.append((self.module.reception.receive, driver.port, position or driver.position))
+        self.inputs.insert(0, (self.module.reception.receive, driver.port, position or driver.position))
         self.module.reception.add_port(driver.port)
 
     def run(self) -> None:
@@ -172,6 +172,7 @@ class App:
         is_alert = self._messages > 0
         for timer in self.timers:
             is_alert |= timer()
+            self.module.reception.catch_up()
         if self._next_chore == _NONE_DUE:
             now = utime.ticks_ms()
             if utime.ticks_diff(now, self._chores_at) >= _CHORE_MS:
