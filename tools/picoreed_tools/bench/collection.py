@@ -24,7 +24,7 @@ _SEARCHES = ("a", "piano", "bass 1", "bank 77", "zz")
 _LISTED = 200  # matches
 
 
-def _write_banks(folder: Path, kind: VoiceKind, count: int) -> None:
+def write_banks(folder: Path, kind: VoiceKind, count: int) -> None:
     """Every voice is different, which is the costliest case."""
     chance = random.Random(0)
     folder.mkdir()
@@ -61,9 +61,9 @@ def measure() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as name:
         folder, figures = Path(name), {}
         for count in (_BANKS // 2, _BANKS):
-            _write_banks(folder / str(count), FOUR_OP, count)
+            write_banks(folder / str(count), FOUR_OP, count)
             figures[f"load_{count}_banks_seconds"] = _load_seconds(folder / str(count), folder / f"state {count}")
-        _write_banks(folder / "six", SIX_OP, _BANKS)
+        write_banks(folder / "six", SIX_OP, _BANKS)
         return figures | search_figures(folder / "six")
 
 

@@ -120,7 +120,7 @@ function finder() {
     send.hidden = catalogue.sendable == null;
     send.textContent = `Send all of ${catalogue.sendable} to the module`;
     close.hidden = !catalogue.folderVoices;
-    close.textContent = `Close the ${catalogue.folderVoices.toLocaleString("en")} voices of large folders`;
+    close.textContent = `Close folders (${catalogue.folderVoices.toLocaleString("en")} voices)`;
     notes.hidden = !catalogue.notes.length;
     notes.replaceChildren(...catalogue.notes.map((note) => html("li", {}, note)));
   });

@@ -54,7 +54,7 @@ function setListCard() {
     use.setAttribute("aria-pressed", isChosen());
     shift.textContent = semitones ? `Playing transposed by ${signed(semitones)}` : entries.length ? "" : "Choose a sound below, and add it.";
     add.textContent = `Add ${view.selected == null ? view.names.voice : view.names.performance}`;
-    showOptions(performances, state.catalogue.performances.slice(0, 128), view.selected, "Choose a performance…");
+    showOptions(performances, state.catalogue.performances.slice(0, 128), view.selected, "A performance…");
   };
   watch("view", show);
   return card("Set list", "set-list", html("div", { class: "bar" }, chooser, name, use, remove), rows, html("div", { class: "bar" }, performances, shift, add), voiceChooser("to add"));
