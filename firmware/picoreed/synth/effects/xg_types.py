@@ -204,10 +204,11 @@ COMPOUNDS = (
 
 def compound_table() -> str:
     """In Markdown."""
-    lines = ["| MSB | LSB | Type | Drive | Output level | Low-pass |", "|---|---|---|---|---|---|"]
+    lines = ["| MSB and type | LSB | Drive, level and low-pass parameters |", "|---|---|---|"]
     for name, msb, hard, soft, drive, _ in COMPOUNDS:
         lsbs = ", ".join(f"{lsb:02X}" for lsb in sorted(hard + soft))
-        lines.append(f"| {msb:02X} | {lsbs} | {name} | {drive.drive} | {drive.level} | {drive.low_pass or ''} |")
+        numbers = ", ".join(str(number) for number in (drive.drive, drive.level, drive.low_pass) if number)
+        lines.append(f"| `{msb:02X}` {name} | {lsbs} | {numbers} |")
     return "\n".join(lines) + "\n"
 
 
@@ -217,11 +218,11 @@ def support_table() -> str:
     def listed(names: dict[int, str]) -> str:
         return ", ".join(f"{number} {name}" for number, name in sorted(names.items()))
 
-    lines = ["| MSB | Type | Heard | Approximated | Stored only | Controlled |", "|---|---|---|---|---|---|"]
+    alike: dict[tuple[str, str], list[str]] = {}  # types that take the same parameters share a row
     for msb, row in TYPES.items():
-        stored, controlled = ("the rest", str(1 + CONTROLLED[row.family])) if row.heard else ("all", "")
-        cells = (f"{msb:02X}", row.name, listed(row.heard), listed(row.approximated), stored, controlled)
-        lines.append(f"| {' | '.join(cells)} |")
+        alike.setdefault((listed(row.heard), listed(row.approximated)), []).append(f"`{msb:02X}` {row.name}")
+    lines = ["| MSB and type | Parameters heard | Approximated |", "|---|---|---|"]
+    lines += [f"| {'; '.join(names)} | {heard} | {approximated} |" for (heard, approximated), names in alike.items()]
     return "\n".join(lines) + "\n"
 
 
