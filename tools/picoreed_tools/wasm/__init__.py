@@ -7,6 +7,8 @@
 
 Arithmetic is the chip's. Pointers are CPython's: each knows how much room its buffer has left, and to reach outside
 that raises IndexError.
+
+llvmlite could do the same job, but is four times the size and has no wheel for Intel Macs with Python 3.14.
 """
 
 from picoreed_tools.wasm.fusing import together
