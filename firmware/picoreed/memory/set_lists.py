@@ -40,7 +40,7 @@ class SetLists:
     def __init__(self, store: "Store") -> None:
         self._store = store
         self.number = 0  # of the one in RAM, or 0
-        self.data = b""
+        self.data = bytearray(SET_LIST_SIZE)  # made once, or it would split the heap
         self.length = 0  # in entries
 
     def numbers(self) -> list[int]:
@@ -56,8 +56,9 @@ class SetLists:
     def load(self, number: int) -> None:
         """With 0, the first that there is."""
         self.number = number or min(self.numbers(), default=0)
-        self.data = self.read(self.number) if self.number else b""
-        self.length = max(0, len(self.data) - SET_NAME_SIZE) // Entry.SIZE
+        found = self.read(self.number) if self.number else b""
+        self.data[: len(found)] = found
+        self.length = max(0, len(found) - SET_NAME_SIZE) // Entry.SIZE
 
     def write(self, number: int, data: memoryview) -> None:
         if not (1 <= number <= SET_LISTS and is_set_list(data)):

@@ -57,7 +57,7 @@ def _step_set_list(module: "Module", view: "View", index: int) -> None:
     numbers = [number for number in lists.numbers() if len(lists.read(number)) > SET_NAME_SIZE] or [0]
     later = [number for number in numbers if number > lists.number]
     module.change_settings(Setting.SET_LIST, bytes((later or numbers)[:1]))
-    view.notify(f"set list {lists.number}: " + lists.data[:SET_NAME_SIZE].decode())
+    view.notify(f"set list {lists.number}: " + bytes(lists.data[:SET_NAME_SIZE]).decode())
 
 
 def _step(module: "Module", view: "View", step: int) -> None:
