@@ -9,6 +9,7 @@ from unittest.mock import patch
 import pytest
 
 from picoreed.memory.library import Library
+from picoreed.memory.performances import lead_voice
 from picoreed.memory.settings_format import SETTING_COUNT
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.six_op_voices import make_six_op_patch
@@ -130,7 +131,7 @@ class Desk:
             }
             lists, knobs = module.stepper.lists, module.router.dialect(Name.LEARNING).backup()
             stage = {number: lists.read(number) for number in lists.numbers()}, sorted(list(knobs)[1:])
-            memory.read_patch(memory.lead_voice_number(), heard := bytearray(ANY_PATCH_SIZE))
+            memory.read_patch(lead_voice(memory.performance), heard := bytearray(ANY_PATCH_SIZE))
         voice, settings = memory.six_op.voice if memory.is_six_op() else memory.voice, module.settings[:SETTING_COUNT]
         records = (voice, memory.performance, memory.performances, memory.setup[:4], settings, memory.six_op.functions)
         return [

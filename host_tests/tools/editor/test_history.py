@@ -18,7 +18,7 @@ SHELVES = st.sampled_from(["module:0", "module:0", "module:1", "module:2", "pres
 SLOTS = st.sampled_from([0, 1, 2, 31])
 FEW, KNOB = st.sampled_from([1, 1, 2]), b"\xb0\x15\x40"
 OFTEN = {"performance": ["inst1_notes", "inst1_voice_low", "inst2_voice_low", "inst2_notes"], "setup": ["protect"]}
-OFTEN["settings"] = ["set_list", "unison"]
+OFTEN["settings"] = ["set_list", "unison", "solo_effect"]
 FROM_OUTSIDE = [b"\xc0\x02", vmem("Cable"), own(STORE, 2, 1), own(1, 1, 1), own(SELECT, 3, 0, 1), KNOB]
 FROM_OUTSIDE += [dx7.voice_dump(dx7.sine("Sent")), dx7.change(dx7.OP1_LEVEL, 7), dx7.function(dx7.MONO, 1)]
 FROM_OUTSIDE += [bytes.fromhex("F0 43 10 10 08 11 F7"), bytes.fromhex("F0 43 10 10 77 00 50 F7")]  # volume, and tune
@@ -65,6 +65,7 @@ class Editing(RuleBasedStateMachine):
         | calls("choose_performance", st.sampled_from([0, 1, 31, 40, 127]))
         | calls("rename", st.sampled_from(["voice", "performance"]), st.sampled_from(["", "Mine"]))
         | calls("switch_operators", st.integers(0, 63))
+        | calls("give_voice", st.sampled_from([1, 1, 2]), SHELVES, SLOTS)
         | calls("start_afresh", st.booleans())
         | calls("take_parent", st.sampled_from(["first", "second"]))
         | st.sampled_from([("compare",), ("blend", 30)])
@@ -74,7 +75,7 @@ class Editing(RuleBasedStateMachine):
 
     @rule(
         call=calls("store_voice", SHELVES, SLOTS, st.none() | SLOTS)
-        | calls("store_performance", SLOTS, st.none() | SLOTS)
+        | calls("store_performance", SLOTS, st.none() | SLOTS, SHELVES)
     )
     def store(self, call):
         self.act(*call)

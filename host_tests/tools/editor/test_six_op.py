@@ -42,7 +42,7 @@ def test_a_file_s_voice_is_heard_edited_stored_and_offered_its_slot_after_a_rest
         assert at.view()["offer"]["voice"] == ("module:2", 7) and ratio(at) == 5
 
 
-def test_the_two_kinds_do_not_share_a_bank_and_a_performance_holds_only_one(at):
+def test_the_two_kinds_do_not_share_a_bank(at):
     at.copy_bank("preset:1", "module:1")
     at.choose_voice("preset:5", 0)
     before = at.held()
@@ -51,11 +51,34 @@ def test_the_two_kinds_do_not_share_a_bank_and_a_performance_holds_only_one(at):
         ("store_voice", "module:1", 0),
         ("drop_voice", "preset:5", 0, "module:1", 0),
         ("copy_bank", "preset:5", "module:0"),
-        ("store_performance", 0, 0),
+        ("store_voice", "module:0", 0, 0),
     ):
         with pytest.raises(UserError, match="4-operator voices"):
             getattr(at, name)(*arguments)
     assert at.held() == before
+
+
+def test_a_performance_is_recalled_with_its_edited_6_operator_voice_and_follows_it(at):
+    (shelf,) = at.open("six.syx", BANK)
+    at.choose_voice(shelf, 0)
+    at.set("performance", {"inst1_high_key": 70})
+    at.give_voice(2, "preset:5", 4)
+    at.set("performance", {"inst2_low_key": 71})
+    at.set("dx7_voice", {"op1_coarse": 5})
+    at.store_performance(6)
+    at.choose_performance(0)
+    at.drop_voice("module:1", 0, "module:1", 8)
+    assert at.choose_performance(6)["instruments"][:2] == [("module:1", 8), ("preset:5", 4)] and ratio(at) == 5
+    at.set("dx7_voice", {"op1_coarse": 2})
+    assert ratio(at) == 2 and at.shown() == at.held()
+
+
+def test_a_voice_that_plays_alone_shows_the_solo_effect(at):
+    at.choose_voice("preset:5", 0)
+    view = at.set("settings", {"solo_effect": 3})
+    assert (view["values"]["performance"]["effect"], view["isEdited"], view["offer"]["isAlone"]) == (3, False, True)
+    at.choose_voice("preset:1", 0)
+    assert at.shown() == at.held()
 
 
 def test_a_dx7ii_s_additions_move_with_their_voices_and_are_exported(at):

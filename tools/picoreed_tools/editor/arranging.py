@@ -16,20 +16,20 @@ from .station import Station
 def _reordered(state: State, shelf: str, order: list[int]) -> State:
     """`order` has the old slot of each new one. Whatever played a voice follows it."""
     bank, moves = state.bank(shelf), {old: new for new, old in enumerate(order) if old != new}
+    keys = {Place(shelf, old).key: Place(shelf, new).key for old, new in moves.items() if shelf.startswith(MODULE)}
 
     def follow(sound: Sound) -> Sound:
         if sound.home and sound.home.shelf == shelf:
             sound = sound._replace(home=Place(shelf, order.index(sound.home.slot)))
-        if shelf == f"{MODULE}{sound.library_bank}" and sound.kind is bank.kind:
-            sound = sound._replace(performance=renumbered(sound.performance, moves))
-        return sound
+        bare = {old: new for old, new in moves.items() if sound.place_of(old).shelf == shelf}
+        return sound._replace(performance=renumbered(sound.performance, bare if shelf == BANK_I else keys | bare))
 
     state = following(state, shelf, moves)._replace(
         sound=follow(state.sound), original=follow(state.original), drafts=tuple(map(follow, state.drafts))
     )
-    if shelf == BANK_I:
+    if keys:
         pairs = ((packed, PERFORMANCE.unpack(packed)) for packed in state.performances)
-        performances = (PERFORMANCE.pack(renumbered(record, moves), packed) for packed, record in pairs)
+        performances = (PERFORMANCE.pack(renumbered(record, keys), packed) for packed, record in pairs)
         state = state._replace(performances=tuple(performances))
     voices, additions = tuple(bank.voices[old] for old in order), b"".join(map(bank.additions_of, order))
     return state.with_bank(shelf, bank._replace(voices=voices, additions=additions))

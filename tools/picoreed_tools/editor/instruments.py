@@ -1,12 +1,25 @@
-"""The eight instruments of a performance: which voices they play, and how they share its notes."""
+"""The eight instruments of a performance: which voices they play, and how they share its notes.
+
+A voice is named by its key, as in the firmware: a number for I01-D32, plus a source for bank E or the library.
+"""
 
 from collections.abc import Mapping
 
-from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, OMNI, Inst, Performance
+from picoreed.memory.performance_format import (
+    INSTRUMENT_SIZE,
+    INSTRUMENTS,
+    NOTES,
+    NUMBER_BITS,
+    OMNI,
+    SOURCE_SHIFT,
+    Inst,
+    Performance,
+)
+from picoreed.memory.performances import set_voice_source, voice_key
 from picoreed.memory.preset_format import PRESET_VOICES
 
 _STARTS = range(0, INSTRUMENTS * INSTRUMENT_SIZE, INSTRUMENT_SIZE)
-_WAKING = (Inst.VOICE_HIGH, Inst.VOICE_LOW, Inst.LOW_KEY, Inst.HIGH_KEY)  # whoever sets these wants to hear it
+_WAKING = (Inst.LOW_KEY, Inst.HIGH_KEY)  # whoever sets these, or its voice, wants to hear it
 
 
 def _active(performance: bytes | bytearray) -> list[int]:
@@ -18,11 +31,32 @@ def _first(performance: bytes) -> int:
 
 
 def _voice_at(performance: bytes, start: int) -> int:
-    return (min(performance[start + Inst.VOICE_HIGH], 1) << 7 | performance[start + Inst.VOICE_LOW]) % PRESET_VOICES
+    key = voice_key(performance, start // INSTRUMENT_SIZE)
+    return key if key >> SOURCE_SHIFT else key % PRESET_VOICES
+
+
+def voice_keys(performance: bytes) -> list[int]:
+    return [_voice_at(performance, start) for start in _STARTS]
+
+
+def with_voice(performance: bytes, instrument: int, key: int) -> bytes:
+    changed, start = bytearray(performance), _STARTS[instrument]
+    changed[start + Inst.VOICE_HIGH], changed[start + Inst.VOICE_LOW] = divmod(key & NUMBER_BITS, 128)
+    set_voice_source(changed, instrument, key >> SOURCE_SHIFT)
+    return bytes(changed)
+
+
+def without_sources(old: bytes, new: bytes) -> bytes:
+    """`old`, as a module has it after the changes of its voice numbers to `new`'s, each of which drops a source."""
+    changed = bytearray(old)
+    for instrument, start in enumerate(_STARTS):
+        if old[start + Inst.VOICE_LOW] != new[start + Inst.VOICE_LOW]:
+            set_voice_source(changed, instrument, 0)
+    return bytes(changed)
 
 
 def lead_voice(performance: bytes) -> int:
-    """The number of the first active instrument's, which is the one that can be edited."""
+    """The key of the first active instrument's, which is the one that can be edited."""
     return _voice_at(performance, _first(performance))
 
 
@@ -32,17 +66,12 @@ def lead_channel(performance: bytes) -> int:
     return min(performance[start + Inst.CHANNEL], OMNI) % OMNI
 
 
-def voices_used(performance: bytes) -> set[int]:
-    return {_voice_at(performance, start) for start in _active(performance)}
-
-
-def renumbered(performance: bytes, numbers: Mapping[int, int]) -> bytes:
-    """With each active instrument following its voice to a new number."""
-    changed = bytearray(performance)
+def renumbered(performance: bytes, keys: Mapping[int, int]) -> bytes:
+    """With each active instrument following its voice to a new key."""
     for start in _active(performance) or [0]:
-        if (number := numbers.get(_voice_at(performance, start))) is not None:
-            changed[start + Inst.VOICE_HIGH], changed[start + Inst.VOICE_LOW] = divmod(number, 128)
-    return bytes(changed)
+        if (key := keys.get(_voice_at(performance, start))) is not None:
+            performance = with_voice(performance, start // INSTRUMENT_SIZE, key)
+    return performance
 
 
 def made_audible(before: bytes, after: bytes) -> bytes:
@@ -51,7 +80,8 @@ def made_audible(before: bytes, after: bytes) -> bytes:
     for number, start in enumerate(_STARTS):
         others = [other for other in _active(result) if other != start]
         notes = start + Inst.NOTES
-        if not before[notes] and any(before[start + place] != after[start + place] for place in _WAKING):
+        has_new_keys = any(before[start + place] != after[start + place] for place in _WAKING)
+        if not before[notes] and (has_new_keys or _voice_at(before, start) != _voice_at(after, start)):
             result[notes] = result[notes] or NOTES // (len(others) + 1)
         if result[notes] <= before[notes]:
             continue

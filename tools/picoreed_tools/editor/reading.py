@@ -5,13 +5,14 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import Own
-from picoreed.memory.performance_format import DEVICE_ALL, Flag, Setup
+from picoreed.memory.performance_format import DEVICE_ALL, SOURCE_SHIFT, Flag, Setup
 from picoreed.memory.voice_format import BANK_VOICES, NO_TRANSPOSE
 from picoreed_tools.library.banks import Bank
 from picoreed_tools.library.remote import Entry
 from picoreed_tools.presets.memories import MEMORY_OF, Dump
 from picoreed_tools.sysex import four_op, own, six_op
 from picoreed_tools.sysex.set_lists import SetList, set_list_in
+from picoreed_tools.sysex.voice_kinds import SIX_OP
 
 from .instruments import lead_voice
 from .records import Stored, differences, name_of
@@ -65,18 +66,19 @@ def glance(wire: Wire, state: State, with_banks: bool) -> State:
         state = state.with_bank(BANK_I, wire.library.need(0))
         state = state._replace(performances=read_performances(wire), set_lists=read_set_lists(wire))
     selection = _Selection.read(wire)
-    performance = b"".join(reversed(wire.fetch(four_op.PCED2, four_op.PCED)))
-    is_six_op = selection.flags & Flag.SIX_OP and lead_voice(performance) < BANK_VOICES
+    lead = lead_voice(performance := b"".join(reversed(wire.fetch(four_op.PCED2, four_op.PCED))))
+    can_be_six_op = lead >> SOURCE_SHIFT or (selection.flags & Flag.SINGLE and lead < BANK_VOICES)
+    is_six_op = selection.flags & Flag.SIX_OP and can_be_six_op
     blocks = (six_op.VCED,) if is_six_op else (four_op.ACED2, four_op.ACED, four_op.VCED)
     sound = Sound(b"".join(reversed(wire.fetch(*blocks))), performance)
-    return state._replace(
-        sound=_located(state, sound, selection),
+    state = state._replace(
         effects=wire.fetch(EFFECTS)[0],
         setup=wire.fetch(four_op.SETUP)[0][: len(PARTS["setup"])],
         settings=wire.ask_own(Own.DUMP_REQUEST, Own.DUMP)[: len(PARTS["settings"])],
         functions=selection.functions,
         knobs=read_knobs(wire),
     )
+    return state._replace(sound=_located(state, sound, selection))
 
 
 class Found(NamedTuple):
@@ -97,7 +99,11 @@ def look(wire: Wire, state: State, known: Mapping[int, Entry] | None, say: Calla
         is_changed = known is not None and entry != known.get(number)
         if is_changed or (number == playing and MODULE_SHELVES[number] not in state.banks):
             state = state.with_bank(MODULE_SHELVES[number], read_bank(wire, number, entry))
-    return Found(glance(wire, state, with_banks=True), entries, read_place(wire))
+    found = glance(wire, state, with_banks=True)
+    if (number := found.sound.lead >> SOURCE_SHIFT) in entries and MODULE_SHELVES[number] not in state.banks:
+        state = state.with_bank(MODULE_SHELVES[number], read_bank(wire, number, entries[number]))
+        found = glance(wire, state, with_banks=True)
+    return Found(found, entries, read_place(wire))
 
 
 def read_bank(wire: Wire, number: int, entry: Entry) -> Bank:
@@ -114,9 +120,10 @@ def _is_kin(part: str, one: bytes, other: bytes) -> bool:
 def _located(state: State, sound: Sound, selection: _Selection) -> Sound:
     """A performance dump leaves some slot selected, which must not pass for its own."""
     was, number = state.sound, selection.number
+    sound = sound._replace(has_own_settings=sound.kind is SIX_OP and bool(selection.flags & Flag.OWN_SETTINGS))
     if selection.flags & Flag.SINGLE:
         bank = number if MODULE_SHELVES[number] in state.banks else 0
-        sound = sound._replace(library_bank=bank, has_own_settings=bool(selection.flags & Flag.OWN_SETTINGS))
+        sound = sound._replace(library_bank=bank)
     elif (
         not selection.flags & Flag.PERFORMANCE_EDITED
         or (number == was.selected and _is_kin("performance", was.performance, sound.performance))
@@ -141,7 +148,7 @@ def carried_over(state: State, sound: Sound) -> Sound:
 
 def home_of(state: State, sound: Sound) -> Place | None:
     """A slot that holds just this voice; or else its lead's, if it could be an edit of that."""
-    lead, packed = sound.place_of(sound.lead), Stored.of(sound.voice).packed
+    lead, packed = state.lead_place(sound), Stored.of(sound.voice).packed
     if state.stored_voice(sound) == sound.voice:
         return lead
     shelves = (shelf for shelf, bank in state.banks.items() if shelf.startswith(MODULE) and packed in bank.voices)

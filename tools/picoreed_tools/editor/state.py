@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from picoreed.memory.library_format import LAST_BANK
-from picoreed.memory.performance_format import ALL_PERFORMANCES, INIT_SINGLE
+from picoreed.memory.performance_format import ALL_PERFORMANCES, BANK_E, INIT_SINGLE, NUMBER_BITS, SOURCE_SHIFT
+from picoreed.memory.settings_format import IDLE_BALANCE, USUAL_BALANCE, USUAL_TIME, Setting
 from picoreed.memory.six_op_format import INIT_AMEM
 from picoreed.memory.voice_format import BANK_VOICES, INIT_VOICE, NAME_LENGTH
 from picoreed_tools.errors import UserError
@@ -18,13 +19,14 @@ from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 
 from . import built_in
 from .folders import Folder
-from .instruments import lead_voice
+from .instruments import lead_voice, renumbered, with_voice
 from .records import PERFORMANCE, Stored, checked, kind_of, named, with_values
 
 MODULE, BUILT_IN, FILE, FOLDER = "module:", "preset:", "file:", "folder:"
 BANK_I = f"{MODULE}0"
+SOLO_SETTINGS = (Setting.SOLO_EFFECT, Setting.SOLO_TIME, Setting.SOLO_BALANCE)
 MODULE_SHELVES = [f"{MODULE}{number}" for number in range(LAST_BANK + 1)]
-_FIRST_VOICE = ("inst1_voice_high", "inst1_voice_low")
+SHELF_E = f"{BUILT_IN}{built_in.SIX_OP_BANK}"
 
 
 class Place(NamedTuple):
@@ -35,6 +37,13 @@ class Place(NamedTuple):
     def number(self) -> int:
         """Of the shelf, among its kind."""
         return int(self.shelf.partition(":")[2])
+
+    @property
+    def key(self) -> int:
+        """By which a performance plays it. It is the module's, or built in."""
+        if self.shelf.startswith(MODULE) or self.shelf == SHELF_E:
+            return (BANK_E if self.shelf == SHELF_E else self.number) << SOURCE_SHIFT | self.slot
+        return self.number * BANK_VOICES + self.slot
 
 
 class Sound(NamedTuple):
@@ -53,7 +62,7 @@ class Sound(NamedTuple):
 
     @property
     def lead(self) -> int:
-        """The number of the voice that `voice` stands in for."""
+        """The key of the voice that `voice` stands in for."""
         return lead_voice(self.performance)
 
     @property
@@ -65,18 +74,35 @@ class Sound(NamedTuple):
         """What the module has selected, and the voice that it has loaded for editing."""
         return self.selected, self.library_bank, self.lead, self.kind, self.has_own_settings
 
-    def place_of(self, number: int) -> Place:
-        """Of a voice, by its number in the performance."""
-        bank, slot = divmod(number, BANK_VOICES)
-        if self.kind is SIX_OP and not self.library_bank and number == self.lead:
-            bank = built_in.SIX_OP_BANK
-        return Place(f"{BUILT_IN}{bank}" if bank else f"{MODULE}{self.library_bank}", slot)
+    @property
+    def names_source(self) -> bool:
+        """Whether the performance itself says that its lead is from bank E or the library."""
+        return bool(self.lead >> SOURCE_SHIFT)
+
+    def place_of(self, key: int) -> Place:
+        """Of a voice in the performance."""
+        source, (bank, slot) = key >> SOURCE_SHIFT, divmod(key & NUMBER_BITS, BANK_VOICES)
+        is_alone_from_e = self.kind is SIX_OP and not self.library_bank and key == self.lead
+        if source == BANK_E or (is_alone_from_e and not source):
+            return Place(SHELF_E, slot)
+        return Place(f"{BUILT_IN}{bank}" if bank else f"{MODULE}{source or self.library_bank}", slot)
+
+    def spelt_out(self) -> "Sound":
+        """With a performance that names the bank of each voice, as a stored one must."""
+        keys = {key: self.place_of(key).key for key in range(BANK_VOICES)}
+        return self._replace(performance=renumbered(self.performance, keys), library_bank=0)
+
+    def standing_in_for_e(self) -> "Sound":
+        """For a 6-operator voice whose own bank is not there."""
+        keys = {self.lead: Place(SHELF_E, self.lead % BANK_VOICES).key}
+        return self._replace(performance=renumbered(self.performance, keys), has_own_settings=False)
 
     def unmoored(self) -> "Sound":
         """As it plays on a module whose memories are not those that it came from."""
         home = None if self.home and self.home.shelf.startswith(MODULE) else self.home
-        has_own_settings = self.has_own_settings and not self.library_bank
-        return Sound(self.voice, self.performance, home=home, has_own_settings=has_own_settings)
+        is_from_e = self.place_of(self.lead).shelf == SHELF_E
+        sound = Sound(self.voice, self.performance, home=home, has_own_settings=self.has_own_settings and is_from_e)
+        return sound.standing_in_for_e() if self.kind is SIX_OP and self.names_source and not is_from_e else sound
 
 
 class State(NamedTuple):
@@ -130,30 +156,43 @@ class State(NamedTuple):
             return f"{built_in.LETTERS[place.number]}{place.slot + 1:02}"
         return f"voice {place.slot + 1} of {self.bank(place.shelf).name}"
 
+    def lead_place(self, sound: Sound) -> Place:
+        """Bank I stands in for a bank of the library that is not there."""
+        place = sound.place_of(sound.lead)
+        return place if place.shelf in self.banks else place._replace(shelf=BANK_I)
+
     def stored_voice(self, sound: Sound) -> bytes:
         """What the module would play for its lead, were it not edited."""
-        return self.at(sound.place_of(sound.lead)).voice
+        return self.at(self.lead_place(sound)).voice
 
     def stored_performance(self, sound: Sound) -> bytes:
         """What its performance began as."""
         if sound.selected is not None:
             return self.all_performances()[sound.selected]
-        return self.single(sound.library_bank, sound.lead % BANK_VOICES if sound.library_bank else sound.lead)
+        return self.single(
+            sound.library_bank, sound.lead % BANK_VOICES if sound.library_bank else sound.lead & NUMBER_BITS
+        )
 
     def with_lead_loaded(self, sound: Sound) -> Sound:
         """Unedited. Without a bank of the library, the kind of the voice that it has says which bank that is from."""
-        place = sound.place_of(sound.lead)
+        place = self.lead_place(sound)
         stored = self.at(place)
-        has_own_settings = bool(stored.additions) or (stored.kind is SIX_OP and not sound.library_bank)
+        has_own_settings = bool(stored.additions) or place.shelf == SHELF_E
         return sound._replace(voice=stored.voice, home=place, has_own_settings=has_own_settings)
 
     def all_performances(self) -> list[bytes]:
         """By their numbers, and then those of files."""
         return [*map(PERFORMANCE.unpack, self.performances), *built_in.performances(), *self.file_performances]
 
+    def with_solo_effect(self, performance: bytes) -> bytes:
+        effect, time, balance = (self.settings[each] for each in SOLO_SETTINGS)
+        balance = balance or (USUAL_BALANCE if effect else IDLE_BALANCE)
+        values = {"effect": effect, "effect_time": time or USUAL_TIME, "effect_balance": balance}
+        return with_values("performance", performance, values)
+
     def single(self, library_bank: int, number: int) -> bytes:
         """The performance that the module makes for a voice that plays alone."""
-        performance = with_values("performance", INIT_SINGLE, dict(zip(_FIRST_VOICE, divmod(number, 128), strict=True)))
+        performance = self.with_solo_effect(with_voice(INIT_SINGLE, 0, number))
         if not library_bank:
             return performance
         return named("performance", performance, self.bank(f"{MODULE}{library_bank}").name[:NAME_LENGTH])
@@ -178,7 +217,7 @@ class State(NamedTuple):
 
     def is_alone(self, sound: Sound) -> bool:
         """Whether its performance is no more than the module makes for one voice."""
-        plain = self.single(sound.library_bank, sound.lead)
+        plain = self.single(sound.library_bank, sound.lead & NUMBER_BITS)
         return named("performance", sound.performance, "") == named("performance", plain, "")
 
     def starting_from(self, sound: Sound) -> "State":
@@ -209,8 +248,13 @@ class State(NamedTuple):
                 bank = self.banks.get(MODULE_SHELVES[sound.library_bank])
                 if not bank or (sound.lead < BANK_VOICES and bank.kind is not sound.kind):
                     sound = sound.unmoored()
-                elif not bank.additions:
+            if sound.kind is SIX_OP and (place := self.lead_place(sound)).shelf != SHELF_E:
+                if self.bank(place.shelf).kind is not SIX_OP:
+                    sound = sound.standing_in_for_e()
+                elif not self.bank(place.shelf).additions:
                     sound = sound._replace(has_own_settings=False)
+            elif sound.kind is SIX_OP and sound.selected is not None:
+                sound = sound.spelt_out()
             home = sound.home
             is_housed = home and self._has(home.shelf) and self.bank(home.shelf, sound.kind).kind is sound.kind
             return sound if is_housed else sound._replace(home=None)

@@ -290,7 +290,7 @@ class Station:
             )
             self._note(found)
             sound = carried_over(found.state, before.sound) if follows else found.state.sound
-            self.state = before._replace(sound=sound) if follows else before.starting_from(sound)
+            self.state = before._replace(sound=sound).settled() if follows else before.starting_from(sound)
             if follows:
                 wire.send(selecting(wire, self.state))
             elif was_ready and sound.buffers != ours.sound.buffers:

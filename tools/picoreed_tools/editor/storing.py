@@ -3,14 +3,12 @@
 from typing import Any
 
 from picoreed.memory.performance_format import BANK_PERFORMANCES
-from picoreed.memory.voice_format import BANK_VOICES
 from picoreed_tools.client import history as module_history
 from picoreed_tools.errors import UserError
 from picoreed_tools.presets.slots import slot_name
-from picoreed_tools.sysex.voice_kinds import SIX_OP
 
 from .actions import action
-from .instruments import renumbered, voices_used
+from .instruments import renumbered
 from .records import PERFORMANCE, Stored, checked, name_of, within
 from .state import BANK_I, MODULE_SHELVES, Place, State
 from .station import Station
@@ -25,28 +23,27 @@ def _free_place(state: State, shelves: list[str]) -> Place | None:
 
 def _lacks_voice(state: State) -> bool:
     """Whether the performance, if it were stored alone, would come back with another voice."""
-    sound = state.sound
-    return sound.voice != state.stored_voice(sound) or bool(sound.library_bank and sound.lead < BANK_VOICES)
+    return state.sound.voice != state.stored_voice(state.sound)
 
 
 def offer(state: State, unread: list[int]) -> dict[str, Any]:
-    """The slots that Store proposes: a sound's own, or an empty one, or none. Only bank I serves a performance."""
+    """The slots that Store proposes: a sound's own, or an empty one, or none. A real WT11 has only bank I."""
     sound = state.sound
     home = sound.home if sound.home and sound.home.shelf in MODULE_SHELVES else None
-    in_bank_i = home if home and home.shelf == BANK_I else _free_place(state, [BANK_I])
     library = [shelf for number, shelf in enumerate(MODULE_SHELVES) if number and number not in unread]
+    with_performance = home or _free_place(state, [BANK_I, *library])
     return {
-        "voice": home or (_free_place(state, library) if state.is_alone(sound) or sound.kind is SIX_OP else in_bank_i),
-        "voiceInBankI": in_bank_i and in_bank_i.slot,
+        "voice": home or (_free_place(state, library) if state.is_alone(sound) else with_performance),
+        "voiceWithPerformance": with_performance,
         "performance": sound.selected if sound.selected in range(BANK_PERFORMANCES) else None,
         "lacksVoice": _lacks_voice(state),
         "isAlone": state.is_alone(sound),
-        "lead": sound.lead,
+        "lead": sound.place_of(sound.lead),
     }
 
 
 def _with_voice_at(state: State, place: Place, keeps_performance: bool) -> State:
-    """An unedited voice keeps the very bytes that it came with."""
+    """The performance plays it from there. An unedited voice keeps the very bytes that it came with."""
     sound, is_alone = state.sound, state.is_alone(state.sound) and not keeps_performance
     stored = Stored.of(sound.voice)
     if sound.home and (came := state.at(sound.home)).kind is stored.kind:
@@ -54,21 +51,17 @@ def _with_voice_at(state: State, place: Place, keeps_performance: bool) -> State
     state = state.with_voice(place, stored)
     if is_alone and (sound.selected is None or place != sound.place_of(sound.lead)):
         return state._replace(sound=state.alone(place))
-    sound = sound._replace(voice=stored.voice, home=place)
-    others = voices_used(sound.performance) - {sound.lead}
-    if place.shelf == BANK_I and not (sound.library_bank and min(others, default=BANK_VOICES) < BANK_VOICES):
-        sound = sound._replace(performance=renumbered(sound.performance, {sound.lead: place.slot}), library_bank=0)
+    sound = sound.spelt_out()
+    sound = state.with_lead_loaded(sound._replace(performance=renumbered(sound.performance, {sound.lead: place.key})))
     return state._replace(sound=sound, drafts=tuple(draft for draft in state.drafts if draft.lead != sound.lead))
 
 
 def _with_performance_at(state: State, slot: int) -> State:
-    sound = state.sound
-    if sound.library_bank and min(voices_used(sound.performance), default=BANK_VOICES) < BANK_VOICES:
-        raise UserError("A performance cannot use the library. Copy its voices to bank I, and choose them there.")
+    sound = state.sound.spelt_out()
     packed = PERFORMANCE.pack(within("performance", sound.performance))
     return state._replace(
         performances=(*state.performances[:slot], packed, *state.performances[slot + 1 :]),
-        sound=sound._replace(performance=PERFORMANCE.unpack(packed), selected=slot, library_bank=0),
+        sound=sound._replace(performance=PERFORMANCE.unpack(packed), selected=slot),
     )
 
 
@@ -88,25 +81,25 @@ class Storing:
         self._station.change(label, state._replace(original=state.sound))
         self._station.say("Stored. " + ", and ".join(f"{name} is now {title}" for name, title in stored))
 
-    @action
-    def store_voice(self, shelf: str, slot: int, performance_slot: int | None = None) -> None:
-        """In bank I, the performance plays it from there; so that can be stored with it."""
-        state = self._station.state
+    def _lasting(self, shelf: str, slot: int) -> Place:
         if shelf not in MODULE_SHELVES:
             raise UserError("Store it in one of the module's banks, which last.")
-        self._store(state.place(shelf, slot), performance_slot if shelf == BANK_I else None)
+        return self._station.state.place(shelf, slot)
 
     @action
-    def store_performance(self, slot: int, voice_slot: int | None = None) -> None:
-        """A voice that has been edited, or that is from the library or a file, goes to bank I with it."""
-        state, place = self._station.state, None
-        if state.sound.kind is SIX_OP:
-            raise UserError("A stored performance plays only 4-operator voices. Store this one from the Voice page.")
-        if _lacks_voice(state):
-            voice_slot = offer(state, [])["voiceInBankI"] if voice_slot is None else voice_slot
-            if voice_slot is None:
-                raise UserError("Its voice has to be stored too. Choose a slot of bank I for that.")
-            place = state.place(BANK_I, voice_slot)
+    def store_voice(self, shelf: str, slot: int, performance_slot: int | None = None) -> None:
+        """The performance plays it from there, so that can be stored with it."""
+        self._store(self._lasting(shelf, slot), performance_slot)
+
+    @action
+    def store_performance(self, slot: int, voice_slot: int | None = None, voice_shelf: str = BANK_I) -> None:
+        """A voice that has been edited, or that is from a file, is stored with it."""
+        station, place = self._station, None
+        if _lacks_voice(station.state):
+            offered = offer(station.state, station.unread)["voiceWithPerformance"]
+            place = offered if voice_slot is None else self._lasting(voice_shelf, voice_slot)
+            if not place:
+                raise UserError("Its voice has to be stored too. Choose a slot for that.")
         self._store(place, checked(slot, range(BANK_PERFORMANCES), "The slot"))
 
     @action

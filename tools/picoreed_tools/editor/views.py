@@ -12,7 +12,7 @@ from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex.voice_kinds import SIX_OP
 
 from .hints import effect_time, hints, six_op_hints
-from .instruments import why_silent
+from .instruments import voice_keys, why_silent
 from .records import BUFFERS, name_of, table_of, values_of, within
 from .schema import PARTS
 from .state import FOLDER, State
@@ -41,7 +41,7 @@ def sound_view(state: State) -> dict[str, Any]:
         "operators": state.operators,
         "home": sound.home,
         "selected": sound.selected,
-        "libraryBank": sound.library_bank,
+        "instruments": [sound.place_of(key) for key in voice_keys(sound.performance)],
         "titles": {
             "voice": state.title(sound.home) if sound.home else "",
             "performance": "" if sound.selected is None else slot_name(sound.selected),

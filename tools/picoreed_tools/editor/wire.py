@@ -18,6 +18,7 @@ from picoreed_tools.sysex import four_op, framing, own, six_op
 from picoreed_tools.sysex.blocks import Block
 from picoreed_tools.sysex.voice_kinds import VOICE_KINDS
 
+from .instruments import without_sources
 from .links import Link
 from .records import differences, table_of
 
@@ -146,7 +147,7 @@ class Wire:
         """A "voice", of either kind, may go as dumps. A DX7_VOICE never does."""
         if part == "voice" and differences(old, new) > _LARGEST_CHANGE:
             return self.whole(part, new)
-        table = table_of(part, new)
+        table, old = table_of(part, new), without_sources(old, new) if part == "performance" else old
         return [self._change_of(table, index, value) for index, value in enumerate(new) if old[index] != value]
 
 

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from picoreed.dialects.four_op.wt11_format import OPERATOR_SWITCHES, Group
 from picoreed.dialects.native.own_format import Own
 from picoreed.memory.binding_format import ANY_CONTROLLER
-from picoreed.memory.performance_format import PMEM2_SIZE, PMEM_BANK_SIZE, PMEM_SIZE, Setup
+from picoreed.memory.performance_format import NUMBER_BITS, PMEM2_SIZE, PMEM_BANK_SIZE, PMEM_SIZE, Setup
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.settings_format import Setting
 from picoreed.memory.six_op_format import OPERATORS_ON
@@ -19,7 +19,7 @@ from picoreed_tools.sysex.voice_kinds import SIX_OP, VOICE_KINDS
 
 from .reading import read_knobs, read_performances, read_set_lists
 from .records import Stored
-from .state import MODULE_SHELVES, State
+from .state import MODULE_SHELVES, SOLO_SETTINGS, State
 from .wire import Wire
 
 
@@ -42,6 +42,8 @@ def write_state(wire: Wire, old: State, new: State) -> None:
     if new.setup[Setup.PROTECT] and (banks or has_performances or has_set_lists or old.effects != new.effects):
         check_unprotected(old)
     is_disturbed = old.settings[Setting.SET_LIST] != new.settings[Setting.SET_LIST]  # which selects an entry
+    if new.sound.selected is None:
+        is_disturbed |= any(old.settings[each] != new.settings[each] for each in SOLO_SETTINGS)
     if not new.setup[Setup.PROTECT]:
         wire.send(wire.changes("setup", old.setup, new.setup))
     with one_change(wire) if len(banks) + has_performances + has_set_lists > 1 else nullcontext():
@@ -137,34 +139,33 @@ def selecting(wire: Wire, state: State) -> list[bytes]:
     """From any sound. The module selects what this one began as, so that its panel agrees, and then gets the edits."""
     sound = state.sound
     begun, loaded = state.stored_performance(sound), state.with_lead_loaded(sound)
+    is_six_op_alone = sound.kind is SIX_OP and not sound.names_source
     if sound.selected is not None:
         messages = [own.message(Own.SELECT, sound.selected)]
     else:
-        number = sound.lead % BANK_VOICES if sound.library_bank else sound.lead
-        number += PRESET_VOICES * (sound.kind is SIX_OP and not sound.library_bank)
+        number = sound.lead % BANK_VOICES if sound.library_bank else sound.lead & NUMBER_BITS
+        number += PRESET_VOICES * (is_six_op_alone and not sound.library_bank)
         messages = [own.message(Own.SELECT_VOICE, sound.library_bank, *divmod(number, 128))]
-    if sound.kind is SIX_OP:
-        if sound.has_own_settings:  # which a dump would take away
-            messages += wire.changes(DX7_VOICE, loaded.voice, sound.voice)
-        elif loaded.has_own_settings or sound.voice != loaded.voice:
-            messages += wire.whole("voice", sound.voice)
-        return messages + _six_op_ending(wire, state, begun)
+    if sound.has_own_settings:  # which a dump would take away
+        voice = wire.changes(DX7_VOICE, loaded.voice, sound.voice)
+    else:
+        voice = wire.whole("voice", sound.voice) if loaded.has_own_settings or sound.voice != loaded.voice else []
+    if is_six_op_alone:  # its dump would reset the performance, and the performance's would end it
+        return messages + voice + _six_op_ending(wire, state, begun)
     if sound.library_bank:  # a dump would end the selection
         messages += wire.changes("performance", begun, sound.performance)
     elif sound.performance != begun:
         messages += wire.whole("performance", sound.performance)
-    if sound.voice != loaded.voice:
-        messages += wire.whole("voice", sound.voice)
-    return messages + _switching_off(wire, state)
+    return messages + voice + _switching_off(wire, state)
 
 
 def _six_op_changes(wire: Wire, old: State, new: State) -> list[bytes]:
     """A dump would take away the voice's own settings, and the edits of its performance."""
     was, sound = old.sound, new.sound
     shelf = sound.place_of(sound.lead).shelf
-    if old.banks.get(shelf) != new.banks[shelf] or (sound.has_own_settings and old.functions != new.functions):
+    if old.banks.get(shelf) != new.banks.get(shelf) or (sound.has_own_settings and old.functions != new.functions):
         return selecting(wire, new)
-    is_plain = not sound.has_own_settings and was.performance == new.stored_performance(was)
+    is_plain = not sound.has_own_settings and (sound.names_source or was.performance == new.stored_performance(was))
     messages = wire.changes("voice" if is_plain else DX7_VOICE, was.voice, sound.voice)
     messages += _switching(wire, new) if old.muted and not new.muted else []
     return messages + _six_op_ending(wire, new, was.performance)
@@ -180,7 +181,7 @@ def sound_changes(wire: Wire, old: State, new: State) -> list[bytes]:
     if sound.kind is SIX_OP:
         return _six_op_changes(wire, old, new)
     messages = wire.changes("performance", was.performance, sound.performance)
-    if old.at(place := sound.place_of(sound.lead)) != new.at(place):
+    if old.at(old.lead_place(was)) != new.at(new.lead_place(sound)):
         return messages + wire.whole("voice", sound.voice) + _switching_off(wire, new)
     messages += wire.changes("voice", was.voice, sound.voice)
     return messages + (_switching(wire, new) if old.muted != new.muted else _switching_off(wire, new))

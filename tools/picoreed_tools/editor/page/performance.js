@@ -3,34 +3,33 @@
 import { control, controls, fieldNames, markPlaced, unplaced } from "./controls.js";
 import { card, clamp, draggable, html, range, svg } from "./dom.js";
 import { keyShapes } from "./keyboard.js";
-import { SIX_OP, set, state, watch } from "./server.js";
-import { SLOTS, choosePerformance, showOptions, voiceName } from "./shelves.js";
+import { ask, set, state, watch } from "./server.js";
+import { bankTitle, choosePerformance, showOptions, slotTitles } from "./shelves.js";
 
 const INSTRUMENTS = range(8, 1);
 const COLUMNS = ["notes", "channel", "volume", "output", "note_shift", "detune", "low_key", "high_key", "lfo", "micro_tuning", "effect_on"];
 const KEY_WIDTH = 10;
 const BAR = 11;
 
+// Its bank, and its voice in that.
 function voiceChooser(number) {
   const [high, low] = [`inst${number}_voice_high`, `inst${number}_voice_low`];
   markPlaced("performance", high, low);
-  const select = html("select", {
-    "aria-label": `Instrument ${number} Voice`,
-    "data-field": `performance.${high} performance.${low}`,
-    oninput: () => set("performance", { [high]: select.value >> 7, [low]: select.value & 127 }),
-  });
+  const oninput = () => ask("give_voice", { instrument: number, shelf: shelf.value, slot: +slot.value });
+  const shelf = html("select", { "aria-label": `Instrument ${number} Bank`, oninput });
+  const slot = html("select", { "aria-label": `Instrument ${number} Voice`, "data-field": `performance.${high} performance.${low}`, oninput });
+  let listed;
   watch("view", (view) => {
-    const banks = [`module:${view.libraryBank}`, ...range(4, 1).map((bank) => `preset:${bank}`)];
-    const title = (shelf, bank, slot) => {
-      const isLead = SLOTS.length * bank + slot === view.offer.lead;
-      const name = isLead ? view.names.voice : voiceName(shelf, slot);
-      const letter = isLead && view.kind === SIX_OP ? "E" : "IABCD"[bank];
-      return `${bank || !view.libraryBank ? letter : ""}${String(slot + 1).padStart(2, "0")} ${name}`;
-    };
-    const titles = banks.flatMap((shelf, bank) => SLOTS.map((slot) => title(shelf, bank, slot)));
-    showOptions(select, titles, ((view.values.performance[high] << 7) | view.values.performance[low]) % titles.length);
+    const [key, chosen] = view.instruments[number - 1];
+    if (listed !== (listed = `${state.catalogue.revision} ${key}`)) {
+      const keys = new Set(["preset", "module"].flatMap((kind) => Object.keys(state.catalogue.shelves).filter((each) => each.startsWith(kind))));
+      shelf.replaceChildren(...[...keys.add(key)].map((each) => html("option", { value: each }, bankTitle(each).replace(/^Bank /, ""))));
+    }
+    shelf.value = key;
+    const [leadShelf, leadSlot] = view.offer.lead;
+    showOptions(slot, slotTitles(key).map((title, each) => (key === leadShelf && each === leadSlot ? `${each + 1} ${view.names.voice}` : title)), chosen);
   });
-  return select;
+  return html("div", { class: "pair" }, shelf, slot);
 }
 
 function instrumentRow(number) {

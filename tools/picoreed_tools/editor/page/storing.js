@@ -32,46 +32,56 @@ function storeDialog(part, rows, lay, check, store) {
   };
 }
 
-export function voiceDialog() {
-  const [slot, performance] = ["Slot", "Slot for its performance"].map((label) => html("select", { "aria-label": label }));
-  const shelf = shelfChooser("Bank", ["module"], () => showOptions(slot, slotTitles(shelf.value), chosen(slot), CHOOSE));
-  const withIt = html("label", { class: "bar" }, "Store its performance too, as", performance);
-  const copy = html("p", { class: "hint" }, "This stores the voice alone. A performance can play only bank I and the built-in voices.");
-  const bare = html("p", { class: "hint" }, "The copy will play with the module's bend, glide and controller settings, and not with this voice's own.");
+// A bank and a slot for the voice. `check` says whether they will do, and warns if not.
+function placeChooser(bankLabel, slotLabel) {
+  const slot = html("select", { "aria-label": slotLabel });
+  const shelf = shelfChooser(bankLabel, ["module"], () => showOptions(slot, slotTitles(shelf.value), chosen(slot), CHOOSE));
   const unfit = html("p", { class: "warning" });
+  const bare = html("p", { class: "hint" }, "The copy will play with the module's bend, glide and controller settings, and not with this voice's own.");
+  const lay = (place) => {
+    shelf.value = place?.[0] ?? BANK_I;
+    showOptions(slot, slotTitles(shelf.value), place?.[1], CHOOSE);
+  };
+  const check = () => {
+    const isSixOp = state.view.kind === SIX_OP;
+    unfit.hidden = !(shelf.value in state.catalogue.shelves) || isSixOp === shelf.value in state.catalogue.sixOp;
+    unfit.textContent = `That bank has ${isSixOp ? 4 : 6}-operator voices. Choose one of the other kind, or an empty one.`;
+    bare.hidden = !(state.view.hasOwnSettings && state.view.offer.lead[0].startsWith("preset"));
+    return chosen(slot) != null && unfit.hidden;
+  };
+  return { element: html("div", { class: "place" }, html("div", { class: "bar" }, shelf, slot), bare, unfit), shelf, slot, lay, check };
+}
+
+export function voiceDialog() {
+  const place = placeChooser("Bank", "Slot");
+  const performance = html("select", { "aria-label": "Slot for its performance" });
+  const withIt = html("label", { class: "bar" }, "Store its performance too, as", performance);
   const lay = (offer) => {
-    shelf.value = offer.voice?.[0] ?? BANK_I;
-    showOptions(slot, slotTitles(shelf.value), offer.voice?.[1], CHOOSE);
+    place.lay(offer.voice);
     showOptions(performance, performanceTitles(), offer.performance, "Leave it unstored");
     Object.assign(performance.lastChild, { disabled: false, hidden: false });
   };
   const check = () => {
     const { isAlone, lead } = state.view.offer;
-    withIt.hidden = isAlone || shelf.value !== BANK_I || chosen(slot) === lead;
-    copy.hidden = isAlone || shelf.value === BANK_I;
-    const isSixOp = state.view.kind === SIX_OP;
-    unfit.hidden = !(shelf.value in state.catalogue.shelves) || isSixOp === shelf.value in state.catalogue.sixOp;
-    unfit.textContent = `That bank has ${isSixOp ? 4 : 6}-operator voices. Choose one of the other kind, or an empty one.`;
-    bare.hidden = !(state.view.hasOwnSettings && !state.view.libraryBank);
-    return chosen(slot) != null && unfit.hidden;
+    withIt.hidden = isAlone || (place.shelf.value === lead[0] && chosen(place.slot) === lead[1]);
+    return place.check();
   };
-  const store = () => ask("store_voice", { shelf: shelf.value, slot: chosen(slot), performance_slot: withIt.hidden ? null : chosen(performance) });
-  return storeDialog("voice", [html("div", { class: "bar" }, shelf, slot), withIt, copy, bare, unfit], lay, check, store);
+  const store = () => ask("store_voice", { shelf: place.shelf.value, slot: chosen(place.slot), performance_slot: withIt.hidden ? null : chosen(performance) });
+  return storeDialog("voice", [place.element, withIt], lay, check, store);
 }
 
 export function performanceDialog() {
-  const [slot, voice] = ["Slot for the performance", "Slot for its voice"].map((label) => html("select", { "aria-label": label }));
-  const withIt = html("label", { class: "bar" }, "Its edited voice goes to bank I", voice);
-  const unfit = html("p", { class: "warning" }, "A stored performance plays only 4-operator voices. Store this one from the Voice page.");
+  const slot = html("select", { "aria-label": "Slot for the performance" });
+  const place = placeChooser("Bank for its voice", "Slot for its voice");
+  const withIt = html("div", { class: "place" }, "Its edited voice is stored too, in", place.element);
   const lay = (offer) => {
     showOptions(slot, performanceTitles(), offer.performance, CHOOSE);
-    showOptions(voice, slotTitles(BANK_I), offer.voiceInBankI, CHOOSE);
-    unfit.hidden = state.view.kind !== SIX_OP;
-    withIt.hidden = !offer.lacksVoice || !unfit.hidden;
+    place.lay(offer.voiceWithPerformance);
+    withIt.hidden = !offer.lacksVoice;
   };
-  const check = () => unfit.hidden && chosen(slot) != null && (withIt.hidden || chosen(voice) != null);
-  const store = () => ask("store_performance", { slot: chosen(slot), voice_slot: chosen(voice) });
-  return storeDialog("performance", [html("div", { class: "bar" }, slot), withIt, unfit], lay, check, store);
+  const check = () => (withIt.hidden || place.check()) && chosen(slot) != null;
+  const store = () => ask("store_performance", { slot: chosen(slot), voice_slot: chosen(place.slot), voice_shelf: place.shelf.value });
+  return storeDialog("performance", [html("div", { class: "bar" }, slot), withIt], lay, check, store);
 }
 
 export function replacedDialog() {
