@@ -134,6 +134,28 @@ def test_a_program_change_on_its_cable_shows(at):
     assert at.attend()["titles"] == {"voice": "I05", "performance": "I05"}
 
 
+def test_a_6_operator_voice_is_put_on_a_knob_stored_and_played_from_a_set_list(at):
+    pico = at.board.pico
+    at.start_afresh(True)
+    at.learn("dx7_voice", "op1_coarse")
+    pico.run(0.1)
+    for _ in range(2):  # the first turn is learnt, and the second is played
+        pico.midi_in.send(b"\xb0\x15\x10")
+        pico.run(0.05)
+        at.editor.attend()
+    assert at.attend()["values"]["dx7_voice"]["op1_coarse"] == 4
+    at.store_voice("module:3", 1)
+    at.add_entry(1)
+    at.transpose_entry(1, 1, -12)
+    at.choose_performance(4)
+    at.play_entry(1, 1)
+    at.key(60, 100)
+    pico.run(0.03)
+    assert at.board.plays(2)
+    at.hush()
+    at.choose_performance(0)
+
+
 def test_a_store_that_the_cable_cuts_is_not_confirmed_and_the_edit_is_kept(at, monkeypatch):
     board, send = at.board, at.board.send
     at.rename("voice", "Cut off")
