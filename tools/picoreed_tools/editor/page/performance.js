@@ -23,7 +23,7 @@ function voiceChooser(number) {
     const [key, chosen] = view.instruments[number - 1];
     if (listed !== (listed = `${state.catalogue.revision} ${key}`)) {
       const keys = new Set(["preset", "module"].flatMap((kind) => Object.keys(state.catalogue.shelves).filter((each) => each.startsWith(kind))));
-      shelf.replaceChildren(...[...keys.add(key)].map((each) => html("option", { value: each }, bankTitle(each).replace(/^Bank /, ""))));
+      shelf.replaceChildren(...[...keys.add(key)].map((each) => html("option", { value: each }, bankTitle(each).replace(/^Bank (\w)\b.*/, "$1"))));
     }
     shelf.value = key;
     const [leadShelf, leadSlot] = view.offer.lead;
