@@ -1,19 +1,23 @@
 """After any run of actions the page equals the module, and undoing them all restores the start."""
 
 from contextlib import ExitStack, suppress
+from pathlib import Path
 
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
+from picoreed_tools.editor.files import Contents
+from picoreed_tools.editor.folders import Folder
 from picoreed_tools.editor.schema import schema
 from picoreed_tools.errors import UserError
+from picoreed_tools.library.gathering import Haul
 from support import dx7
 from support.editing import StandInBoard, desk
 from support.library import SELECT, STORE, own, vmem
 from support.long import LONG
 
-SIX_OP = ["preset:5", "module:3", "module:3", "file:1"]  # the last two have additions
+SIX_OP = ["folder:0.0", "preset:5", "module:3", "module:3", "file:1"]  # the last two have additions
 SHELVES = st.sampled_from(["module:0", "module:0", "module:1", "module:2", "preset:1", "preset:4", "file:0", *SIX_OP])
 SLOTS = st.sampled_from([0, 1, 2, 31])
 FEW, KNOB = st.sampled_from([1, 1, 2]), b"\xb0\x15\x40"
@@ -49,6 +53,8 @@ class Editing(RuleBasedStateMachine):
         self.desk.open("file.syx", vmem("File"))
         self.desk.open("six.syx", dx7.additions(5) + dx7.bank_dump(dx7.sines("Six")))
         self.desk.copy_bank("file:1", "module:3")
+        haul = Haul(banks=[("all/a.syx", self.desk.station.state.banks["preset:5"])])
+        self.desk.editor.files.shelve("all", Contents(folder=Folder(Path("all"), haul)))
         self.desk.add_entry(1)
         self.desk.choose_voice(*first)
 
@@ -87,6 +93,7 @@ class Editing(RuleBasedStateMachine):
         | calls("rename_bank", SHELVES, st.just("Other"))
         | calls("remove_bank", SHELVES)
         | calls("send_file")
+        | calls("close_folders")
     )
     def arrange(self, call):
         self.act(*call)
