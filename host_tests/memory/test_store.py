@@ -93,7 +93,7 @@ def test_memories_settings_and_selection_are_written_as_version_1_and_come_back(
     for file in FILES:
         written = (live.state / file).read_bytes()
         start = bytes([SELECTED, written[13], 0b11]) if file == "current" else b""
-        added = written[12 + 272 :][:206] if file == "current" else b""  # by version 4, whose own test reads it
+        added = written[12 + 272 :][:210] if file == "current" else b""  # by version 4, whose own test reads it
         assert written == version_1(start + sent(file) + added)
         assert read(later, file) == sent(file)
     assert (later.module.wt11.selected(), later.faults) == (SELECTED, [])

@@ -131,7 +131,8 @@ class Cables:
         )
         utime = SimpleNamespace(ticks_ms=lambda: int(self.now * 1000), ticks_diff=lambda a, b: a - b, sleep_ms=abs)
         gc = SimpleNamespace(collect=tuple, mem_free=int)
-        return import_hardware("board.app", "hw.usb", machine=machine, utime=utime, gc=gc)
+        micropython = SimpleNamespace(stack_use=int)
+        return import_hardware("board.app", "hw.usb", machine=machine, utime=utime, gc=gc, micropython=micropython)
 
     def run(self, seconds):
         for _ in range(round(seconds / BYTE_SECONDS)):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import machine
 import utime
+from micropython import stack_use
 
 from picoreed import faults
 from picoreed.board.scripts import BoardScript, installed_script
@@ -35,6 +36,7 @@ _CHORE_MS = const(4)  # the UART's transmit FIFO lasts 10
 _MESSAGES_BETWEEN_CHORES = const(32)  # at most, under a backlog
 _MESSAGES_A_TURN = const(4)  # from one port: two bank selects, a program change and a note
 _MESSAGES_MEANWHILE = const(8)  # from each port, between two steps of work on flash
+_DEEPEST_MEANWHILE = const(5600)  # bytes of the stack, which has 7,900
 _NONE_DUE = const(-1)
 _ALERT_MS = const(500)  # after the last sound, before a lone core may sleep and so add up to 1 ms to a note
 _WATCHDOG_MS = const(8000)
@@ -154,7 +156,7 @@ class App:
     def play_meanwhile(self) -> None:
         """Is called between the steps of work on flash."""
         reception = self.module.reception
-        if not (self._is_running and reception.can_interleave()):
+        if not (self._is_running and reception.can_interleave()) or stack_use() > _DEEPEST_MEANWHILE:
             return
         reception.is_interleaved = self._has_read_on = True
         try:

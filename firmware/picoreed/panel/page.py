@@ -193,6 +193,7 @@ class Page:
                 if style == Style.VOICE:
                     if source := self._voice_key() >> SOURCE_SHIFT:
                         screen.put(COLUMNS, b"LE", source == BANK_E, 1)
+                    yield False
                     screen.fetch_voice_name(source << SOURCE_SHIFT | value)
                     yield False
                     screen.put_name(screen.voice_name, 0)

@@ -98,8 +98,8 @@ class Screen:
                 self.put(_NAME_COLUMN, performance, Performance.NAME0, NAME_LENGTH)
                 yield False
                 lead = lead_voice(performance)
-                lead = lead if lead >> SOURCE_SHIFT else lead % PRESET_VOICES
                 yield False
+                lead = lead if lead >> SOURCE_SHIFT else lead % PRESET_VOICES
                 self.fetch_voice_name(lead)
                 yield False
                 self.put_name(self.voice_name, 0)
@@ -159,10 +159,10 @@ class Screen:
         """`number` is a voice's key."""
         wt11 = self._module.wt11
         start = number * PACKED_VOICE_SIZE + PACKED_NAME
-        read_from_flash = 0
-        if wt11.is_editing(number) and wt11.is_six_op():
+        is_editing, read_from_flash = wt11.is_editing(number), 0
+        if is_editing and wt11.is_six_op():
             copy_bytes(wt11.six_op.voice, SixVoice.NAME0, self.voice_name, NAME_LENGTH)
-        elif wt11.is_editing(number) and (number >= BANK_VOICES or wt11.edits() or wt11.is_single()):
+        elif is_editing:
             copy_bytes(wt11.voice, Patch.NAME0, self.voice_name, NAME_LENGTH)
         elif number >> SOURCE_SHIFT:
             wt11.read_voice_name(number, self.voice_name)

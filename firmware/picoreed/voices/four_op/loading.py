@@ -279,6 +279,9 @@ def load_four_op(voice: ptr32, part: ptr32, tables: ptr32, patch: ptr8) -> None:
     voice_bytes = octets(voice, 0)
     voice_bytes[VoiceByte.OPERATORS] = OPERATORS
     voice_bytes[VoiceByte.OPERATOR_SIZE] = 4 * FourOp.WORDS
+    if not voice_bytes[VoiceByte.NOISE] and patch[Patch.NOISE]:  # its filter's state is where feedback's was
+        voice[Voice.LAST_SAMPLE] = 0
+        voice[Voice.SAMPLE_BEFORE] = 0
     voice_bytes[VoiceByte.NOISE] = patch[Patch.NOISE]
     _load_sweep(voice, octets(tables, 0), patch)
     _load_operators(
