@@ -35,7 +35,7 @@ def test_it_boots_plays_from_din_saves_and_plays_on(tmp_path, monkeypatch):
     assert main(["build", "--board", "pico2", "-o", str(tmp_path / "pico2.uf2")]) == 0
 
     with pico2(tmp_path / "pico2.uf2", tmp_path) as board:
-        assert any(len(board.listen(0.02).words) for _ in range(400)), "no audio within 8 s"
+        assert any(len(board.listen(0.02).words) for _ in range(200)), "no audio within 4 s"
         assert not board.listen(0.01).words.any()
         assert_sounds_as_on_the_host(board)
 

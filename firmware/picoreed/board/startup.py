@@ -22,10 +22,11 @@ __all__ = ("assemble", "wants_repl")
 
 _DIN_RING_SIZE = const(4096)  # 1.3 s of a saturated cable: three of the slowest erases in a row
 _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
-_GARBAGE_BYTES = const(20_000)  # between collections, so that what is kept packs low and leaves one large free block
+_GARBAGE_BYTES = const(10_000)  # between collections, so that what is kept packs low and leaves one large free block
 # MicroPython looks for room from the bottom of the heap, even for a call's frame. Without a gap there, each search
 # would pass over all that is kept, and take 0.4 ms.
-_MOST_KEPT_BYTES = const(130_000)  # beside the voices. All the rest is that gap
+_MOST_KEPT_BYTES = const(134_000)  # beside the voices, with room for one large piece. The rest may be that gap
+_MOST_NURSERY_BYTES = const(32_000)
 _FASTEST_AT_RESET_VOLTAGE = const(133)  # MHz
 _VOLTAGE_MASK = const(0xF0)
 _VOLTAGE_1_15 = const(12 << 4)
@@ -45,7 +46,7 @@ def assemble(board: dict[str, Any]) -> "App":
     gc.collect()
     gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
     spare = gc.mem_free() - _MOST_KEPT_BYTES - 4 * Voice.WORDS * board["voices"]  # type: ignore[attr-defined]
-    nursery = io.BytesIO(max(0, spare))
+    nursery = io.BytesIO(min(max(0, spare), _MOST_NURSERY_BYTES))
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
     app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])
