@@ -46,7 +46,7 @@ def assemble(board: dict[str, Any]) -> "App":
     gc.collect()
     gc.threshold(_GARBAGE_BYTES)  # type: ignore[attr-defined]
     spare = gc.mem_free() - _MOST_KEPT_BYTES - 4 * Voice.WORDS * board["voices"]  # type: ignore[attr-defined]
-    nursery = io.BytesIO(min(max(0, spare), _MOST_NURSERY_BYTES))
+    nursery = io.BytesIO(min(max(0, spare), _MOST_NURSERY_BYTES))  # type: ignore[arg-type]
     core = new_engine(board["voices"])
     rings = aligned(_DIN_RING_SIZE + _AUDIO_RINGS_SIZE, _DIN_RING_SIZE)
     app = connect(board, core, rings[:_DIN_RING_SIZE], rings[_DIN_RING_SIZE:])

@@ -11,7 +11,7 @@ from picoreed_tools.editor.files import Contents
 from picoreed_tools.editor.folders import Folder
 from picoreed_tools.editor.schema import schema
 from picoreed_tools.errors import UserError
-from picoreed_tools.library.gathering import Haul
+from picoreed_tools.library.gathering import Gathered
 from support import dx7
 from support.editing import StandInBoard, desk
 from support.library import SELECT, STORE, own, vmem
@@ -53,8 +53,8 @@ class Editing(RuleBasedStateMachine):
         self.desk.open("file.syx", vmem("File"))
         self.desk.open("six.syx", dx7.additions(5) + dx7.bank_dump(dx7.sines("Six")))
         self.desk.copy_bank("file:1", "module:3")
-        haul = Haul(banks=[("all/a.syx", self.desk.station.state.banks["preset:5"])])
-        self.desk.editor.files.shelve("all", Contents(folder=Folder(Path("all"), haul)))
+        gathered = Gathered(banks=[("all/a.syx", self.desk.station.state.banks["preset:5"])])
+        self.desk.editor.files.shelve("all", Contents(folder=Folder(Path("all"), gathered)))
         self.desk.add_entry(1)
         self.desk.choose_voice(*first)
 

@@ -170,10 +170,10 @@ def test_archives_and_folders_are_converted_and_voices_called_after_their_files(
     (tmp_path / "all.zip").write_bytes(packed.getvalue())
     (tmp_path / "fb.syx").write_bytes(as_fb01([SINE]))
     (tmp_path / "game.opm").write_bytes(as_opm([SINE] * 3))
-    haul = gather([tmp_path])
-    assert [bank.name for _, bank in haul.banks] == ["fb 1", "fb 2", "game"]
-    assert [voice[57:67].strip() for _, voice in haul.singles] == [b"Harp", b"Organ"]
-    assert ['Organ.dmp: in conversion, "Organ" loses about 12 dB' in line for line in haul.left_out] == [True]
+    gathered = gather([tmp_path])
+    assert [bank.name for _, bank in gathered.banks] == ["fb 1", "fb 2", "game"]
+    assert [voice[57:67].strip() for _, voice in gathered.singles] == [b"Harp", b"Organ"]
+    assert ['Organ.dmp: in conversion, "Organ" loses about 12 dB' in line for line in gathered.left_out] == [True]
 
 
 @pytest.mark.parametrize(

@@ -28,11 +28,15 @@ def folder(tmp_path):
 
 
 def test_both_kinds_are_gathered_when_asked_for(folder):
-    haul = gather([folder], VOICE_KINDS)
-    assert [(bank.name, bank.kind.operators) for _, bank in haul.banks] == [("a", 6), ("b", 6), ("c", 6), ("tx", 4)]
-    assert haul.banks[0][1].messages() == [AMEM, BANK] and haul.banks[1][1].messages() == [BANK]
-    assert [voice for _, voice in haul.six_op_singles] == [packed("Keyed Sax")]
-    assert ["b.syx: byte 4" in line for line in haul.mended] == ["readme" in line for line in haul.left_out] == [True]
+    gathered = gather([folder], VOICE_KINDS)
+    assert [(bank.name, bank.kind.operators) for _, bank in gathered.banks] == [("a", 6), ("b", 6), ("c", 6), ("tx", 4)]
+    assert gathered.banks[0][1].messages() == [AMEM, BANK] and gathered.banks[1][1].messages() == [BANK]
+    assert [voice for _, voice in gathered.six_op_singles] == [packed("Keyed Sax")]
+    assert (
+        ["b.syx: byte 4" in line for line in gathered.mended]
+        == ["readme" in line for line in gathered.left_out]
+        == [True]
+    )
     assert [bank.name for _, bank in gather([folder], (FOUR_OP,)).banks] == ["tx"]
 
 

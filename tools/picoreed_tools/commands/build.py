@@ -45,13 +45,13 @@ def _library_files(paths: list[Path]) -> dict[str, bytes]:
     from picoreed_tools.client.folder import open_folder
     from picoreed_tools.library.gathering import gather
     from picoreed_tools.library.remote import Library
-    from picoreed_tools.library.reporting import check_haul, tell_report
+    from picoreed_tools.library.reporting import check_gathered, tell_report
     from picoreed_tools.library.stocking import stock
 
-    haul = gather(paths, VOICE_KINDS)
-    check_haul(haul)
+    gathered = gather(paths, VOICE_KINDS)
+    check_gathered(gathered)
     with tempfile.TemporaryDirectory(prefix="picoreed-") as state, open_folder(Path(state)) as module:
-        report = stock(Library(module, VOICE_KINDS), haul)
+        report = stock(Library(module, VOICE_KINDS), gathered)
         if report.lacking:
             raise UserError(f"{report.cause}, and {len(report.lacking)} more were found; choose fewer")
         tell_report(report)

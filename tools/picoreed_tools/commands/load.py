@@ -41,17 +41,17 @@ def run(arguments: argparse.Namespace) -> int:
     from picoreed_tools.client.reaching import reach
     from picoreed_tools.library.gathering import gather
     from picoreed_tools.library.remote import Library
-    from picoreed_tools.library.reporting import check_haul, tell_report
+    from picoreed_tools.library.reporting import check_gathered, tell_report
     from picoreed_tools.library.stocking import stock
 
     if not arguments.library and _is_one(arguments.files):
         return _load_one(read_one(arguments.files), arguments)
     if arguments.bank is not None:
         raise UserError("--bank chooses within one file; of several, every bank goes to the library")
-    haul = gather(arguments.files, VOICE_KINDS)
-    check_haul(haul)
+    gathered = gather(arguments.files, VOICE_KINDS)
+    check_gathered(gathered)
     with reach(arguments, may_make=True) as module, one_change(module):
-        report = stock(Library(module, VOICE_KINDS), haul)
+        report = stock(Library(module, VOICE_KINDS), gathered)
     tell_report(report)
     return 0
 
@@ -73,15 +73,15 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
     from picoreed_tools.client.base import PROTECTED
     from picoreed_tools.client.history import undoable
     from picoreed_tools.client.reaching import reach
-    from picoreed_tools.library.gathering import Haul, take_source
+    from picoreed_tools.library.gathering import Gathered, take_source
     from picoreed_tools.library.remote import Library
     from picoreed_tools.library.reporting import tell_report
     from picoreed_tools.library.stocking import stock
 
     check_bank([source], arguments.bank)
-    haul = Haul(kinds=VOICE_KINDS)
+    gathered = Gathered(kinds=VOICE_KINDS)
     if arguments.bank is None and any(len(banks.banks(source.holdings, kind)) > 1 for kind in ("voice", DX7_VOICE)):
-        take_source(haul, source, str(source.path), source.path.stem)
+        take_source(gathered, source, str(source.path), source.path.stem)
     block_numbers = {offset for offset, message in source.placed_sysex() if is_block_number(message)}
     source = source.with_one_bank(arguments.bank)
     source = replace(source, left_out=source.left_out | block_numbers)  # or the module would shelve that block itself
@@ -98,7 +98,7 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
         with progress_bar(size, "Loading") as bar:
             outcome = module.load(name + messages, bar.update)
         outcome.leave_out(len(name))
-        report = stock(Library(module, VOICE_KINDS), haul) if haul.banks and not outcome.is_protected else None
+        report = stock(Library(module, VOICE_KINDS), gathered) if gathered.banks and not outcome.is_protected else None
 
     for number, cause in outcome.refusals[:_MAX_LISTED]:
         say(f"{source.path}: message {numbers[number - 1]}: {about_refusal(cause)}")

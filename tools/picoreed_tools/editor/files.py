@@ -47,24 +47,26 @@ def read_file(path: Path, stem: str) -> Contents:
     """Or a folder, or a zip archive. Raises UserError."""
     found = Contents()
     if path.is_dir() or gathering.is_zip(path):
-        haul = gathering.gather([path], VOICE_KINDS)
-        notes = haul.left_out
-        found.notes = notes if notes or haul.banks or any(map(haul.singles_of, VOICE_KINDS)) else [f"{path}: is empty"]
+        gathered = gathering.gather([path], VOICE_KINDS)
+        notes = gathered.left_out
+        found.notes = (
+            notes if notes or gathered.banks or any(map(gathered.singles_of, VOICE_KINDS)) else [f"{path}: is empty"]
+        )
     else:
-        haul, source = gathering.Haul(takes_damaged=True, kinds=VOICE_KINDS), read_source(path)
-        gathering.take_source(haul, source, str(path), stem)
+        gathered, source = gathering.Gathered(takes_damaged=True, kinds=VOICE_KINDS), read_source(path)
+        gathering.take_source(gathered, source, str(path), stem)
         found.sysex, found.performances = list(source.sysex()), _performances_in(source)
-        found.notes = [note for note in haul.left_out if not (found.performances and note.endswith(_NO_VOICE))]
-    found.notes += haul.mended
+        found.notes = [note for note in gathered.left_out if not (found.performances and note.endswith(_NO_VOICE))]
+    found.notes += gathered.mended
     if len(found.notes) > _MOST_NOTES:
         found.notes[_MOST_NOTES:] = [f"{path}: has {len(found.notes) - _MOST_NOTES:,} more such notes"]
-    found.banks = [bank for _, bank in haul.banks]
+    found.banks = [bank for _, bank in gathered.banks]
     for kind in VOICE_KINDS:
-        singles = tuple(voice for _, voice in haul.singles_of(kind))
+        singles = tuple(voice for _, voice in gathered.singles_of(kind))
         starts = range(0, len(singles), BANK_VOICES)
         found.banks += [Bank(name_after(stem), singles[start : start + BANK_VOICES], kind) for start in starts]
     if len(found.banks) > _MOST_LISTED and not found.sysex:
-        found.banks, found.folder = [], Folder(path, haul)
+        found.banks, found.folder = [], Folder(path, gathered)
     return found
 
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from picoreed_tools.library.collection import Collection, Match
-from picoreed_tools.library.gathering import Haul
+from picoreed_tools.library.gathering import Gathered
 
 
 class Folder:
-    def __init__(self, path: Path, haul: Haul) -> None:
-        self._root, self.collection = f"{path}{os.sep}", Collection([path], haul=haul)
+    def __init__(self, path: Path, gathered: Gathered) -> None:
+        self._root, self.collection = f"{path}{os.sep}", Collection([path], gathered=gathered)
 
     def search(self, words: Sequence[str], limit: int) -> tuple[list[Match], int]:
         """As `Collection.search`, with origins that are within the folder."""

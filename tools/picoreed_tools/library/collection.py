@@ -9,7 +9,7 @@ from picoreed_tools.sysex.voice_kinds import VOICE_KINDS, VoiceKind
 
 from .banks import Bank, name_after
 from .duplicates import BLANKS, identities
-from .gathering import Haul, gather
+from .gathering import Gathered, gather
 
 
 class Match(NamedTuple):
@@ -30,16 +30,16 @@ class Match(NamedTuple):
 
 class Collection:
     def __init__(
-        self, paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = VOICE_KINDS, haul: Haul | None = None
+        self, paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = VOICE_KINDS, gathered: Gathered | None = None
     ) -> None:
-        """Reads every file, once, unless `haul` has them already. Raises UserError as `gather` does."""
+        """Reads every file, once, unless `gathered` has them already. Raises UserError as `gather` does."""
         paths = list(paths)
-        haul = haul or gather(paths, kinds)
-        self.left_out = haul.left_out
-        self.banks = haul.banks + [
+        gathered = gathered or gather(paths, kinds)
+        self.left_out = gathered.left_out
+        self.banks = gathered.banks + [
             (origin, Bank(name_after(Path(origin).stem), (voice,), kind))
             for kind in kinds
-            for origin, voice in haul.singles_of(kind)
+            for origin, voice in gathered.singles_of(kind)
         ]
         self._copies: list[tuple[str, int, int, int]] = []  # a voice's name, bank, slot and number among the distinct
         self._places: list[str] = []  # of each bank

@@ -7,7 +7,7 @@ from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, UNUSED_
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, VOICE_KINDS, VoiceKind, voices_of
 
 from .banks import Bank, told_apart, voice_name
-from .gathering import Haul
+from .gathering import Gathered
 
 _CLEAN_TAIL = bytes(PACKED_VOICE_SIZE - UNUSED_TAIL)
 
@@ -39,11 +39,11 @@ def _identity(voice: bytes, kind: VoiceKind) -> bytes:
 BLANKS = frozenset(_identity(kind.initial, kind) for kind in VOICE_KINDS)
 
 
-def new_banks(haul: Haul, present: Mapping[int, Bank], duplicates: list[str]) -> list[tuple[str, Bank]]:
+def new_banks(gathered: Gathered, present: Mapping[int, Bank], duplicates: list[str]) -> list[tuple[str, Bank]]:
     """A bank stays whole, unless none of its voices is new. Single voices share banks. Adds lines to `duplicates`."""
     homes = {voice: f"bank {number}" for number, bank in present.items() for voice in identities(bank)}
     new = []
-    for origin, bank in haul.banks:
+    for origin, bank in gathered.banks:
         voices = [voice for voice in identities(bank) if voice not in BLANKS]
         if unseen := [voice for voice in voices if voice not in homes]:
             new.append((origin, bank))
@@ -54,7 +54,7 @@ def new_banks(haul: Haul, present: Mapping[int, Bank], duplicates: list[str]) ->
             duplicates.append(f"{origin}: {where or 'has only initial voices'}")
     for kind in VOICE_KINDS:
         singles = []
-        for origin, voice in haul.singles_of(kind):
+        for origin, voice in gathered.singles_of(kind):
             if home := homes.get(identity := _identity(voice, kind)):
                 duplicates.append(f"{origin}: {voice_name(voice, kind)} is already in {home}")
             else:

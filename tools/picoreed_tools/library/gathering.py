@@ -31,7 +31,7 @@ _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, NotImplemented
 
 
 @dataclass
-class Haul:
+class Gathered:
     """Each thing comes with where it was found."""
 
     banks: list[tuple[str, Bank]] = field(default_factory=list)
@@ -56,16 +56,16 @@ def is_zip(path: Path) -> bool:
         return False
 
 
-def gather(paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = (FOUR_OP,)) -> Haul:
+def gather(paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = (FOUR_OP,)) -> Gathered:
     """Raises UserError for a path that does not exist, and past the limits, before anything is read."""
     files = list(_files(paths))
-    haul = Haul(kinds=kinds)
+    gathered = Gathered(kinds=kinds)
     for path, is_archive in files:
         if is_archive:
-            _take_zip(haul, path)
+            _take_zip(gathered, path)
         else:
-            take_file(haul, path, str(path), path.stem)
-    return haul
+            take_file(gathered, path, str(path), path.stem)
+    return gathered
 
 
 def _is_hidden(parts: Iterable[str]) -> bool:
@@ -115,88 +115,90 @@ def _files(paths: Iterable[Path]) -> Iterator[tuple[Path, bool]]:
             yield path, is_archive
 
 
-def _take_zip(haul: Haul, path: Path) -> None:
+def _take_zip(gathered: Gathered, path: Path) -> None:
     try:
         with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory(prefix="picoreed-") as folder:
             for member in _members(archive):
                 name = PurePosixPath(member.filename.replace("\\", "/"))
-                _take_member(haul, archive, member, Path(folder, "member"), f"{path}/{name}", name.stem)
+                _take_member(gathered, archive, member, Path(folder, "member"), f"{path}/{name}", name.stem)
     except _ZIP_FAULTS:
-        haul.left_out.append(f"{path}: is a damaged zip archive")
+        gathered.left_out.append(f"{path}: is a damaged zip archive")
 
 
 def _take_member(
-    haul: Haul, archive: zipfile.ZipFile, member: zipfile.ZipInfo, copy: Path, origin: str, stem: str
+    gathered: Gathered, archive: zipfile.ZipFile, member: zipfile.ZipInfo, copy: Path, origin: str, stem: str
 ) -> None:
     """The member's own name is never used as a path."""
     if member.file_size > MAX_MEBIBYTES << 20:
-        haul.left_out.append(f"{origin}: is too large; the limit is {MAX_MEBIBYTES} MiB")
+        gathered.left_out.append(f"{origin}: is too large; the limit is {MAX_MEBIBYTES} MiB")
         return
     try:
         with archive.open(member) as file:
             data = file.read(member.file_size)
     except _ZIP_FAULTS:
-        haul.left_out.append(f"{origin}: is damaged, locked by a password, or packed in an unknown way")
+        gathered.left_out.append(f"{origin}: is damaged, locked by a password, or packed in an unknown way")
         return
-    if not _take_plain_bank(haul, data, origin, stem):
+    if not _take_plain_bank(gathered, data, origin, stem):
         copy.write_bytes(data)
-        _take_other(haul, data, copy, origin, stem)
+        _take_other(gathered, data, copy, origin, stem)
 
 
-def take_file(haul: Haul, path: Path, origin: str, stem: str) -> None:
+def take_file(gathered: Gathered, path: Path, origin: str, stem: str) -> None:
     """`origin` is what to call the file, and `stem` what to call its banks."""
     try:
         data = read_bytes(path)
     except UserError as error:
-        _leave_out(haul, origin, path, error)
+        _leave_out(gathered, origin, path, error)
         return
-    if not _take_plain_bank(haul, data, origin, stem):
-        _take_other(haul, data, path, origin, stem)
+    if not _take_plain_bank(gathered, data, origin, stem):
+        _take_other(gathered, data, path, origin, stem)
 
 
-def _leave_out(haul: Haul, origin: str, blamed: Path, error: UserError) -> None:
-    haul.left_out.append(origin + str(error).removeprefix(printable(str(blamed))))
+def _leave_out(gathered: Gathered, origin: str, blamed: Path, error: UserError) -> None:
+    gathered.left_out.append(origin + str(error).removeprefix(printable(str(blamed))))
 
 
-def _take_plain_bank(haul: Haul, data: bytes, origin: str, stem: str) -> bool:
+def _take_plain_bank(gathered: Gathered, data: bytes, origin: str, stem: str) -> bool:
     """Most files of a large collection are one faultless bank, which is far quicker to confirm than to find out."""
-    for kind in haul.kinds:
+    for kind in gathered.kinds:
         voices = kind.bank.data(data)
         if len(voices) == kind.bank.size and voices.isascii() and data == kind.bank.message(voices, device(data)):
-            haul.banks.append((origin, Bank(name_after(stem), voices_of(voices), kind)))
+            gathered.banks.append((origin, Bank(name_after(stem), voices_of(voices), kind)))
             return True
     return False
 
 
-def _take_other(haul: Haul, data: bytes, path: Path, origin: str, stem: str) -> None:
+def _take_other(gathered: Gathered, data: bytes, path: Path, origin: str, stem: str) -> None:
     """`path` is a file that holds `data`. A voice may be called after `origin`."""
     is_preset = as_text(data) and is_preset_text(path)
     name = path if is_preset else Path(origin)
     try:
-        take_source(haul, read_source(path) if is_preset else Source(name, input_of(data, name)), origin, stem)
+        take_source(gathered, read_source(path) if is_preset else Source(name, input_of(data, name)), origin, stem)
     except UserError as error:
-        _leave_out(haul, origin, name, error)
+        _leave_out(gathered, origin, name, error)
 
 
-def take_source(haul: Haul, source: Source, origin: str, stem: str) -> None:
+def take_source(gathered: Gathered, source: Source, origin: str, stem: str) -> None:
     messages = list(source.sysex())
-    has_voices = _take_four_op(haul, source, origin, stem)
+    has_voices = _take_four_op(gathered, source, origin, stem)
     for dump in own.banks_in(messages):
-        if (bank := Bank.of(dump, name_after(stem))).kind in haul.kinds:
-            haul.banks.append((f"{origin}, library bank {dump.number}", bank))
+        if (bank := Bank.of(dump, name_after(stem))).kind in gathered.kinds:
+            gathered.banks.append((f"{origin}, library bank {dump.number}", bank))
             has_voices = True
-    if SIX_OP in haul.kinds:
-        has_voices |= _take_six_op(haul, messages, origin, stem)
+    if SIX_OP in gathered.kinds:
+        has_voices |= _take_six_op(gathered, messages, origin, stem)
     foreign = tuple(filter(None, map(unplayable, messages)))
     if not has_voices:
-        lack = "holds no voice" if SIX_OP in haul.kinds else "holds no 4-operator voice"
-        haul.left_out.append(f"{origin}: {foreign[0] if foreign else source.lack(lack)}")
+        lack = "holds no voice" if SIX_OP in gathered.kinds else "holds no 4-operator voice"
+        gathered.left_out.append(f"{origin}: {foreign[0] if foreign else source.lack(lack)}")
         return
     if held_banks.banks(source.holdings, "performance"):
-        haul.left_out.append(f"{origin}: its performances have no place in the library; load the file alone for those")
+        gathered.left_out.append(
+            f"{origin}: its performances have no place in the library; load the file alone for those"
+        )
     for warning in source.content.warnings if isinstance(source.content, Input) else ():
         if not warning.endswith(foreign):
-            (haul.left_out if warning.startswith(LOSS) else haul.mended).append(f"{origin}: {warning}")
+            (gathered.left_out if warning.startswith(LOSS) else gathered.mended).append(f"{origin}: {warning}")
 
 
 def _ending(index: int, count: int) -> str:
@@ -204,31 +206,31 @@ def _ending(index: int, count: int) -> str:
     return f" {index + 1}" if count > 1 else ""
 
 
-def _take_four_op(haul: Haul, source: Source, origin: str, stem: str) -> bool:
+def _take_four_op(gathered: Gathered, source: Source, origin: str, stem: str) -> bool:
     """Whether there were any, sound or not."""
     holders = [each for each in held_banks.voice_holders(source.holdings) if not each.is_six_op]  # banks first
     bank_count = len(held_banks.banks(holders, "voice"))
     for index, held in enumerate(holders):
         ending = _ending(index, bank_count) if held.is_bank else ""
         place = origin + (ending and f", bank{ending}")
-        if held.dump and haul.takes_damaged and not held.is_sound:
-            haul.left_out.append(f"{place}: is opened, but its dump is damaged, so a voice may be wrong")
-        if not (held.dump and (held.is_sound or haul.takes_damaged)):
+        if held.dump and gathered.takes_damaged and not held.is_sound:
+            gathered.left_out.append(f"{place}: is opened, but its dump is damaged, so a voice may be wrong")
+        if not (held.dump and (held.is_sound or gathered.takes_damaged)):
             cure = "`picoreed convert --repair` mends it" if held.dump else "it has lost or gained bytes"
-            haul.left_out.append(f"{place}: has a damaged dump; {cure}")
+            gathered.left_out.append(f"{place}: has a damaged dump; {cure}")
         elif held.is_bank:
             voices = voices_of(four_op.VMEM.data(held.dump.messages[four_op.VMEM]))
-            haul.banks.append((place, Bank(name_after(stem, ending), voices[: held.slots])))
+            gathered.banks.append((place, Bank(name_after(stem, ending), voices[: held.slots])))
         else:
-            haul.singles.append((place, bytes(pack_voice(held.dump.records()[0]))))
+            gathered.singles.append((place, bytes(pack_voice(held.dump.records()[0]))))
     return bool(holders)
 
 
-def _take_six_op(haul: Haul, messages: list[bytes], origin: str, stem: str) -> bool:
+def _take_six_op(gathered: Gathered, messages: list[bytes], origin: str, stem: str) -> bool:
     dumps, singles = six_op.banks_in(messages), six_op.voices_in(messages)
     for index, (voices, additions) in enumerate(dumps):
         ending = _ending(index, len(dumps))
         bank = Bank(name_after(stem, ending), voices_of(voices), SIX_OP, additions)
-        haul.banks.append((origin + (ending and f", bank{ending}"), bank))
-    haul.six_op_singles += [(origin, six_op.pack(voice)) for voice in singles]
+        gathered.banks.append((origin + (ending and f", bank{ending}"), bank))
+    gathered.six_op_singles += [(origin, six_op.pack(voice)) for voice in singles]
     return bool(dumps or singles)

@@ -3,7 +3,7 @@
 from picoreed_tools.errors import UserError, printable
 from picoreed_tools.output import say
 
-from .gathering import Haul
+from .gathering import Gathered
 from .stocking import Report
 
 _MAX_LISTED = 50  # of each kind
@@ -20,11 +20,11 @@ def _list(label: str, lines: list[str]) -> None:
         say(f"and {len(lines) - _MAX_LISTED} more")
 
 
-def check_haul(haul: Haul) -> None:
+def check_gathered(gathered: Gathered) -> None:
     """Say what was left out. Raises UserError if nothing else is left."""
-    _list("Note:", haul.mended)
-    _list("Left out", haul.left_out)
-    if not (haul.banks or haul.singles or haul.six_op_singles):
+    _list("Note:", gathered.mended)
+    _list("Left out", gathered.left_out)
+    if not (gathered.banks or gathered.singles or gathered.six_op_singles):
         raise UserError("found no voices, so the library is unchanged")
 
 

@@ -8,7 +8,7 @@ from picoreed_tools.output import progress_bar
 
 from .banks import Bank
 from .duplicates import new_banks
-from .gathering import Haul
+from .gathering import Gathered
 from .remote import Library
 
 
@@ -20,12 +20,12 @@ class Report:
     cause: str = ""  # of that
 
 
-def stock(library: Library, haul: Haul) -> Report:
+def stock(library: Library, gathered: Gathered) -> Report:
     """Into the empty banks, in order. Nothing that is there is replaced."""
     report = Report()
     with progress_bar(1, "Reading the library") as bar:
         present = library.banks(lambda _, total: bar.update(1 / total))
-    waiting = new_banks(haul, present, report.duplicates)
+    waiting = new_banks(gathered, present, report.duplicates)
     empty = [number for number in range(FIRST_BANK, LAST_BANK + 1) if number not in present]
     with progress_bar(len(waiting), "Loading") as bar:
         try:
