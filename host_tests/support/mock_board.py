@@ -9,7 +9,6 @@ import sys
 from types import SimpleNamespace
 from unittest.mock import Mock
 
-from picoreed.service.loading import Service
 from picoreed_tools.device import link
 
 PORT = "mock"
@@ -45,12 +44,12 @@ class MockBoard:
         }
         self.globals = {"__builtins__": vars(builtins) | {"const": int, "open": self._open, "__import__": self._import}}
         if module:
-            self.globals["app"] = SimpleNamespace(module=module, audio=None, service=lambda: Service(module))
+            self.globals["app"] = SimpleNamespace(module=module, audio=None)
         monkeypatch.setattr(link, "SerialTransport", lambda port, timeout: self)
 
     @property
     def plays_on(self):
-        return self.typed == b"app.run()\r" and "_service" not in self.globals
+        return self.typed == b"app.run()\r"
 
     def enter_raw_repl(self, soft_reset, timeout_overall):
         assert not soft_reset

@@ -6,7 +6,7 @@ from picoreed_tools.library.banks import Bank, renamed, search
 from picoreed_tools.library.collection import Collection
 from picoreed_tools.library.duplicates import new_banks
 from picoreed_tools.library.gathering import gather
-from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VOICE_KINDS
+from picoreed_tools.sysex.voice_kinds import SIX_OP
 from support.dumps import bulk, changed
 from support.dx7_files import AMEM, BANK, DATA, four_op_voice, packed, unpacked
 
@@ -28,7 +28,7 @@ def folder(tmp_path):
 
 
 def test_both_kinds_are_gathered_when_asked_for(folder):
-    gathered = gather([folder], VOICE_KINDS)
+    gathered = gather([folder])
     assert [(bank.name, bank.kind.operators) for _, bank in gathered.banks] == [("a", 6), ("b", 6), ("c", 6), ("tx", 4)]
     assert gathered.banks[0][1].messages() == [AMEM, BANK] and gathered.banks[1][1].messages() == [BANK]
     assert [voice for _, voice in gathered.six_op_singles] == [packed("Keyed Sax")]
@@ -37,12 +37,11 @@ def test_both_kinds_are_gathered_when_asked_for(folder):
         == ["readme" in line for line in gathered.left_out]
         == [True]
     )
-    assert [bank.name for _, bank in gather([folder], (FOUR_OP,)).banks] == ["tx"]
 
 
 def test_only_banks_with_a_new_voice_are_new(folder):
     duplicates = []
-    new = new_banks(gather([folder], VOICE_KINDS), {7: Bank("Mine", (four_op_voice("Sax"),))}, duplicates)
+    new = new_banks(gather([folder]), {7: Bank("Mine", (four_op_voice("Sax"),))}, duplicates)
     assert [(bank.name, bank.kind) for _, bank in new] == [("a", SIX_OP), ("b", SIX_OP), ("Single voices", SIX_OP)]
     assert duplicates[0].endswith("b.syx") and duplicates[1].endswith("tx.syx: its voices are already in bank 7")
 

@@ -12,7 +12,6 @@ from picoreed_tools.commands.options import add_board
 from picoreed_tools.errors import UserError, printable
 from picoreed_tools.flash_layout import STATE
 from picoreed_tools.output import UF2, whole_file
-from picoreed_tools.sysex.voice_kinds import VOICE_KINDS
 
 HELP = "write MicroPython and picoreed as one UF2, to drag onto a Pico"
 
@@ -48,10 +47,10 @@ def _library_files(paths: list[Path]) -> dict[str, bytes]:
     from picoreed_tools.library.reporting import check_gathered, tell_report
     from picoreed_tools.library.stocking import stock
 
-    gathered = gather(paths, VOICE_KINDS)
+    gathered = gather(paths)
     check_gathered(gathered)
     with tempfile.TemporaryDirectory(prefix="picoreed-") as state, open_folder(Path(state)) as module:
-        report = stock(Library(module, VOICE_KINDS), gathered)
+        report = stock(Library(module), gathered)
         if report.lacking:
             raise UserError(f"{report.cause}, and {len(report.lacking)} more were found; choose fewer")
         tell_report(report)

@@ -14,7 +14,7 @@ from picoreed_tools.commands.options import add_port_or_state
 from picoreed_tools.errors import UserError, printable
 from picoreed_tools.library.banks import Bank, renamed, search
 from picoreed_tools.output import SYSEX, progress_bar, whole_file
-from picoreed_tools.sysex.voice_kinds import SIX_OP, VOICE_KINDS, voices_of
+from picoreed_tools.sysex.voice_kinds import SIX_OP, voices_of
 
 if TYPE_CHECKING:
     from picoreed_tools.library.remote import Library
@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     with reach(arguments) as module, ExitStack() as stack:
         replaced = stack.enter_context(undoable(module)) if arguments.act in (_rename, _remove) else []
-        lines: list[str] = arguments.act(Library(module, VOICE_KINDS), arguments)
+        lines: list[str] = arguments.act(Library(module), arguments)
     for line in lines + replaced:
         print(printable(line))
     return 0

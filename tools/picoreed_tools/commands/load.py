@@ -18,7 +18,6 @@ from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex import own
 from picoreed_tools.sysex.four_op import is_block_number
 from picoreed_tools.sysex.relatives import unplayable
-from picoreed_tools.sysex.voice_kinds import VOICE_KINDS
 
 HELP = (
     "send a bank, a backup or any other SysEx to the module, or fill its library from files, folders and zip archives"
@@ -48,10 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
         return _load_one(read_one(arguments.files), arguments)
     if arguments.bank is not None:
         raise UserError("--bank chooses within one file; of several, every bank goes to the library")
-    gathered = gather(arguments.files, VOICE_KINDS)
+    gathered = gather(arguments.files)
     check_gathered(gathered)
     with reach(arguments, may_make=True) as module, one_change(module):
-        report = stock(Library(module, VOICE_KINDS), gathered)
+        report = stock(Library(module), gathered)
     tell_report(report)
     return 0
 
@@ -79,7 +78,7 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
     from picoreed_tools.library.stocking import stock
 
     check_bank([source], arguments.bank)
-    gathered = Gathered(kinds=VOICE_KINDS)
+    gathered = Gathered()
     if arguments.bank is None and any(len(banks.banks(source.holdings, kind)) > 1 for kind in ("voice", DX7_VOICE)):
         take_source(gathered, source, str(source.path), source.path.stem)
     block_numbers = {offset for offset, message in source.placed_sysex() if is_block_number(message)}
@@ -98,7 +97,7 @@ def _load_one(source: Source, arguments: argparse.Namespace) -> int:
         with progress_bar(size, "Loading") as bar:
             outcome = module.load(name + messages, bar.update)
         outcome.leave_out(len(name))
-        report = stock(Library(module, VOICE_KINDS), gathered) if gathered.banks and not outcome.is_protected else None
+        report = stock(Library(module), gathered) if gathered.banks and not outcome.is_protected else None
 
     for number, cause in outcome.refusals[:_MAX_LISTED]:
         say(f"{source.path}: message {numbers[number - 1]}: {about_refusal(cause)}")

@@ -47,13 +47,13 @@ def read_file(path: Path, stem: str) -> Contents:
     """Or a folder, or a zip archive. Raises UserError."""
     found = Contents()
     if path.is_dir() or gathering.is_zip(path):
-        gathered = gathering.gather([path], VOICE_KINDS)
+        gathered = gathering.gather([path])
         notes = gathered.left_out
         found.notes = (
             notes if notes or gathered.banks or any(map(gathered.singles_of, VOICE_KINDS)) else [f"{path}: is empty"]
         )
     else:
-        gathered, source = gathering.Gathered(takes_damaged=True, kinds=VOICE_KINDS), read_source(path)
+        gathered, source = gathering.Gathered(takes_damaged=True), read_source(path)
         gathering.take_source(gathered, source, str(path), stem)
         found.sysex, found.performances = list(source.sysex()), _performances_in(source)
         found.notes = [note for note in gathered.left_out if not (found.performances and note.endswith(_NO_VOICE))]

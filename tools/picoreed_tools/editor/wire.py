@@ -16,7 +16,6 @@ from picoreed_tools.library.remote import Library
 from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex import four_op, framing, own, six_op
 from picoreed_tools.sysex.blocks import Block
-from picoreed_tools.sysex.voice_kinds import VOICE_KINDS
 
 from .instruments import without_sources
 from .links import Link
@@ -38,7 +37,7 @@ class Wire:
     def __init__(self, link: Link) -> None:
         self.link, self.is_slow = link, link.is_slow
         self.device = 0  # as in a message
-        self.library = Library(self, VOICE_KINDS)
+        self.library = Library(self)
         self._asking, self._sending = threading.Lock(), threading.Lock()
         self._marks = cycle(range(SETTING_COUNT))
 

@@ -15,7 +15,7 @@ from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Library
 from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex import own, six_op
-from picoreed_tools.sysex.voice_kinds import SIX_OP, VOICE_KINDS
+from picoreed_tools.sysex.voice_kinds import SIX_OP
 
 from .reading import read_knobs, read_performances, read_set_lists
 from .records import Stored
@@ -87,7 +87,7 @@ def _write_bank(wire: Wire, number: int, old: State, new: State) -> bool:
         wire.tell([*wire.whole("voice", only.voice), own.message(Own.STORE, number, changed[0][0])])
     else:
         with wire.link.client() as client:
-            Library(client or wire, VOICE_KINDS).write(number, wanted)
+            Library(client or wire).write(number, wanted)
     found = library.read(number)
     if (found and found._replace(name="")) != (wanted and wanted._replace(name="")):
         raise _refusal(wire)

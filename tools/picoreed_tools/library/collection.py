@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from picoreed_tools.sysex.voice_kinds import VOICE_KINDS, VoiceKind
+from picoreed_tools.sysex.voice_kinds import VOICE_KINDS
 
 from .banks import Bank, name_after
 from .duplicates import BLANKS, identities
@@ -29,16 +29,14 @@ class Match(NamedTuple):
 
 
 class Collection:
-    def __init__(
-        self, paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = VOICE_KINDS, gathered: Gathered | None = None
-    ) -> None:
+    def __init__(self, paths: Iterable[Path], gathered: Gathered | None = None) -> None:
         """Reads every file, once, unless `gathered` has them already. Raises UserError as `gather` does."""
         paths = list(paths)
-        gathered = gathered or gather(paths, kinds)
+        gathered = gathered or gather(paths)
         self.left_out = gathered.left_out
         self.banks = gathered.banks + [
             (origin, Bank(name_after(Path(origin).stem), (voice,), kind))
-            for kind in kinds
+            for kind in VOICE_KINDS
             for origin, voice in gathered.singles_of(kind)
         ]
         self._copies: list[tuple[str, int, int, int]] = []  # a voice's name, bank, slot and number among the distinct

@@ -20,7 +20,7 @@ from picoreed_tools.presets.reader import is_preset_text
 from picoreed_tools.sysex import four_op, own, six_op
 from picoreed_tools.sysex.framing import device
 from picoreed_tools.sysex.relatives import unplayable
-from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
+from picoreed_tools.sysex.voice_kinds import SIX_OP, VOICE_KINDS, VoiceKind
 
 from .banks import Bank, name_after, voices_of
 
@@ -40,7 +40,6 @@ class Gathered:
     mended: list[str] = field(default_factory=list)  # a line each: what was wrong in a file whose voices were taken
     left_out: list[str] = field(default_factory=list)  # a line each: what, and why
     takes_damaged: bool = False  # dumps whose data is all there, though their checksum or count is wrong
-    kinds: tuple[VoiceKind, ...] = (FOUR_OP,)  # that are wanted
 
     def singles_of(self, kind: VoiceKind) -> list[tuple[str, bytes]]:
         return self.six_op_singles if kind is SIX_OP else self.singles
@@ -56,10 +55,10 @@ def is_zip(path: Path) -> bool:
         return False
 
 
-def gather(paths: Iterable[Path], kinds: tuple[VoiceKind, ...] = (FOUR_OP,)) -> Gathered:
+def gather(paths: Iterable[Path]) -> Gathered:
     """Raises UserError for a path that does not exist, and past the limits, before anything is read."""
     files = list(_files(paths))
-    gathered = Gathered(kinds=kinds)
+    gathered = Gathered()
     for path, is_archive in files:
         if is_archive:
             _take_zip(gathered, path)
@@ -160,7 +159,7 @@ def _leave_out(gathered: Gathered, origin: str, blamed: Path, error: UserError) 
 
 def _take_plain_bank(gathered: Gathered, data: bytes, origin: str, stem: str) -> bool:
     """Most files of a large collection are one faultless bank, which is far quicker to confirm than to find out."""
-    for kind in gathered.kinds:
+    for kind in VOICE_KINDS:
         voices = kind.bank.data(data)
         if len(voices) == kind.bank.size and voices.isascii() and data == kind.bank.message(voices, device(data)):
             gathered.banks.append((origin, Bank(name_after(stem), voices_of(voices), kind)))
@@ -182,15 +181,12 @@ def take_source(gathered: Gathered, source: Source, origin: str, stem: str) -> N
     messages = list(source.sysex())
     has_voices = _take_four_op(gathered, source, origin, stem)
     for dump in own.banks_in(messages):
-        if (bank := Bank.of(dump, name_after(stem))).kind in gathered.kinds:
-            gathered.banks.append((f"{origin}, library bank {dump.number}", bank))
-            has_voices = True
-    if SIX_OP in gathered.kinds:
-        has_voices |= _take_six_op(gathered, messages, origin, stem)
+        gathered.banks.append((f"{origin}, library bank {dump.number}", Bank.of(dump, name_after(stem))))
+        has_voices = True
+    has_voices |= _take_six_op(gathered, messages, origin, stem)
     foreign = tuple(filter(None, map(unplayable, messages)))
     if not has_voices:
-        lack = "holds no voice" if SIX_OP in gathered.kinds else "holds no 4-operator voice"
-        gathered.left_out.append(f"{origin}: {foreign[0] if foreign else source.lack(lack)}")
+        gathered.left_out.append(f"{origin}: {foreign[0] if foreign else source.lack('holds no voice')}")
         return
     if held_banks.banks(source.holdings, "performance"):
         gathered.left_out.append(

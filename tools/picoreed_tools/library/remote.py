@@ -13,7 +13,7 @@ from picoreed_tools.errors import UserError
 from picoreed_tools.sysex import own
 from picoreed_tools.sysex.voice_kinds import FOUR_OP, SIX_OP, VoiceKind
 
-from .banks import Bank, renamed, shown, spelt, voices_of
+from .banks import Bank, shown, spelt, voices_of
 
 _CACHED_BANKS = 4 * LAST_BANK
 _VOICES_SIZE = BANK_VOICES * PACKED_VOICE_SIZE
@@ -35,9 +35,8 @@ class _Damaged(Exception):
 
 
 class Library:
-    def __init__(self, line: Line, kinds: tuple[VoiceKind, ...] = (FOUR_OP,)) -> None:
-        """To a caller that does not know a bank's kind, its voices are stand-ins, and it cannot be replaced."""
-        self._line, self._kinds = line, kinds
+    def __init__(self, line: Line) -> None:
+        self._line = line
 
     def entries(self) -> dict[int, Entry]:
         replies = (
@@ -59,8 +58,6 @@ class Library:
 
     def bank_of(self, number: int, entry: Entry) -> Bank:
         """A damaged one has no voices."""
-        if entry.kind not in self._kinds:
-            return Bank(entry.name, (renamed(FOUR_OP.initial, str(entry.kind)),) * BANK_VOICES)
         fetch = partial(self._data, number)
         try:
             data = cached("bank", f"{entry.crc:08x}", fetch, _CACHED_BANKS) if self._line.is_slow else fetch()
@@ -78,12 +75,7 @@ class Library:
             return bank
         raise UserError(f"library bank {number} is empty or damaged; `picoreed library` lists the banks")
 
-    def _check_kind(self, number: int) -> None:
-        if SIX_OP not in self._kinds and (entry := self.entries().get(number)) and entry.kind is SIX_OP:
-            raise UserError(f"Bank {number} has {entry.kind} voices. Use `picoreed library` to change it.")
-
     def write(self, number: int, bank: Bank) -> None:
-        self._check_kind(number)
         dump = own.BankDump(number, spelt(bank.name), bank.data, bank.kind is SIX_OP, bank.additions)
         self._line.tell(dump.messages())
 
@@ -91,5 +83,4 @@ class Library:
         self._line.tell([own.message(Own.RENAME, number, *spelt(name))])
 
     def remove(self, number: int) -> None:
-        self._check_kind(number)
         self._line.tell([own.message(Own.REMOVE, number)])
