@@ -11,7 +11,7 @@ from picoreed.memory.settings_format import XG_MODE
 from picoreed.memory.xg_format import Multi
 from picoreed.midi.codes import Status
 from picoreed.midi.parser_layout import Parser
-from picoreed_tools.engine.host import Host
+from picoreed_tools.engine.host import BLOCKS_A_TICK, Host
 from picoreed_tools.engine.mixing import CUE_PORT_SHIFT, play_cues
 from picoreed_tools.engine.sizes import FRAME_BYTES
 
@@ -29,6 +29,8 @@ class Cues:
         self._pcm = host.machine.keep(bytearray(_MOST_BLOCKS * _BLOCK_BYTES))
         self._cues = host.machine.keep(array("i", bytes(8 * _MOST_CUES)))
         self._count = self._block = 0  # of the cues that wait, and the time of the last
+        self._last_block = 0  # that a cue may have in this run
+        self._to_tick: set[int] = set()  # the ports that need a tick after it
         self._statuses: dict[int, int] = {}  # by port, the last
         self._followed: list[set[int]] = []  # by port, the channels whose controllers move an effect
 
@@ -36,10 +38,14 @@ class Cues:
         """False if it is not taken: then `play` the others, and feed this one to the host."""
         if not data or len(data) != _LENGTHS[status := data[0]] or (data[1] | data[-1]) > 0x7F:
             return False
-        if not (self._count or self._begin()) or self._count == _MOST_CUES or block - self._host.block > _MOST_BLOCKS:
+        if not (self._count or self._begin()) or self._count == _MOST_CUES or block > self._last_block:
             return False
-        if port >= len(self._hosts) or (status >= Status.CONTROL and status & 0x0F in self._followed[port]):
+        if port >= len(self._hosts):
             return False
+        if status >= Status.CONTROL and status & 0x0F in self._followed[port]:  # the next tick moves the effect
+            due = max(block, self._block)
+            self._last_block = min(self._last_block, due + -due % BLOCKS_A_TICK)
+            self._to_tick.add(port)
         self._statuses[port] = status
         second = data[2] if len(data) == 3 else 0
         if not second and status & 0xF0 == Status.NOTE_ON:
@@ -57,6 +63,7 @@ class Cues:
         if self._host.module.core[Core.PEDALS]:  # a set list's, which Python has to hear
             return False
         self._block = self._host.block
+        self._last_block = self._block + _MOST_BLOCKS
         self._followed = [_followed_channels(host) for host in self._hosts]
         return True
 
@@ -75,6 +82,8 @@ class Cues:
         self._statuses.clear()
         blocks, host.block, self._count = self._block - host.block, self._block, 0
         host.is_calm = False  # so that its clock is kept
+        while self._to_tick:
+            host.feed(b"", self._to_tick.pop())
         return bytes(self._pcm[: blocks * _BLOCK_BYTES])
 
 

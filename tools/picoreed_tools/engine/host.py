@@ -43,9 +43,9 @@ TWINS = (
 
 _RING_SIZE = 2048
 _BLOCK_BYTES = FRAMES * FRAME_BYTES
-_BLOCKS_A_TICK = 3
+BLOCKS_A_TICK = 3
 STRETCHES = range(1, MOST_BLOCKS + 1)  # the numbers of blocks that are rendered at once
-_WIRE_BYTES_A_TICK = 3125 * _BLOCKS_A_TICK * FRAMES // SAMPLE_RATE
+_WIRE_BYTES_A_TICK = 3125 * BLOCKS_A_TICK * FRAMES // SAMPLE_RATE
 _FULL_VOICE = 1 << GAIN_BITS >> CARRIER_SHIFT  # the Voice.LOUDNESS of one carrier at full level
 
 
@@ -183,7 +183,7 @@ class Host:
         """Keep time until MIDI OUT has no more to send."""
         with self.running():
             while self.port.outbox.busy:
-                self.block += -self.block % _BLOCKS_A_TICK
+                self.block += -self.block % BLOCKS_A_TICK
                 self._start_stretch(self.block + 1)
 
     def _start_stretch(self, end: int) -> int:
@@ -194,8 +194,8 @@ class Host:
 
     def tick(self, end: int) -> int:
         """If it is time to. Returns the blocks until the next, or until `end`."""
-        since_tick = self.block % _BLOCKS_A_TICK
-        count = min(_BLOCKS_A_TICK - since_tick, end - self.block)
+        since_tick = self.block % BLOCKS_A_TICK
+        count = min(BLOCKS_A_TICK - since_tick, end - self.block)
         if not since_tick:
             now = self.block * FRAMES * 1000 // SAMPLE_RATE
             if self.port.outbox.busy:

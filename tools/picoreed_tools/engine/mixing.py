@@ -9,7 +9,7 @@ from picoreed.dsp.ranges import within
 from picoreed.portable import halves, micropython, octets, ptr8, ptr16, ptr32, words
 from picoreed.synth.perform import perform
 from picoreed_tools.engine.blocks import claim_voices, meter_voices, put_left_first
-from picoreed_tools.engine.pairing import CORE_WORDS, SHARES_EFFECTS, render_part
+from picoreed_tools.engine.pairing import CORE_WORDS, SHARES_EFFECTS, advance_voices, render_part
 from picoreed_tools.engine.sizes import MOST_BLOCKS
 
 CUE_PORT_SHIFT = 24
@@ -53,6 +53,7 @@ def _subtract_pair(source: ptr32, target: ptr32) -> None:
 def _render_parts(core: ptr32, tables: ptr32, stem: ptr32, has_stems: int) -> None:
     """A part's stem is what it adds to the mix. The effects will add the rest."""
     inserted_parts = int(begin_block(core, tables))
+    advance_voices(core, tables, inserted_parts)
     mix = words(core, Core.MIX)
     for number in range(MAX_PARTS):
         if has_stems:
