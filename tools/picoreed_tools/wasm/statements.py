@@ -114,6 +114,8 @@ class Function(Expressions):
                 work, address = self.kept(code)
                 changed = self.combine(f"({LOADS[size]} offset={offset} {address})", operator, value)
                 return f"{work} ({STORES[size]} offset={offset} {address} {changed})"
+            case ast.If() if not self._counters and (choice := self._choice(node)):
+                return self.assign(choice[0], self._selected(choice[1]))
             case ast.If(test, body, otherwise):
                 return f"(if {self.condition(test)} (then {self.block(body)}) (else {self.block(otherwise)}))"
             case ast.While(test, body, []):
@@ -128,6 +130,25 @@ class Function(Expressions):
                 leave = f"br ${self._exit}" if self._exit else "return"
                 return f"({leave} {self.value(result) if result else constant(0)})"
         raise self.unsupported(node)
+
+    def _choice(self, node: ast.stmt) -> tuple[str, ast.expr] | None:
+        """If all that it does is to give one variable one of some values at hand: its name, and which value."""
+        match node:
+            case ast.Assign([ast.Name(name)], ast.Name() | ast.Constant() as value) if not self.is_pointer(value):
+                return (name, value) if name not in self.item_sizes else None
+            case ast.If(ast.Compare() as test, [then], [] | [_] as rest) if first := self._choice(then):
+                name, value = first
+                second = self._choice(rest[0]) if rest else (name, ast.Name(name))
+                is_plain = not any(isinstance(part, ast.Subscript | ast.Call) for part in ast.walk(test))
+                if is_plain and second and second[0] == name:
+                    return name, ast.IfExp(test, value, second[1])
+        return None
+
+    def _selected(self, node: ast.expr) -> str:
+        """With no branch, which a processor would guess wrongly where it follows the samples."""
+        if isinstance(node, ast.IfExp):
+            return f"(select {self.value(node.body)} {self._selected(node.orelse)} {self.condition(node.test)})"
+        return self.value(node)
 
     def _assign_all(self, targets: list[ast.expr], values: list[ast.expr]) -> str:
         kept = [self.kept(self.value(value)) for value in values]

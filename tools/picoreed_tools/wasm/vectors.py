@@ -173,7 +173,12 @@ class _Loop:
                 offsets = f"(i32x4.shl {self._value(index)} {constant(1)})"
         before = _splat(f"(i32.sub {get(table)} {constant(2)})")
         work, addresses = self._function.kept(f"(i32x4.add {offsets} {before})", "v128")
-        a, b, c, d = (f"(v128.load (i32x4.extract_lane {lane} {addresses}))" for lane in range(_LANES))
+        loads = []
+        for half in range(2):  # taking a value out of a vector is slow, so they come two at a time
+            more, pair = self._function.kept(f"(i64x2.extract_lane {half} {addresses})", "i64")
+            work += more
+            loads += [f"(v128.load (i32.wrap_i64 {word}))" for word in (pair, f"(i64.shr_u {pair} (i64.const 32))")]
+        a, b, c, d = loads
         found = _shuffle((0, 1, 4, 5), _shuffle((0, 4, 1, 5), a, b), _shuffle((0, 4, 1, 5), c, d))
         return f"{work} (i32x4.shr_s {found} {constant(16)})"
 
