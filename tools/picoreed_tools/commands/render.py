@@ -1,6 +1,7 @@
 """`picoreed render`: the firmware, run on the computer. See docs/commands.md."""
 
 import argparse
+import atexit
 import gc
 import itertools
 import os
@@ -42,6 +43,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """The firmware and the song last until the end, so the garbage collector is kept from going through them."""
+    atexit.register(gc.freeze)
+    gc.disable()
+    try:
+        return _render(arguments)
+    finally:
+        gc.unfreeze()
+        gc.enable()
+
+
+def _render(arguments: argparse.Namespace) -> int:
     from picoreed_tools.render import render
     from picoreed_tools.render.audition import Audition
     from picoreed_tools.render.stem_folder import StemFolder
@@ -83,8 +95,8 @@ def run(arguments: argparse.Namespace) -> int:
         for line in advice.before(about_dumps=not audition):
             say(line)
         bar = stack.enter_context(progress_bar(seconds, "Rendering"))
-        gc.freeze()  # or each collection would go through the firmware and the song
-        stack.callback(gc.unfreeze)
+        gc.freeze()
+        gc.enable()
         outcome = render(
             events,
             audio,

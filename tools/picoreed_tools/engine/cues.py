@@ -1,6 +1,6 @@
 """Playing a run of notes and controllers in one call, because going through Python for each takes a fifth of a render.
 
-The samples are the same. It is done only where the firmware's Python would have nothing to do.
+The samples are the same. A run ends wherever the firmware's Python has something to do.
 """
 
 from array import array
@@ -32,7 +32,7 @@ class Cues:
         self._last_block = 0  # that a cue may have in this run
         self._to_tick: set[int] = set()  # the ports that need a tick after it
         self._statuses: dict[int, int] = {}  # by port, the last
-        self._followed: list[set[int]] = []  # by port, the channels whose controllers move an effect
+        self._followed: dict[int, set[int]] = {}  # by port, the channels whose controllers move an effect
 
     def add(self, block: int, port: int, data: bytes) -> bool:
         """False if it is not taken: then `play` the others, and feed this one to the host."""
@@ -42,7 +42,7 @@ class Cues:
             return False
         if port >= len(self._hosts):
             return False
-        if status >= Status.CONTROL and status & 0x0F in self._followed[port]:  # the next tick moves the effect
+        if status >= Status.CONTROL and status & 0x0F in self._followed_channels(port):  # the next tick moves the effect
             due = max(block, self._block)
             self._last_block = min(self._last_block, due + -due % BLOCKS_A_TICK)
             self._to_tick.add(port)
@@ -64,16 +64,23 @@ class Cues:
             return False
         self._block = self._host.block
         self._last_block = self._block + _MOST_BLOCKS
-        self._followed = [_followed_channels(host) for host in self._hosts]
+        self._followed.clear()
         return True
+
+    def _followed_channels(self, port: int) -> set[int]:
+        if port not in self._followed:
+            mode = self._hosts[port].module.xg()
+            parts = [mode.parts[slot.control.part] for slot in mode.slots if slot.control]
+            self._followed[port] = {part.values[Multi.CHANNEL] for part in parts}
+        return self._followed[port]
 
     def play(self) -> bytes:
         """Returns the frames up to the last cue."""
         if not self._count:
             return b""
         host, size, states = self._host, self._size, self._states
-        for port, each in enumerate(self._hosts):
-            states[port * size : (port + 1) * size] = each.module.mode.state
+        for port in self._statuses:
+            states[port * size : (port + 1) * size] = self._hosts[port].module.mode.state
         host.kernels[play_cues](host.cores, len(self._hosts), TABLES, self._pcm, self._cues, self._count, states, size)
         for port, status in self._statuses.items():
             each = self._hosts[port]
@@ -85,8 +92,3 @@ class Cues:
         while self._to_tick:
             host.feed(b"", self._to_tick.pop())
         return bytes(self._pcm[: blocks * _BLOCK_BYTES])
-
-
-def _followed_channels(host: Host) -> set[int]:
-    mode = host.module.xg()
-    return {mode.parts[slot.control.part].values[Multi.CHANNEL] for slot in mode.slots if slot.control}

@@ -16,6 +16,7 @@ _TEMPO_SIZE = 3
 _MAX_NUMBER_SIZE = 4
 _PORT_NUMBER = re.compile(rb"\xff(?:\x21\x01|\x7f\x04\x43\x00\x01)(.)", re.DOTALL)  # the second is Yamaha's
 _DEVICE_NAME = b"\xff\x09"
+_PORT_PREFIXES = (b"\xff\x21\x01", b"\xff\x7f\x04\x43", _DEVICE_NAME)
 
 # Tick, file offset, bytes for the wire (or none), new tempo in microseconds a beat (or 0).
 TrackEvent = tuple[int, int, bytes, int]
@@ -47,7 +48,10 @@ def may_name_ports(data: bytes) -> bool:
 
 def port_events(data: bytes, start: int, end: int) -> Iterator[tuple[int, int | bytes]]:
     """The offset of each event that chooses a port, and the port's number or name."""
+    last = max(data.rfind(prefix, start, end) for prefix in _PORT_PREFIXES)
     for _, offset, following, _, _ in _stored_events(data, start, end, ignore_fault):
+        if offset > last:  # as a rule it is near the start, so the rest need not be read
+            return
         if number := _PORT_NUMBER.fullmatch(data, offset, following):
             yield offset, number[1][0]
         elif data.startswith(_DEVICE_NAME, offset):
