@@ -120,6 +120,8 @@ class Function(Expressions):
                 return f"(if {self.condition(test)} (then {self.block(body)}) (else {self.block(otherwise)}))"
             case ast.While(test, body, []):
                 return self._loop(test, body)
+            case ast.For(target, ast.Call(maker, [ast.Constant(0), stop]), body, []):  # the chip's is not unrolled
+                return self._statement(ast.For(target, ast.Call(maker, [stop], []), body, []))
             case ast.For(ast.Name(counter), ast.Call(ast.Name("range"), bounds), _, []):
                 return self._for(node, counter, bounds)
             case ast.Continue():
