@@ -52,6 +52,7 @@ _TARGETS = [
     ("times_real_time_32_voices", True, 50),
     ("short_render_seconds", False, 1),
     ("share_of_fluidsynth", False, 0.333),
+    ("multi_port_share_of_fluidsynth", False, 0.2),
 ]
 _TWO_CORES = Setup(200, 48, 2, True)
 _ONE_CORE = Setup(200, 32, 1, False)

@@ -20,7 +20,7 @@ from picoreed_tools.engine import Engine
 from picoreed_tools.errors import UserError
 
 _SECONDS = 20
-_SONG = "midi/songs/01-Simutrans-Main-Theme.mid"  # in the corpus
+_SONGS = {"": "midi/songs/01-Simutrans-Main-Theme.mid", "multi_port_": "modules/R-love.mid"}  # in the corpus
 _SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 
 
@@ -60,18 +60,19 @@ def short_render_seconds() -> float:
         return _render_seconds(note, folder)
 
 
-def beside_fluidsynth() -> dict[str, float]:
-    """One song, to a 48 kHz WAV file, with each program's usual reverb and chorus."""
-    song = Path(os.environ.get("PICOREED_CORPUS", ""), _SONG)
+def beside_fluidsynth(prefix: str, name: str) -> dict[str, float]:
+    """One song, to a 48 kHz WAV file, with each program's usual reverb and chorus. `prefix` starts each key."""
+    song = Path(os.environ.get("PICOREED_CORPUS", ""), name)
     if not song.is_file():
-        raise UserError(f"set PICOREED_CORPUS to a folder that has {_SONG}")
+        raise UserError(f"set PICOREED_CORPUS to a folder that has {name}")
     if not (shutil.which("fluidsynth") and _SOUND_FONT.is_file()):
         raise UserError(f"needs fluidsynth and {_SOUND_FONT}")
     with tempfile.TemporaryDirectory() as folder:
         ours = _render_seconds(song, folder)
         output = Path(folder, "out.wav")
         theirs = _cpu_seconds("fluidsynth", "-niq", "-r", str(SAMPLE_RATE), "-F", output, _SOUND_FONT, song)
-    return {"song_seconds": ours, "fluidsynth_song_seconds": theirs, "share_of_fluidsynth": round(ours / theirs, 3)}
+    figures = {"song_seconds": ours, "fluidsynth_song_seconds": theirs, "share_of_fluidsynth": round(ours / theirs, 3)}
+    return {prefix + key: figure for key, figure in figures.items()}
 
 
 def measure() -> dict[str, float | str]:
@@ -80,10 +81,12 @@ def measure() -> dict[str, float | str]:
         "times_real_time_32_voices": times_real_time(32),
         "short_render_seconds": short_render_seconds(),
     }
-    try:
-        return figures | beside_fluidsynth()
-    except UserError as error:
-        return figures | {"share_of_fluidsynth": f"not measured: {error}"}
+    for prefix, name in _SONGS.items():
+        try:
+            figures |= beside_fluidsynth(prefix, name)
+        except UserError as error:
+            figures[f"{prefix}share_of_fluidsynth"] = f"not measured: {error}"
+    return figures
 
 
 if __name__ == "__main__":
