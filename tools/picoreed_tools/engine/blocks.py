@@ -34,7 +34,7 @@ def claim_voices(core: ptr32, serial: int, channel: int) -> None:
 @micropython.viper
 def meter_voices(core: ptr32) -> None:
     """Raise each channel's peak to the Voice.LOUDNESS of its loudest voice. Call after each block."""
-    if core[Core.BLOCK] & _METER_MASK:
+    if core[Core.BLOCK] & _METER_MASK or not core[Core.SOUNDING]:
         return
     channels = octets(core, 4 * CHANNEL_BYTES)
     peaks = words(core, PEAKS)

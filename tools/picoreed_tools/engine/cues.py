@@ -42,7 +42,9 @@ class Cues:
             return False
         if port >= len(self._hosts):
             return False
-        if status >= Status.CONTROL and status & 0x0F in self._followed_channels(port):  # the next tick moves the effect
+        if status >= Status.CONTROL and status & 0x0F in self._followed_channels(
+            port
+        ):  # the next tick moves the effect
             due = max(block, self._block)
             self._last_block = min(self._last_block, due + -due % BLOCKS_A_TICK)
             self._to_tick.add(port)

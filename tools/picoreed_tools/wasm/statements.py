@@ -139,11 +139,11 @@ class Function(Expressions):
             case ast.Assign([ast.Name(name)], ast.Name() | ast.Constant() as value) if not self.is_pointer(value):
                 return (name, value) if name not in self.item_sizes else None
             case ast.If(ast.Compare() as test, [then], [] | [_] as rest) if first := self._choice(then):
-                name, value = first
+                name, chosen = first
                 second = self._choice(rest[0]) if rest else (name, ast.Name(name))
                 is_plain = not any(isinstance(part, ast.Subscript | ast.Call) for part in ast.walk(test))
                 if is_plain and second and second[0] == name:
-                    return name, ast.IfExp(test, value, second[1])
+                    return name, ast.IfExp(test, chosen, second[1])
         return None
 
     def _selected(self, node: ast.expr) -> str:
