@@ -14,7 +14,7 @@ import atheris
 
 # The audio routines are left out: their branches follow the samples, and tracing them takes most of the time.
 _GUIDES = {
-    "picoreed": ("module", "dialects", "memory", "midi", "panel", "synth"),
+    "picoreed": ("module", "reception", "dialects", "memory", "midi", "panel", "synth"),
     "picoreed_tools": ("inputs", "inspection", "presets", "sysex"),
 }
 _UNTRACED = ("picoreed.portable", "picoreed.dsp", "picoreed.clock")
