@@ -134,6 +134,7 @@ class Reception:
             self.put_off, self._put_off_message = port, message
             return
         module.core[Core.PLAYED] = 1
+        module.saving.busy_at = module.now
         module.has_littered |= kind & PACE_BITS != Pace.QUICK
         self.serving, self._pace = port if port.reader[-1] else None, kind & PACE_BITS
         try:
@@ -155,7 +156,6 @@ class Reception:
 
     def _sysex(self, port: "Port", name: int) -> None:
         module, length = self._module, port.state[Parser.LENGTH]
-        module.saving.busy_at = module.now
         module.store.history.hear(port.name, module.now)
         if name == Name.WT11 or name == Name.DX7:  # its sender means those sounds to be heard
             module.song_watch.is_mode_chosen = True

@@ -104,6 +104,19 @@ def test_after_a_rest_a_store_erases_nothing_and_usb_notes_play_all_through_it(u
     assert pico.console.exec("print(app.status()['last_fault'])") == "\n"
 
 
+def test_programs_and_resets_in_the_middle_of_a_save_find_room_on_the_stack(used):
+    pico = started(Pico(used))
+    pico.usb_midi.send(wire("F0 43 10 12 36 01 F7"))
+    pico.run(0.98)
+    flash = pico.flash()
+    pico.run_until(lambda: pico.flash() != flash)
+    flash, deep = pico.flash(), wire("F0 7E 7F 09 03 F7 C0 30 F0 41 10 42 12 40 01 30 06 09 F7 F0 7E 7F 09 02 F7")
+    pico.usb_midi.send(deep + wire("C0 45") + choose(1, 0))
+    pico.run(0.5)
+    assert pico.flash() != flash and pitch(pico, b"") == pytest.approx(440, abs=2)
+    assert pico.console.exec("print(app.status()['last_exception'], app.module.wt11.library_bank())").split() == ["1"]
+
+
 @long_only
 def test_what_changes_in_the_middle_of_a_save_is_heard_and_saved_too(used):
     pico = started(Pico(used))

@@ -10,8 +10,8 @@ from machine import mem32, reset
 from rp2 import Flash
 from uctypes import addressof
 
-from picoreed.loader.internals import Names, object_at
-from picoreed.loader.layout import CODE_FILE, DICTIONARY_BYTES, RAM_PART_END, SECTOR, Header, Stamp
+from picoreed.loader.internals import Names, deepen_stack, object_at
+from picoreed.loader.layout import CODE_FILE, DICTIONARY_BYTES, HEAP_TOP, RAM_PART_END, SECTOR, Header, Stamp
 from picoreed.portable import const
 
 _PROBE_BYTES = const(8192)  # too many for any gap among the first few objects
@@ -23,8 +23,8 @@ def attach() -> None:
     stamp = addressof(Flash()) - SECTOR
     with open("/" + CODE_FILE, "rb") as file:
         header = struct.unpack("I" * Header.WORDS, file.read(4 * Header.WORDS))
-        ram_part = _claim(header[Header.RAM_PART], RAM_PART_END)
-        file.readinto(ram_part)
+        ram_part = _claim(header[Header.RAM_PART], HEAP_TOP)
+        file.readinto(ram_part, RAM_PART_END - header[Header.RAM_PART])  # type: ignore[call-arg]
         surroundings = names.surroundings()
         if mem32[stamp + 4 * Stamp.CODE] != header[Header.CRC] or mem32[stamp + 4 * Stamp.SURROUNDINGS] != surroundings:
             from picoreed.loader.linker import link
@@ -33,6 +33,7 @@ def attach() -> None:
             if mem32[stamp + 4 * Stamp.SURROUNDINGS] != surroundings:
                 raise ImportError("the flash cannot be written")
             reset()  # for linking leaves the heap in pieces
+    deepen_stack(names.anchor)
     for address in range(header[Header.RAM_PART], header[Header.SHARED_END], DICTIONARY_BYTES):
         mem32[address] = id(dict)
     for name in [name for name in sys.modules if name.startswith("picoreed")]:

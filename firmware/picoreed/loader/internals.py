@@ -7,12 +7,22 @@ from typing import Any
 
 from machine import mem32
 
-from picoreed.loader.layout import MICROPYTHON, NAME_TAG, TAG_BITS, Pool
+from picoreed.loader.layout import HEAP_TOP, MICROPYTHON, MORE_STACK, NAME_TAG, TAG_BITS, Pool
 from picoreed.portable import const
 
 _RAM = const(0x200)  # the top 12 bits of an address
 _NUMBER_MASK = const(0xFFFF)
 _WORDS_BEFORE_MODULES = const(16)  # at most, from the list of names to sys.modules, in MicroPython's state
+_WORDS_BEFORE_NAMES = const(32)  # at most, in that state
+_STACK_BYTES = const(8192)  # of an RP2040
+_STACK_MARGIN = const(256)
+
+
+def deepen_stack(anchor: int) -> None:
+    """MicroPython's state begins with the top of its stack and how deep that may get. An RP2350's top is not found."""
+    for word in range(anchor, anchor - 4 * _WORDS_BEFORE_NAMES, -4):
+        if mem32[word] == HEAP_TOP + _STACK_BYTES and mem32[word + 4] == _STACK_BYTES - _STACK_MARGIN:
+            mem32[word + 4] += MORE_STACK
 
 
 def object_at(address: int) -> Any:

@@ -20,8 +20,11 @@ UNUSED_SECTORS = 1  # at the very end, which any UF2 for a Pico 2 may erase, to 
 RESERVED_FOLDER = "reserved"  # has a file for each block of that volume, so that MicroPython puts nothing there
 GIFT_MAGIC = b"PRDBANKS"  # at the start of the code area: a UF2 has left library banks there
 
-# The assembler and its tables are in RAM, for core 1. They end at the top of a Pico's heap, so the build knows where.
-RAM_PART_END = 0x2003FF00
+# The assembler and its tables are in RAM, for core 1. They end near the top of a Pico's heap, so the build knows where.
+# What is above them is added to the stack, which on an RP2040 begins there. That makes it as large as an RP2350's.
+HEAP_TOP = 0x20040000
+MORE_STACK = 4096
+RAM_PART_END = HEAP_TOP - MORE_STACK
 # A Header and the part for RAM. Then, deflated: the sectors up to TABLES; the symbols, as lines of Python that end with
 # an empty one; and each further sector with its relocations, which are halfwords after one that counts them.
 CODE_FILE = "picoreed/code.bin"

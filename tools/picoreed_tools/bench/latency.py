@@ -23,6 +23,7 @@ from picoreed_tools.sysex import own
 TRIALS = 200
 _BANKS = 125
 _HEARD = 0.02  # of full scale, on the right
+_HEARD_OVER_TAILS = 0.05  # in WT11 mode, where the effect is on both sides
 _QUIET_SECONDS = 0.003  # more than half a cycle of any probe note
 _PATIENCE_SECONDS = 0.3
 _PERFORMANCES_SIZE = 101 * BANK_PERFORMANCES
@@ -44,6 +45,7 @@ class Trials:
         self.channel, self._key = (audio.PROBE_CHANNEL, _XG_KEY) if is_xg else (0, _WT11_KEY)
         silence = workload.control(self.channel, Controller.ALL_SOUND_OFF, 0)
         self._ending = silence if is_xg else workload.note_on(0, _WT11_KEY, 0)  # which spares a held chord
+        self._threshold = _HEARD if is_xg else _HEARD_OVER_TAILS
         self.pico.erase_seconds = 0.045
         if is_xg:
             rig.send(workload.parts(), 0.08)
@@ -80,7 +82,7 @@ class Trials:
 
     def _heard(self, start: float) -> np.ndarray:
         heard = self.pico.audio.recording(start)
-        times: np.ndarray = heard.times[np.abs(heard.stereo[:, 1]) > _HEARD]
+        times: np.ndarray = heard.times[np.abs(heard.stereo[:, 1]) > self._threshold]
         return times
 
     def behind(self, message: Callable[[int], bytes], count: int, per_second: int = 0) -> list[float]:
@@ -237,6 +239,8 @@ def latencies(setup: Setup, name: str, port: str, count: int = TRIALS) -> list[f
     found = scene.play(trials, count)
     if trials.pico.audio.missed_blocks:
         raise RuntimeError(f"blocks were missed behind {name}")
+    if fault := trials.rig.status()["last_fault"]:
+        raise RuntimeError(f"{fault}, behind {name}")
     return found
 
 
