@@ -188,3 +188,10 @@ def test_with_two_cores_an_edit_is_saved_after_a_second_while_notes_sound():
     for now in range(0, 5000, 4):
         cores.module.tick(now)
         assert saved.exists() == (now >= 1000)
+
+
+def test_programs_by_din_show_a_song_as_they_do_on_one_core():
+    cores = TwoCores(XG)
+    cores.arrive(cores.din, XG_ON, "C0 18 C1 19 C2 21")
+    cores.run()
+    assert cores.core[Core.CHANNELS_PLAYED] == 0b111

@@ -55,6 +55,9 @@ def _admit(plane: ptr32, core: ptr32, message: int) -> int:
     elif dependants:
         plane[Plane.WAITING] |= dependants
         plane[Plane.WAIT_FOR] = plane[Plane.PARSER + Parser.POSITION]
+        is_diverted = (core[Core.HANDOVER + Handover.DIVERTED] >> ((message >> 16) & 0x0F)) & 1
+        if (message >> 16) & 0xF0 == Status.PROGRAM and not is_diverted:  # it counts towards recognising a song
+            return message
     elif message >= Status.NOTE_OFF << 16 and message < Status.SYSEX << 16:
         if (core[Core.HANDOVER + Handover.DIVERTED] >> ((message >> 16) & 0x0F)) & 1:
             return NONE_YET

@@ -152,7 +152,7 @@ def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None
 def perform(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None:
     """Act on a channel message from the parser, or on an Order, in the mode whose `state` this is.
 
-    Program changes are ignored: they need flash, so they are for the mode's Python.
+    Program changes are only counted: they need flash, so the rest is for the mode's Python.
     """
     _take_message(core, tables, state, message)
     core[Core.HAS_PERFORMED] = 1
