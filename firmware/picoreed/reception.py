@@ -8,7 +8,7 @@ from picoreed.cores.handover import Waiting, is_shared, settle, tell
 from picoreed.dsp.layout import Core, Handover
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Refused
-from picoreed.kernels import classify, perform, post
+from picoreed.kernels import classify, copy_bytes, perform, post
 from picoreed.memory.set_list_format import IS_LEARNING
 from picoreed.memory.settings_format import Setting
 from picoreed.midi.codes import CHANNELS, Status
@@ -29,20 +29,21 @@ class Reception:
     """Work on flash is slow, so the board goes on receiving between its steps: see `can_interleave`.
 
     Then notes and controllers are played. A Pace.QUICK message is acted on too, if that work is only a save.
-    Any other is put off, with all that is behind it, until `catch_up`.
+    Any other is put off until `catch_up`, and so is all that is behind it, unless it is Pace.ASIDE.
     """
 
     def __init__(self, module: "Hub") -> None:
         self._module = module
         self._buffer = bytearray(SYSEX_OWNER + 1)
-        self._short = [memoryview(self._buffer)[:length] for length in range(_SHORT)]  # or each would be garbage
+        short = memoryview(bytearray(_SHORT))  # a message that is acted on from here leaves the buffer free
+        self._short = [short[:length] for length in range(_SHORT)]  # or each would be garbage
         self.ignored = 0  # SysEx messages for other instruments
         self.stage: Any = None  # `perform` or `post`, all but the last of its arguments, and Core.PEDALS
         self.is_interleaved = False
         self.serving: Port | None = None  # whose message is being acted on
         self._pace = Pace.ASIDE  # of that
-        self.put_off: Port | None = None  # whose message is waiting
-        self._put_off_message = 0  # negated if it is for the script
+        self.put_off: list[tuple[Port, int]] = []  # messages, negated if they are for the script
+        self.is_blocked = False  # by one of those, which nothing may overtake
         self.diverted = 0  # a bit for each channel that goes to the script, and then one for the clock
         self._script: Script | None = None
 
@@ -103,7 +104,8 @@ class Reception:
         if not (is_taken and script and port is not script.port):
             return False
         if self.is_interleaved:  # the stack has no room for a script there
-            self.put_off, self._put_off_message = port, -message
+            self.put_off.append((port, -message))
+            self.is_blocked = True
         else:
             self._module.core[Core.PLAYED] |= status < Status.SYSEX
             script.take(message)
@@ -111,17 +113,19 @@ class Reception:
 
     def can_interleave(self) -> bool:
         """Whether `receive` may be called from inside work on flash, for any port but `serving`."""
-        return not (self.is_interleaved or self.put_off or self._pace)
+        return not (self.is_interleaved or self.is_blocked or self._pace)
 
     def catch_up(self) -> None:
         """Call after any work that may have used flash, before a port is read again."""
-        port, self.put_off = self.put_off, None
-        if port and self._put_off_message < 0:
-            self._offer(port, -self._put_off_message)
-        elif port:
-            self._act(port, self._put_off_message)
+        while self.put_off:
+            port, message = self.put_off.pop(0)
+            self.is_blocked = bool(self.put_off)
+            if message < 0:
+                self._offer(port, -message)
+            else:
+                self._act(port, message, True)
 
-    def _act(self, port: "Port", message: int) -> None:
+    def _act(self, port: "Port", message: int, is_catching_up: bool = False) -> None:
         module = self._module
         if message == _WHOLE_SYSEX:
             kind = classify(SYSEX_KINDS, self._buffer, port.state[Parser.LENGTH])
@@ -130,13 +134,19 @@ class Reception:
             kind = Pace.SLOW if module.core[Core.PEDALS] & IS_LEARNING else Pace.QUICK
         else:
             kind = Pace.SLOW if module.settings[Setting.SCENES_01V] else Pace.QUICK
-        if self.is_interleaved and not (kind & PACE_BITS == Pace.QUICK and module.saving.is_under_way):
-            self.put_off, self._put_off_message = port, message
+        is_quick = kind & PACE_BITS == Pace.QUICK
+        if self.is_interleaved and (self.put_off or not (is_quick and module.saving.is_under_way)):
+            self.put_off.append((port, message))
+            self.is_blocked = kind & PACE_BITS != Pace.ASIDE
             return
         module.core[Core.PLAYED] = 1
         module.saving.busy_at = module.now
-        module.has_littered |= kind & PACE_BITS != Pace.QUICK
+        module.has_littered |= not is_quick
         self.serving, self._pace = port if port.reader[-1] else None, kind & PACE_BITS
+        length = port.state[Parser.LENGTH] if message == _WHOLE_SYSEX else 0
+        if 0 < length < _SHORT:
+            copy_bytes(self._buffer, 0, self._short[length], length)
+            self._buffer[SYSEX_OWNER] = 0
         try:
             settle(module.core)  # for a bank select, or a controller that a parameter is to override
             if message == _WHOLE_SYSEX:
@@ -149,9 +159,9 @@ class Reception:
                 settle(module.core)  # before core 1 goes on with what is behind it
         finally:
             self.serving, self._pace = None, Pace.ASIDE
-            if message == _WHOLE_SYSEX:
+            if length >= _SHORT:
                 self._buffer[SYSEX_OWNER] = 0
-        if self.put_off and not self.is_interleaved:
+        if self.put_off and not (self.is_interleaved or is_catching_up):
             self.catch_up()
 
     def _sysex(self, port: "Port", name: int) -> None:

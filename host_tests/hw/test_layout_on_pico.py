@@ -95,9 +95,10 @@ def test_after_a_rest_a_store_erases_nothing_and_usb_notes_play_all_through_it(u
     pico.run(6)
     erases, start = len(pico.erases), pico.now
     assert erases > 200
-    pico.usb_midi.send(own(STORE, 1, 7))
+    pico.usb_midi.send(own(STORE, 1, 7) + SAVE)
     pico.run(0.002)
-    saved(pico, wire("90 45 7F"))
+    pico.usb_midi.send(wire("90 45 7F"))
+    pico.run_until(lambda: SAVED in pico.usb_midi.read())
     sound = pico.audio.recording(start)
     onset = sound.times[np.abs(sound.stereo[:, 0]) > 0.02][0]
     assert len(pico.erases) == erases and onset - start < (pico.now - start) / 4

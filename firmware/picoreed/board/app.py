@@ -162,7 +162,7 @@ class App:
         try:
             for receive, port, position in self.polled:
                 for _ in range(_MESSAGES_MEANWHILE):
-                    if port is reception.serving or reception.put_off or not receive(port, position()):
+                    if port is reception.serving or reception.is_blocked or not receive(port, position()):
                         break
         except Exception as error:  # which the filesystem must not see
             self._record(error)
