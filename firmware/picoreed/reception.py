@@ -28,7 +28,7 @@ _IN_HAND = const(0xFF)  # owns the SysEx buffer while its message is still neede
 class Reception:
     """Work on flash is slow, so the board goes on receiving between its steps: see `can_interleave`.
 
-    Then notes and controllers are played. A Pace.QUICK message is acted on too, if that work is only a save.
+    Then notes and controllers are played. If it `takes_quick`, as during a mere save, so is a Pace.QUICK message.
     Any other is put off until `catch_up`, and so is all that is behind it, unless it is Pace.ASIDE.
     """
 
@@ -39,7 +39,7 @@ class Reception:
         self._short = [short[:length] for length in range(_SHORT)]  # or each would be garbage
         self.ignored = 0  # SysEx messages for other instruments
         self.stage: Any = None  # `perform` or `post`, all but the last of its arguments, and Core.PEDALS
-        self.is_interleaved = False
+        self.is_interleaved = self.takes_quick = False
         self.serving: Port | None = None  # whose message is being acted on
         self._pace = Pace.ASIDE  # of that
         self.put_off: list[tuple[Port, int]] = []  # messages, negated if they are for the script
@@ -135,7 +135,7 @@ class Reception:
         else:
             kind = Pace.SLOW if module.settings[Setting.SCENES_01V] else Pace.QUICK
         is_quick = kind & PACE_BITS == Pace.QUICK
-        if self.is_interleaved and (self.put_off or not (is_quick and module.saving.is_under_way)):
+        if self.is_interleaved and (self.put_off or not (is_quick and self.takes_quick)):
             self.put_off.append((port, message))
             self.is_blocked = kind & PACE_BITS != Pace.ASIDE
             return

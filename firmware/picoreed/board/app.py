@@ -36,7 +36,8 @@ _CHORE_MS = const(4)  # the UART's transmit FIFO lasts 10
 _MESSAGES_BETWEEN_CHORES = const(32)  # at most, under a backlog
 _MESSAGES_A_TURN = const(4)  # from one port: two bank selects, a program change and a note
 _MESSAGES_MEANWHILE = const(8)  # from each port, between two steps of work on flash
-_DEEPEST_MEANWHILE = const(5600)  # bytes of the stack. That leaves 6,400 for a reset or a script
+_DEEPEST_FOR_NOTES = const(9500)  # bytes of the stack, which has 12,000
+_DEEPEST_FOR_RESETS = const(5600)
 _NONE_DUE = const(-1)
 _ALERT_MS = const(500)  # after the last sound, before a lone core may sleep and so add up to 1 ms to a note
 _WATCHDOG_MS = const(8000)
@@ -156,8 +157,9 @@ class App:
     def play_meanwhile(self) -> None:
         """Is called between the steps of work on flash."""
         reception = self.module.reception
-        if not (self._is_running and reception.can_interleave()) or stack_use() > _DEEPEST_MEANWHILE:
+        if not (self._is_running and reception.can_interleave()) or stack_use() > _DEEPEST_FOR_NOTES:
             return
+        reception.takes_quick = self.module.saving.is_under_way and stack_use() <= _DEEPEST_FOR_RESETS
         reception.is_interleaved = self._has_read_on = True
         try:
             for receive, port, position in self.polled:
