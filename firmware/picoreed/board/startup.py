@@ -25,7 +25,7 @@ _AUDIO_RINGS_SIZE = const(2 * FRAMES * PWM_OVERSAMPLING * 4)
 _GARBAGE_BYTES = const(10_000)  # between collections, so that what is kept packs low and leaves one large free block
 # MicroPython looks for room from the bottom of the heap, even for a call's frame. Without a gap there, each search
 # would pass over all that is kept, and take 0.4 ms.
-_MOST_KEPT_BYTES = const(134_000)  # beside the voices, with room for one large piece. The rest may be that gap
+_MOST_KEPT_BYTES = const(138_000)  # beside the voices, with room for one large piece. The rest may be that gap
 _MOST_NURSERY_BYTES = const(32_000)
 _FASTEST_AT_RESET_VOLTAGE = const(133)  # MHz
 _VOLTAGE_MASK = const(0xF0)
