@@ -38,6 +38,7 @@ _MESSAGES_A_TURN = const(4)  # from one port: two bank selects, a program change
 _MESSAGES_MEANWHILE = const(8)  # from each port, between two steps of work on flash
 _DEEPEST_FOR_NOTES = const(9500)  # bytes of the stack, which has 12,000
 _DEEPEST_FOR_RESETS = const(5600)
+_STEPS_BETWEEN_TIDYING = const(64)  # each makes some garbage
 _NONE_DUE = const(-1)
 _ALERT_MS = const(500)  # after the last sound, before a lone core may sleep and so add up to 1 ms to a note
 _WATCHDOG_MS = const(8000)
@@ -62,7 +63,7 @@ class App:
         self.tidier = Tidier()
         self._next_chore = _NONE_DUE
         self._is_running = self._has_read_on = False
-        self._chores_at = self._sounded_at = 0
+        self._chores_at = self._sounded_at = self._flash_steps = 0
         self._messages = 0  # since the chores
         self._may_sleep = True
         self._watchdog: Any = None
@@ -157,6 +158,9 @@ class App:
     def play_meanwhile(self) -> None:
         """Is called between the steps of work on flash."""
         reception = self.module.reception
+        self._flash_steps = (self._flash_steps + 1) % _STEPS_BETWEEN_TIDYING
+        if not self._flash_steps:
+            self.tidier.tidy()
         if not (self._is_running and reception.can_interleave()) or stack_use() > _DEEPEST_FOR_NOTES:
             return
         reception.takes_quick = self.module.saving.is_under_way and stack_use() <= _DEEPEST_FOR_RESETS
