@@ -71,8 +71,10 @@ def volume_and_gs(value):
 )
 def test_notes_program_changes_and_parameters_make_no_garbage(player, mode, message):
     """A collection would stall the next note. Each run ends before the next save, which does make some."""
-    player.send(mode + message(0) + message(1) + wire("F0 7D 70 72 0F F7"))
-    player.pico.run(0.1)
+    pico, saved = player.pico, wire("F0 7D 70 72 10 01 F7")
+    pico.usb_midi.send(mode + message(0) + message(1) + wire("F0 7D 70 72 0F F7"))
+    pico.run_until(lambda: saved in pico.usb_midi.read())
+    pico.run(0.05)
     before = player.bytes_in_use()
     for value in range(2, 20):
         player.send(message(value) + wire("90 45 40 90 45 00"))
