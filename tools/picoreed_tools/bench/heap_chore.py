@@ -1,6 +1,6 @@
 """Is put into the shipped main.py, just before its `app.run()`.
 
-Each time that GP12 falls, it marks the bytes in use. When GP13 does, it collects, and marks the free bytes and the
+Each time that GP12 changes, it marks the bytes in use. When GP13 does, it collects, and marks the free bytes and the
 most that can be had in one piece.
 """
 
@@ -20,10 +20,10 @@ pins = [machine.Pin(number, machine.Pin.IN, machine.Pin.PULL_UP) for number in (
 was_high = bytearray(b"\1\1")
 
 
-def has_fallen(index: int) -> bool:
+def has_changed(index: int) -> bool:
     before = was_high[index]
     was_high[index] = pins[index].value()
-    return before > was_high[index]
+    return before != was_high[index]
 
 
 def largest_block() -> int:
@@ -37,9 +37,9 @@ def largest_block() -> int:
 
 
 def report_heap(_now: int) -> None:
-    if has_fallen(0):
+    if has_changed(0):
         machine.mem32[_MARK] = gc.mem_alloc()  # type: ignore[attr-defined]
-    if has_fallen(1):
+    if has_changed(1):
         gc.collect()
         machine.mem32[_MARK] = gc.mem_free()  # type: ignore[attr-defined]
         machine.mem32[_MARK] = largest_block()

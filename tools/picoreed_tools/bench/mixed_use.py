@@ -78,15 +78,15 @@ class Player:
         pico.run_until(lambda: pico.audio.started and pico.usb.is_configured)
         pico.run(0.02)
         self.client, self.dice = BoardClient("the emulated Pico", _Serial(pico)), random.Random(seed)
+        self._is_high = dict.fromkeys((_USED_PIN, _FREE_PIN), True)
         self.free: list[int] = []
         self.largest: list[int] = []
 
     def _marks(self, pin: int, count: int) -> list[int]:
         pico, first = self.pico, len(self.pico.marks)
-        pico.drive(pin, False)
+        self._is_high[pin] ^= True
+        pico.drive(pin, self._is_high[pin])
         pico.run_until(lambda: len(pico.marks) >= first + count)
-        pico.drive(pin, None)
-        pico.run(0.01)
         return [mark.value for mark in pico.marks[first:]]
 
     def bytes_in_use(self) -> int:
