@@ -1,12 +1,11 @@
 """What an earlier release has stored stays readable. version_2/README.md says what it holds."""
 
-import shutil
 from pathlib import Path
 
 import pytest
 
-from picoreed_tools.cli import main
 from support import desks
+from support.kept import opened_whole
 from support.library import REQUEST, bank_data, bank_dump, own
 from support.rig import Live
 
@@ -15,14 +14,7 @@ KEPT = Path(__file__).with_name("version_2")
 
 @pytest.mark.parametrize("is_restored", [False, True])
 def test_all_of_it_is_there(is_restored, tmp_path):
-    state, today = tmp_path / "state", tmp_path / "today.syx"
-    if is_restored:
-        assert main(["load", str(KEPT / "backup.syx"), "--state", str(state)]) == 0
-    else:
-        shutil.copytree(KEPT / "state", state)
-    assert main(["backup", str(today), "--state", str(state)]) == 0
-    assert today.read_bytes() == (KEPT / "backup.syx").read_bytes()
-
+    state = opened_whole(KEPT, tmp_path, is_restored)
     live = Live(state)
     assert live.ask(own(REQUEST, 127)) == bank_dump(127, "Sines", bank_data("Sine", 8))
     assert b"Keys and basses" in live.ask(own(REQUEST, 1)) and b"Sine 5" in bytes(live.module.wt11.voice)

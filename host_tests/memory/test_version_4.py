@@ -1,12 +1,11 @@
 """What an earlier release has stored stays readable. version_4/README.md says what it holds."""
 
-import shutil
 from pathlib import Path
 
 import pytest
 
-from picoreed_tools.cli import main
 from support import dx7
+from support.kept import opened_whole
 from support.library import own, set_list
 from support.rig import Live
 
@@ -15,14 +14,7 @@ KEPT = Path(__file__).with_name("version_4")
 
 @pytest.mark.parametrize("is_restored", [False, True])
 def test_all_of_it_is_there(is_restored, tmp_path):
-    state, today = tmp_path / "state", tmp_path / "today.syx"
-    if is_restored:
-        assert main(["load", str(KEPT / "backup.syx"), "--state", str(state)]) == 0
-    else:
-        shutil.copytree(KEPT / "state", state)
-    assert main(["backup", str(today), "--state", str(state)]) == 0
-    assert today.read_bytes() == (KEPT / "backup.syx").read_bytes()
-
+    state = opened_whole(KEPT, tmp_path, is_restored)
     live = Live(state)
     assert live.ask(own(0x23)) == set_list(3, "Friday", (0, 0, 31, 24), (2, 2, 2, 22)) + own(0x26, 3, 2, 22)
     assert live.ask(dx7.VOICE_REQUEST) == dx7.voice_dump(dx7.sine("Added 3", 5))
