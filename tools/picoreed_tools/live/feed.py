@@ -1,14 +1,11 @@
 """What the audio thread does for each buffer."""
 
-import importlib
-import pkgutil
 import time
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from picoreed import dialects
 from picoreed.dsp.layout import SAMPLE_RATE
 from picoreed_tools.live.devices import MidiSystem, Source, silence
 from picoreed_tools.live.player import Player
@@ -18,14 +15,6 @@ FADE_SECONDS = 0.02
 
 _MESSAGE_SHARE = 0.4  # of a buffer's time. A burst of messages is spread out, as by a cable, and leaves no gap
 _FULL_SCALE = np.float32(32768)
-
-
-def import_what_sysex_needs() -> None:
-    """The firmware imports each dialect when it is first addressed, which would take several buffers."""
-    for module in pkgutil.walk_packages(dialects.__path__, "picoreed.dialects."):
-        importlib.import_module(module.name)
-    for name in ("xg.mode", "wt11.mode", "wt11.extras", "wt11.echoes"):
-        importlib.import_module(f"picoreed.synth.{name}")
 
 
 class Feed:

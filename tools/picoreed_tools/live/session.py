@@ -7,7 +7,7 @@ from typing import Self
 
 from picoreed.dsp.layout import SAMPLE_RATE
 from picoreed_tools.live.devices import MidiSystem, Output, Unavailable
-from picoreed_tools.live.feed import FADE_SECONDS, Feed, import_what_sysex_needs
+from picoreed_tools.live.feed import FADE_SECONDS, Feed
 from picoreed_tools.live.jack_client import JACK, JackClient
 from picoreed_tools.live.patchbay import Patchbay, Wiring
 from picoreed_tools.live.player import Player
@@ -48,7 +48,6 @@ class Session:
     ) -> None:
         """`say` is given each line of news. With no `wiring`, no MIDI is taken."""
         self._may_start_unheard = may_start_unheard
-        import_what_sysex_needs()
         self.player = player
         self.why_no_midi: str | None = None
         self._say = say
