@@ -19,6 +19,7 @@ _PAGE = 256  # bytes that flash is programmed in
 _LONGEST_NAME, _LONGEST_FILE, _LONGEST_ATTRIBUTE = 255, 0x7FFFFFFF, 1022
 _LONGEST_INLINE = BLOCK_SIZE // 8  # a file that is kept in its folder's block
 _ENTRY_BYTES_A_PAIR = BLOCK_SIZE // 2  # the rest is for later commits
+_ENTRY_BYTES_A_RESERVED_PAIR = BLOCK_SIZE - 2 * _PAGE  # which has none to come
 _BLANK = b"\xff"
 _ALL_ONES = 0xFFFFFFFF
 _NO_ENTRY = 0x3FF
@@ -45,30 +46,29 @@ def build_blocks(files: Mapping[str, bytes], blocks: int, reserve: tuple[str, in
     `reserve` is a folder and a block. From that block on, each is the whole of one file in that folder. littlefs never
     looks inside such a file unless it is opened, so the blocks can be put to any other use.
     """
-    writer = _Writer(reserve[1] if reserve else blocks)
+    reserved, room = reserve or (None, blocks)
+    writer = _Writer(room)
     path = ""
     try:
-        if reserve:
-            for number, block in enumerate(range(reserve[1], blocks)):
-                writer.add(f"{reserve[0]}/{number:03}", _FILE_NAME, _CHAINED_FILE, _words(block, BLOCK_SIZE))
+        for number, block in enumerate(range(room, blocks)):
+            writer.add(f"{reserved}/{number:03}", _FILE_NAME, _CHAINED_FILE, _words(block, BLOCK_SIZE))
         for path, content in sorted(files.items()):
             writer.add_file(path.lstrip("/"), content)
-        writer.finish(_words(_VERSION, BLOCK_SIZE, blocks, _LONGEST_NAME, _LONGEST_FILE, _LONGEST_ATTRIBUTE))
+        writer.finish(_words(_VERSION, BLOCK_SIZE, blocks, _LONGEST_NAME, _LONGEST_FILE, _LONGEST_ATTRIBUTE), reserved)
     except ValueError as error:
-        room = writer.room * BLOCK_SIZE // 1024
-        raise UserError(f"cannot store {path!r} in a filesystem of {room} KiB: {error}") from None
+        raise UserError(f"cannot store {path!r} in a filesystem of {room * BLOCK_SIZE // 1024} KiB: {error}") from None
     return writer.blocks
 
 
 class _Writer:
     def __init__(self, room: int) -> None:
-        self.room = room  # in blocks
+        self._room = room  # in blocks
         self.blocks: dict[int, bytes] = {}
         self._folders: dict[str, tuple[int, dict[bytes, _Entry]]] = {"": (self._take(2), {})}  # with its first block
 
     def _take(self, count: int) -> int:
         first = len(self.blocks)
-        if first + count > self.room:
+        if first + count > self._room:
             raise ValueError("there is no room")
         self.blocks |= dict.fromkeys(range(first, first + count), _BLANK * BLOCK_SIZE)
         return first
@@ -99,13 +99,14 @@ class _Writer:
             done += len(piece)
         self.add(path, _FILE_NAME, _CHAINED_FILE, _words(last, len(content)))
 
-    def finish(self, superblock: bytes) -> None:
+    def finish(self, superblock: bytes, reserved: str | None) -> None:
         """Write the folders. All their pairs of blocks make one chain."""
         chain: list[tuple[int, int, list[_Entry]]] = []  # the type of tag that leads to a pair, its block and entries
         for path, (block, entries) in self._folders.items():
             chain.append((_NEXT_FOLDER, block, [] if path else [(_SUPERBLOCK, b"littlefs", _INLINE_FILE, superblock)]))
+            most = _ENTRY_BYTES_A_RESERVED_PAIR if path == reserved else _ENTRY_BYTES_A_PAIR
             for name in sorted(entries, key=lambda name: name + _BLANK):  # littlefs puts "ab" before "a"
-                if sum(8 + len(each[1] + each[3]) for each in (*chain[-1][2], entries[name])) > _ENTRY_BYTES_A_PAIR:
+                if sum(8 + len(each[1] + each[3]) for each in (*chain[-1][2], entries[name])) > most:
                     chain.append((_REST_OF_FOLDER, self._take(2), []))
                 chain[-1][2].append(entries[name])
         for place, (_, block, held) in enumerate(chain):
