@@ -1,9 +1,12 @@
 """What the build does to the firmware's source on its way to MicroPython."""
 
+import subprocess
+
 import pytest
 
 from picoreed_tools.build.mpy import compile_mpy
 from picoreed_tools.build.translate import translate
+from picoreed_tools.render.interpreter import has_micropython, micropython_command
 
 
 def test_baked_integers_are_written_in_and_typing_goes():
@@ -21,6 +24,14 @@ def test_baked_integers_are_written_in_and_typing_goes():
 def test_a_swap_is_refused_in_viper_rather_than_done_wrongly():
     with pytest.raises(SyntaxError, match="line 3"):
         translate("@micropython.viper\ndef swap(a: int, b: int) -> None:\n    a, b = b, a\n", 32)
+
+
+@pytest.mark.skipif(not has_micropython(), reason="needs unix MicroPython")
+def test_inverting_or_negating_leaves_the_variable_alone(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("@micropython.viper\ndef f(a: int, b: int) -> None:\n    print(~a, ~a, -b, -b)\nf(2, 5)\n")
+    done = subprocess.run(micropython_command(script, tmp_path / "run"), capture_output=True, text=True)
+    assert done.stdout.split() == ["-3", "-3", "-5", "-5"]
 
 
 def test_a_double_assignment_builds_no_tuple():

@@ -6,6 +6,7 @@ MicroPython inlines a `const` only within its own module, and has no `typing`. S
 - Imports from `picoreed.portable`, `typing` and `__future__` go, and so do `if TYPE_CHECKING:` blocks and casts.
 - The pointer helpers of `picoreed.portable` are written out in place.
 - In viper, which has no tuples, `a, b = c, d` becomes two assignments.
+- In viper, `~x` and `-x` would change `x` itself if it is in a register, so they are written another way.
 - On a 64-bit host, `ptr32` loads are sign-extended, as they are on the chip.
 """
 
@@ -51,6 +52,7 @@ def translate(source: str, word_bits: int) -> Translation:
     for node in _statements(tree):
         if isinstance(node, ast.FunctionDef) and "micropython.viper" in map(ast.unparse, node.decorator_list):
             _PairSplitter().visit(node)
+            _LocalSparer().visit(node)
             if word_bits == 64:
                 _SignExtender(node).visit(node)
     stripper = _Stripper({node.id for node in ast.walk(tree) if isinstance(node, ast.Name)})
@@ -92,6 +94,14 @@ class _PairSplitter(ast.NodeTransformer):
                     raise SyntaxError(f"line {node.lineno}: viper cannot swap")
                 pairs = ((first, first_value), (second, second_value))
                 return [ast.copy_location(ast.Assign([target], value), node) for target, value in pairs]
+        return node
+
+
+class _LocalSparer(ast.NodeTransformer):
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.expr:
+        self.generic_visit(node)
+        if isinstance(node.op, ast.Invert | ast.USub) and not isinstance(node.operand, ast.Constant):
+            return _expression("-1 - ({})" if isinstance(node.op, ast.Invert) else "0 - ({})", node.operand)
         return node
 
 
