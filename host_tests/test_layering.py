@@ -7,7 +7,7 @@ from picoreed_tools import paths
 
 # Each may import from its own tier, and from those before it.
 TIERS = [
-    {"", "portable", "address", "clock", "faults"},
+    {"", "portable", "address", "clock", "faults", "heap"},
     {"dsp", "memory", "midi", "synth", "voices", "cores", "kernels", "protocols"},
     {"dialects", "module", "reception", "stepping"},
     {"panel"},

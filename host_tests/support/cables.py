@@ -130,9 +130,10 @@ class Cables:
             USBDevice=lambda: self.usb, mem32=self._registers, idle=tuple, WDT=lambda timeout: watchdog
         )
         utime = SimpleNamespace(ticks_ms=lambda: int(self.now * 1000), ticks_diff=lambda a, b: a - b, sleep_ms=abs)
-        gc = SimpleNamespace(collect=tuple, mem_free=int)
+        tidying = SimpleNamespace(Tidier=lambda: SimpleNamespace(collect=tuple, tidy=tuple))
         micropython = SimpleNamespace(stack_use=int)
-        return import_hardware("board.app", "hw.usb", machine=machine, utime=utime, gc=gc, micropython=micropython)
+        stand_ins = {"machine": machine, "utime": utime, "micropython": micropython, "picoreed.board.tidying": tidying}
+        return import_hardware("board.app", "hw.usb", **stand_ins)
 
     def run(self, seconds):
         for _ in range(round(seconds / BYTE_SECONDS)):

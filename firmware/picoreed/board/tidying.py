@@ -1,11 +1,26 @@
 """Collecting garbage early, so that one large piece of the heap stays whole."""
 
 import gc
+import sys
 
+from machine import mem32
+
+from picoreed.heap import count_free
 from picoreed.portable import const
 
 _KEPT_FREE = const(28_000)  # bytes: the large piece, the gaps too small to use, and the garbage of one long job
 _LEAST_GARBAGE = const(4000)  # that is worth a collection
+_RAM = const(0x200)  # the top 12 bits of an address
+_WORDS_TO_TABLES = const(256)  # at most, from sys.modules, in MicroPython's state
+
+
+def _allocation_table() -> tuple[int, int]:
+    """Its address and its whole words. The state has that address, then its bytes, then where the next table is."""
+    for word in range(id(sys.modules), id(sys.modules) + 4 * _WORDS_TO_TABLES, 4):
+        start, size = mem32[word], mem32[word + 4]
+        if start >> 20 == _RAM and size > 0 and mem32[word + 8] == start + size + 1:
+            return start, size // 4
+    raise OSError("MicroPython's heap was not found")
 
 
 class Tidier:
@@ -15,13 +30,14 @@ class Tidier:
     """
 
     def __init__(self) -> None:
+        self._table, self._words = _allocation_table()
         self._least_free = 0
 
     def collect(self) -> None:
         gc.collect()
-        self._least_free = min(_KEPT_FREE, gc.mem_free() - _LEAST_GARBAGE)  # type: ignore[attr-defined]
+        self._least_free = min(_KEPT_FREE, count_free(self._table, self._words) - _LEAST_GARBAGE)
 
     def tidy(self) -> None:
-        """Call after work that makes garbage. It takes over a millisecond even when there is little."""
-        if gc.mem_free() < self._least_free:  # type: ignore[attr-defined]
+        """Call after work that makes garbage."""
+        if count_free(self._table, self._words) < self._least_free:
             self.collect()
