@@ -8,7 +8,7 @@ from picoreed.portable import const, micropython, octets, ptr32, words
 
 _STEADY_FEEDBACK = const(10 << GAIN_BITS)  # the most gain, times 2 ** feedback
 _GAIN_SHIFT = const(6)
-_STEP_SHIFT = const(12)
+_STEP_SHIFT = const(14)  # so that the highest gain times the highest step fits 31 bits
 # The most gain times phase step: a swing of 6 kHz in what is modulated. At full level the index is 25.
 _WIDEST_SWING = const((6000 << (CYCLE_BITS - _STEP_SHIFT + GAIN_BITS - _GAIN_SHIFT)) // (25 * SAMPLE_RATE))
 

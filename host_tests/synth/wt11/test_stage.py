@@ -3,8 +3,12 @@
 import numpy as np
 import pytest
 
+from picoreed.dsp.layout import GAIN_BITS, OCTAVE_BITS, Bus, Core, Op, OpByte, Voice, VoiceByte
+from picoreed.dsp.tables import TABLES
 from picoreed.memory.storing import store_voice
-from support import measure
+from picoreed.synth.engine import new_engine
+from picoreed.voices.brightness import tame_brightness
+from support import measure, twins
 from support.rig import SINE, WT11, XG, Live, note, play, voice
 from support.sines import BOTH_MODES, on_a_sine
 
@@ -50,6 +54,17 @@ def test_full_brightness_does_not_squeal(key):
     (take,) = on_a_sine([["B0 4A 7F", note(0, 0.3, key)]], 0.3, XG, text)
     frequencies, amplitudes = measure.spectrum(take.left(0.1, 0.3))
     assert np.sum(amplitudes[frequencies > 18000] ** 2) < 0.01 * np.sum(amplitudes**2)
+
+
+def test_the_limit_holds_for_a_loud_modulator_far_above_the_sample_rate():
+    core = new_engine(1)
+    one, op = Core.VOICES, Core.VOICES + Voice.OPS
+    memoryview(core).cast("B")[4 * one + VoiceByte.OPERATORS] = 1
+    memoryview(core).cast("B")[4 * op + OpByte.TARGET] = Bus.PART + 1
+    core[one + Voice.MODULATOR_LOSS] = -1 << OCTAVE_BITS  # twice the voice's own gain
+    core[op + Op.GAIN], core[op + Op.STEP] = 1 << GAIN_BITS, 1 << 30
+    twins.compare(tame_brightness, memoryview(core)[one:], TABLES, bytearray(4))
+    assert core[op + Op.GAIN] == 1 << GAIN_BITS - 1
 
 
 def test_the_power_up_sound_has_a_little_room_and_a_loaded_voice_has_none():
