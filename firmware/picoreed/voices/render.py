@@ -59,6 +59,8 @@ def _ease(voice: ptr32, before: ptr32) -> None:
         rise = 6
     else:
         voice_bytes[VoiceByte.EASING] -= 1
+        if not voice_bytes[VoiceByte.EASING]:
+            voice_bytes[VoiceByte.HOLDS] &= ~Hold.BREATH
     op = words(voice, Voice.OPS)
     for index in range(voice_bytes[VoiceByte.OPERATORS] * (1 - voice_bytes[VoiceByte.FADING])):
         op_bytes = octets(op, 0)
@@ -100,10 +102,10 @@ def advance_voice(core: ptr32, tables: ptr32, part: ptr32, voice: ptr32, before:
         advance_four_op(voice, before, words(part, Part.BIAS_LOSS), words(tables, EXP), carrier_loss, has_moved)
     if voice[Voice.MODULATOR_LOSS] < 0:
         tame_brightness(voice, tables, before)
+    if not has_moved:  # one test, for most blocks, in place of the two below
+        return
     if voice_bytes[VoiceByte.EASING]:
         _ease(voice, before)
-    elif voice_bytes[VoiceByte.HOLDS] & Hold.BREATH:
-        voice_bytes[VoiceByte.HOLDS] &= ~Hold.BREATH
     if not turn & _SURVEY_MASK:
         if int(is_six_op(voice)):
             survey_six_op(voice, words(tables, EXP), carrier_loss)

@@ -252,8 +252,9 @@ def _reload_voice(core: ptr32, tables: ptr32, state: ptr8, slot: int) -> int:
             instrument = octets(state, Wt11.FIRST_INSTRUMENT + number * Instrument.SIZE)
             patch = octets(instrument, Instrument.PATCH)
             if patch[Patch.KIND] == voice_bytes[VoiceByte.KIND]:
-                if core[Core.TURNS] and (core[Core.BLOCK] - core[Core.TURNED_AT]) & CLOCK_MASK < _TURNING_BLOCKS:
-                    voice_bytes[VoiceByte.EASING] = voice_bytes[VoiceByte.STARTED] * EASING_BLOCKS
+                since_turn = (core[Core.BLOCK] - core[Core.TURNED_AT]) & CLOCK_MASK
+                if core[Core.TURNS] and since_turn < _TURNING_BLOCKS and voice_bytes[VoiceByte.STARTED]:
+                    voice_bytes[VoiceByte.EASING] = EASING_BLOCKS
                 load_voice(core, tables, patch, slot)
                 shape_voice(core, tables, instrument, slot)
             else:
