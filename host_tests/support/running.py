@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from picoreed.dsp.layout import LIMITER_UNITY, Core
+from picoreed.loader.layout import MORE_STACK, RAM_PART_END
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed_tools.bench import workload
 from picoreed_tools.boards import load_board
@@ -27,7 +28,7 @@ BOARDS = {  # with MHz, voices and cores
 }
 
 _CUE_PIN = 14  # each change of its level says that a line is on its way
-_STACK, _STACK_BYTES = 0x20040000, 8192
+_STACK, _STACK_BYTES = RAM_PART_END, 8192 + MORE_STACK
 _TIMER = 0x40054000
 _MAIN_ENDING = f"""pass
 import gc, machine, rp2, sys, time, uctypes
