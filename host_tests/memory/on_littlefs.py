@@ -103,15 +103,15 @@ def boot_after(blocks, name):
 
 
 def power_cuts(rounds):
-    flash, saves = new_flash(), []
+    """One save at a time, for the heap has no room for all their results."""
+    flash = new_flash()
     memories = Memories("/flash")
     for generation in range(1, int(rounds) + 1):
         for name in SIZES:
             flash.cuts, before = [], memories.generations()
             memories.save(name, generation)
             boots = [dict(boot_after(blocks, name), step=kind) for kind, blocks in flash.cuts]
-            saves.append({"name": name, "before": before, "boots": boots})
-    return saves
+            yield {"name": name, "before": before, "boots": boots}
 
 
 def library_at(root):
@@ -217,4 +217,6 @@ def full(free_blocks):
 
 
 if __name__ == "__main__":
-    json.dump(globals()[sys.argv[1]](*sys.argv[2:]), sys.stdout)
+    results = globals()[sys.argv[1]](*sys.argv[2:])
+    for result in results if hasattr(results, "send") else (results,):
+        print(json.dumps(result))

@@ -252,7 +252,8 @@ def on_littlefs(tmp_path_factory):
     def run(*arguments):
         done = subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
-        return json.loads(done.stdout)
+        results = [json.loads(line) for line in done.stdout.splitlines()]
+        return results if len(results) > 1 else results[0]
 
     return run
 
