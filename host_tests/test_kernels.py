@@ -43,6 +43,7 @@ def test_all_three_agree_through_random_playing():
         assert peak > 0.02
         with live.running():
             store_performance(live.module.wt11, live.module.store, 0)
+    live.send("B0 00 3F B0 20 01")
     live.send("F0 43 10 4C 00 00 7E 00 F7", "F0 7F 7F 0A 01 09 24 07 40 F7")  # a drum's level, relative to the kit's
     assert set(kernels.__all__) - set(calls) == {"govern", "shape_pwm", "next_call", "post"}
 

@@ -9,6 +9,7 @@ from picoreed.memory.packing import clamp_fields, copy_bytes, pack_fields, unpac
 from picoreed.midi.checksum import checksum
 from picoreed.midi.classifying import classify
 from picoreed.midi.parser import next_message
+from picoreed.synth.bank_select import select_bank
 from picoreed.synth.perform import perform
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "perform",
     "post",
     "render_block",
+    "select_bank",
     "shape_pwm",
     "unpack_fields",
 ]

@@ -71,6 +71,7 @@ class Module:
         self.panel: Switches
         self.play_knobs: Callable[[], None]  # that have been learnt
         self._is_mpe = 0
+        self._is_talking = False  # a SysEx is on its way in or out
         self.saving = Saving(core, self.store, self.wt11)
         self.stepper = Stepper(self)
         self.on_settings: Callable[[], None] | None = None  # is called after each change
@@ -207,6 +208,13 @@ class Module:
 
     def tick(self, now: int) -> bool:
         """Call every few milliseconds, once the ports have been read. False if the next call is in no hurry."""
+        self.watch_input(now)
+        is_busy = self.keep_up(now)
+        self.mode.set_up_effects()
+        return is_busy
+
+    def watch_input(self, now: int) -> None:
+        """A board reads its ports between the parts of a `tick`."""
         self.now = now
         watch = self.song_watch
         if watch.new_programs:
@@ -215,10 +223,12 @@ class Module:
             pause_din(self.core)  # so that nothing falls between the two modes
             self.xg().expect_song()
             self.set_mode(XG_MODE, list(watch.so_far()))
-        is_talking = self.reception.watch_ports(now)
+        self._is_talking = self.reception.watch_ports(now)
+
+    def keep_up(self, now: int) -> bool:
         self.play_knobs()
-        is_busy = self.mode.tick(now) or is_talking
-        self.has_littered |= self.saving.tick(now, is_talking)
+        is_busy = self.mode.tick(now) or self._is_talking
+        self.has_littered |= self.saving.tick(now, self._is_talking)
         for port in self.ports:
             is_busy |= port.sensing
         return is_busy

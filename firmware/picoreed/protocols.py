@@ -12,7 +12,7 @@ from picoreed.midi.port import Port
 from picoreed.synth.song_watch import SongWatch
 
 Job = Iterable[bytes | bytearray | memoryview | int]  # see Outbox
-Chore = Callable[[int], None]  # is given the time every few ms, and must be brief
+Chore = Callable[[int], object]  # is given the time every few ms, and must be brief
 
 
 class Mode(Protocol):
@@ -35,6 +35,9 @@ class Mode(Protocol):
 
     def tick(self, now: int, /) -> bool:
         """False if the next call is in no hurry."""
+
+    def set_up_effects(self) -> bool:
+        """One step of putting a change in force. True if the next should follow at once."""
 
 
 class Dialect(Protocol):

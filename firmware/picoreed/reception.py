@@ -8,10 +8,10 @@ from picoreed.cores.handover import Waiting, is_shared, settle, tell
 from picoreed.dsp.layout import Core, Handover
 from picoreed.dsp.tables import TABLES
 from picoreed.faults import Refused
-from picoreed.kernels import classify, copy_bytes, perform, post
+from picoreed.kernels import classify, copy_bytes, perform, post, select_bank
 from picoreed.memory.set_list_format import IS_LEARNING
 from picoreed.memory.settings_format import Setting
-from picoreed.midi.codes import CHANNELS, Status
+from picoreed.midi.codes import CHANNELS, Controller, Status
 from picoreed.midi.parser_layout import CUT_SHORT, OVERRUN, SYSEX_CAPACITY, SYSEX_OWNER, WHOLE, Parser
 from picoreed.midi.sysex_kinds import NAME_BITS, PACE_BITS, SYSEX_KINDS, Name, Pace
 from picoreed.portable import const, micropython
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from picoreed.protocols import Hub, Script
 
 _WHOLE_SYSEX = const(Status.SYSEX << 16 | WHOLE)
+_BANK_SELECT_MASK = const(0xF07F00 - (Controller.FINE << 8))
 _SHORT = const(13)  # bytes: a parameter change of any dialect
 _IN_HAND = const(0xFF)  # owns the SysEx buffer while its message is still needed
 
@@ -79,19 +80,24 @@ class Reception:
         if self.diverted and self._offer(port, message):
             return True
         if message < Status.SYSEX << 16:
+            if message >> 16 & 0xF0 == Status.PROGRAM:  # before it is posted, or it would wait for core 1 to count it
+                self._act(port, message)
             play, core, tables, state, watched = self.stage
             pedals = int(watched) if message >> 16 & 0xF0 == Status.CONTROL else 0
             if pedals and (message >> 8 & 0x7F == pedals & 0xFF or message >> 8 & 0x7F == pedals >> 8 & 0xFF):
                 self._act(port, message)
                 return True
+            if message & _BANK_SELECT_MASK == Status.CONTROL << 16 and not is_played:  # nor must it wait for this
+                select_bank(core, state, message)
+                return True
             while not is_played and play(core, tables, state, message):
                 Waiting.nudge()
-            if message >> 16 & 0xF0 != Status.PROGRAM and not pedals & IS_LEARNING:
-                return True
-        elif message != _WHOLE_SYSEX:
+            if pedals & IS_LEARNING:
+                self._act(port, message)
+        elif message == _WHOLE_SYSEX:
+            self._act(port, message)
+        else:
             self._system(port, message)
-            return True
-        self._act(port, message)
         return True
 
     def _offer(self, port: "Port", message: int) -> bool:
@@ -148,15 +154,13 @@ class Reception:
             copy_bytes(self._buffer, 0, self._short[length], length)
             self._buffer[SYSEX_OWNER] = 0
         try:
-            settle(module.core)  # for a bank select, or a controller that a parameter is to override
+            settle(module.core)  # for a note in the last sound, or a controller that a parameter is to override
             if message == _WHOLE_SYSEX:
                 self._sysex(port, kind & NAME_BITS)
             elif message >> 16 & 0xF0 == Status.CONTROL:
                 module.stepper.hear(message >> 16 & 0x0F, message >> 8 & 0x7F, message & 0x7F)
             else:
                 module.program(message >> 16 & 0x0F, message >> 8 & 0x7F)
-            if self.serving:
-                settle(module.core)  # before core 1 goes on with what is behind it
         finally:
             self.serving, self._pace = None, Pace.ASIDE
             if length >= _SHORT:

@@ -4,9 +4,13 @@ import random
 
 import pytest
 
+from picoreed.cores.handover import Waiting
 from picoreed.cores.layout import LINE_ERRORS, Call, Plane
+from picoreed.dsp.effects.layout import TAIL, Effects, Setting, Unit
 from picoreed.dsp.layout import Core, Handover
+from picoreed.memory.performance_format import Performance
 from picoreed.memory.preset_format import Second
+from picoreed.memory.storing import store_performance
 from picoreed.memory.xg_layout import Channel
 from picoreed.synth.wt11.layout import Wt11
 from support.rig import WT11, XG, Live
@@ -195,3 +199,42 @@ def test_programs_by_din_show_a_song_as_they_do_on_one_core():
     cores.arrive(cores.din, XG_ON, "C0 18 C1 19 C2 21")
     cores.run()
     assert cores.core[Core.CHANNELS_PLAYED] == 0b111
+
+
+def test_a_program_change_by_usb_finds_its_bank_without_waiting_for_core_1(monkeypatch):
+    cores = TwoCores(XG)
+    monkeypatch.setattr(Waiting, "nudge", lambda: pytest.fail("core 0 waits"), raising=False)
+    cores.arrive(cores.usb, "B2 00 3F B2 20 05 C2 07")
+    with cores.live.running():
+        for _ in range(3):
+            cores.step_core_0()
+    assert cores.module.xg().parts[2].values[1:4] == bytes([63, 5, 7])
+
+
+@pytest.mark.parametrize("effect", [0, 2, 6, 7])
+def test_an_effect_that_changes_in_steps_under_a_tail_ends_as_on_one_core(monkeypatch, effect):
+    def units_after_the_change(live, catch_up):
+        def tick():
+            with live.running():
+                live.module.tick(0)
+                catch_up()
+
+        for slot, number in enumerate((8, effect)):
+            live.module.wt11.performance[Performance.EFFECT] = number
+            with live.running():
+                store_performance(live.module.wt11, live.module.store, slot)
+        core = live.module.core
+        for program in range(2):
+            core[core[Core.END] + Unit.LIFE] = program  # so that there is a tail
+            with live.running():
+                live.module.program(0, program)
+                catch_up()
+            for _ in range(3):
+                tick()
+        starts = range(core[Core.END] + Unit.WANTED, core[Core.END] + Effects.UNITS_END, Unit.WORDS)
+        return [list(core[start : start + Setting.WORDS]) for start in starts]
+
+    cores = TwoCores(WT11)
+    monkeypatch.setattr(Waiting, "nudge", cores.run_core_1, raising=False)
+    units = units_after_the_change(cores.live, cores.run_core_1)
+    assert units == units_after_the_change(Live(), tuple) and units[TAIL][Setting.KIND]

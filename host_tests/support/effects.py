@@ -75,13 +75,13 @@ def wt11(effect, time):
 
 
 def type_defaults(number, msb, lsb):
-    xg.load_defaults(number, msb, lsb, parameters := [0] * 16)
-    return parameters
+    xg.load_defaults(number, msb, lsb, parameters := array("i", [0] * 16))
+    return list(parameters)
 
 
 def slot(number, msb, lsb=0, part=xg.SYSTEM, level=64, pan=64, to_reverb=0, to_chorus=0, **changes):
     """An XG type with its defaults, but for changes such as `p1=5`."""
-    parameters = type_defaults(number, msb, lsb)
+    parameters = array("i", type_defaults(number, msb, lsb))
     for name, value in changes.items():
         parameters[int(name[1:]) - 1] = value
     return [("routing", number, part, level, pan, to_reverb, to_chorus), ("effect", number, msb, lsb, parameters)]

@@ -7,7 +7,13 @@ from picoreed.dsp.mixer import add_scaled, clear
 from picoreed.portable import micropython, ptr32, words
 from picoreed.synth.effects import Rack, wt11, xg
 
-CALLS = {"wt11": wt11.set_wt11_effect, "effect": xg.set_effect, "routing": xg.set_routing, "silence": Rack.silence}
+
+def _set_wt11_effect(rack, effect, time):
+    wt11.draft_wt11_effect(rack, effect, time, 0, wt11.WT11_SAMPLES)
+    wt11.publish_wt11_effect(rack, effect)
+
+
+CALLS = {"wt11": _set_wt11_effect, "effect": xg.set_effect, "routing": xg.set_routing, "silence": Rack.silence}
 
 
 @micropython.viper

@@ -4,6 +4,8 @@ from contextvars import Context
 from functools import cache, partial
 
 from picoreed import kernels
+from picoreed.memory.voices import mend_patch, unpack_patch
+from picoreed.synth.wt11.loading import give_from_bank_i, give_patch
 from picoreed_tools.emulator.core import Routine
 from picoreed_tools.engine.host import TWINS
 from picoreed_tools.wasm import Machine
@@ -41,5 +43,10 @@ def shadow_kernels(live, calls):
         calls[twin.__name__] += 1
         return compare(twin, *arguments)
 
-    twins = [getattr(kernels, name) for name in kernels.__all__]
+    twins = [getattr(kernels, name) for name in kernels.__all__] + [
+        unpack_patch,
+        mend_patch,
+        give_patch,
+        give_from_bank_i,
+    ]
     live.kernels = {twin: partial(shadow, twin) for twin in twins}

@@ -39,6 +39,7 @@ _MESSAGES_MEANWHILE = const(8)  # from each port, between two steps of work on f
 _DEEPEST_FOR_NOTES = const(9500)  # bytes of the stack, which has 12,000
 _DEEPEST_FOR_RESETS = const(5600)
 _STEPS_BETWEEN_TIDYING = const(192)  # each makes some garbage
+_OWN_CHORES = const(4)
 _NONE_DUE = const(-1)
 _ALERT_MS = const(500)  # after the last sound, before a lone core may sleep and so add up to 1 ms to a note
 _WATCHDOG_MS = const(8000)
@@ -59,11 +60,11 @@ class App:
         self.timers: list[Callable[[], bool]] = []  # called between any two chores. True keeps the core from sleeping
         self.script: BoardScript | None = None
         self.display: Display | None = None
-        self._own_chores: tuple[Callable[[int], object], ...] = (self._keep_house, module.tick)
+        self._own_chores: tuple[Chore, ...] = (self._show_life, self._keep_house, module.watch_input, module.keep_up)
         self.tidier = Tidier()
         self._next_chore = _NONE_DUE
         self._is_running = self._has_read_on = False
-        self._chores_at = self._sounded_at = self._flash_steps = 0
+        self._chores_at = self._sounded_at = self._flash_steps = self._was_played = 0
         self._messages = 0  # since the chores
         self._may_sleep = True
         self._watchdog: Any = None
@@ -194,16 +195,20 @@ class App:
                 break
 
     def _do_chore(self) -> None:
-        """Those in `chores`, which may come and go, and then the loop's own."""
-        index, count = self._next_chore, len(self.chores)
-        self._next_chore = index + 1 if index <= count else _NONE_DUE
+        """Those in `chores`, which may come and go, then the loop's own, and last any change of effects."""
+        index = self._next_chore
+        own = index - len(self.chores)
+        self._next_chore = index + 1 if own < _OWN_CHORES else _NONE_DUE
         try:
-            (self.chores[index] if index < count else self._own_chores[index > count])(self._chores_at)
+            if own < _OWN_CHORES:
+                (self.chores[index] if own < 0 else self._own_chores[own])(self._chores_at)
+            elif self.module.mode.set_up_effects():
+                self._next_chore = index
         finally:
-            if self.module.reception.put_off:
+            if self.module.reception.put_off:  # which is seldom, and quicker to ask than to call
                 self.module.reception.catch_up()
 
-    def _keep_house(self, now: int) -> None:
+    def _show_life(self, now: int) -> None:
         core = self.module.core
         if core[Core.BLOCK] != self._fed_at_block:  # a dead audio interrupt is a hang too
             self._fed_at_block = core[Core.BLOCK]
@@ -212,14 +217,18 @@ class App:
             self._sounded_at, self._may_sleep = now, False
         elif not self._may_sleep:
             self._may_sleep = since(self._sounded_at, now) >= _ALERT_MS
-        is_played = core[Core.PLAYED]
-        self.led.update(now, is_played)
+        self._was_played = core[Core.PLAYED]
         core[Core.PLAYED] = 0
+        self.led.update(now, self._was_played)
+
+    def _keep_house(self, now: int) -> None:
+        core = self.module.core
         is_replying = self._send_replies(now)
         if is_replying or self.module.has_littered:
             self.module.has_littered = False
             self.tidier.tidy()
-        if self.eraser and self.eraser.tick(now, is_played or is_replying or core[Core.SOUNDING] or core[Core.PEAK]):
+        is_busy = self._was_played or is_replying or core[Core.PLAYED] or core[Core.SOUNDING] or core[Core.PEAK]
+        if self.eraser and self.eraser.tick(now, is_busy):
             self.module.has_littered = True
 
     def _send_replies(self, now: int) -> bool:

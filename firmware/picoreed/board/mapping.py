@@ -50,6 +50,7 @@ class MappedBanks(BankFiles):
         self._device = device
         self._present = super().present()
         self._blocks = array("H", bytes(2 * len(self._present)))
+        self._lengths = array("H", self._blocks)
         self._second_blocks: dict[int, int] = {}
         for bank, is_there in enumerate(self._present):
             if is_there:
@@ -64,11 +65,15 @@ class MappedBanks(BankFiles):
     def _find(self, bank: int) -> None:
         self._present[bank] = super().read(bank, HEADER_SIZE + BANK_FILE_SIZE - 1, bytearray(1))
         self._blocks[bank] = self._device.last_read
+        self._lengths[bank] = super().length(bank)
         if self.length(bank) > ADDITIONS_START and super().read(bank, SECTOR, bytearray(1)):
             self._second_blocks[bank] = self._device.last_read
 
     def present(self) -> bytearray:
         return self._present
+
+    def length(self, bank: int) -> int:
+        return self._lengths[bank]
 
     def read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
         if not self._present[bank]:

@@ -1,7 +1,8 @@
 """Core 1's reading of the DIN ring.
 
 Both cores parse the same ring, each for itself. Core 1 goes first and plays the channel messages. Core 0 follows, up to
-Handover.PLAYED_TO, and sees to program changes and SysEx. What depends on one of those waits for Handover.DONE_TO.
+Handover.PLAYED_TO, and sees to program changes and SysEx. What depends on one of those waits for Handover.DONE_TO,
+and for the orders that core 0 has posted.
 """
 
 from picoreed.cores.layout import DEFERRED_SLOTS, EVERY_CHANNEL, LINE_ERRORS, NONE_YET, Plane
@@ -92,7 +93,8 @@ def next_from_din(plane: ptr32, core: ptr32, registers: ptr32, ring: ptr8) -> in
         forget_waiting(plane)  # the writer has lapped core 0, which will find that out, and let go of the keys
         parser[Parser.POSITION] = written
         parser[Parser.STATUS] = 0
-    if (handover[Handover.DONE_TO] - plane[Plane.WAIT_FOR]) & POSITION_MASK < _HALF_A_LAP:
+    past = (handover[Handover.DONE_TO] - plane[Plane.WAIT_FOR]) & POSITION_MASK  # first, for it is written last
+    if past < _HALF_A_LAP and handover[Handover.TAKEN] == handover[Handover.GIVEN]:
         plane[Plane.WAITING] = 0
     if not plane[Plane.WAITING]:
         deferred = int(_next_deferred(plane, core))

@@ -16,3 +16,20 @@ def within(value: int, low: int, high: int) -> int:
     if value > high:
         return high
     return value
+
+
+@micropython.viper
+def quotient(dividend: int, divisor: int) -> int:
+    """`//`, for which the chip has no instruction. Neither is negative, and `dividend` is below 2**30."""
+    bit = 1
+    while divisor < dividend:
+        divisor <<= 1
+        bit <<= 1
+    result = 0
+    while bit:
+        if dividend >= divisor:
+            dividend -= divisor
+            result |= bit
+        divisor >>= 1
+        bit >>= 1
+    return result

@@ -18,7 +18,7 @@ import utime
 from picoreed.hw.usb_descriptors import CONFIGURATION, DEVICE, MAX_PACKET, MIDI_IN, MIDI_OUT, STRINGS
 from picoreed.hw.usb_link import BUFFERS, FRAME_NUMBER, FREE, MAIN_CONTROL, MOST_UNREAD, READ_TICKS, SUBMITTED, Link
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
-from picoreed.midi.usb_layout import SPAN_BITS, SYSEX_CODE, Packer
+from picoreed.midi.usb_layout import NOTE_ON_CODE, PACKET_SIZE, SPAN_BITS, SYSEX_CODE, Packer
 from picoreed.midi.usb_packets import pack_events, unpack_events
 from picoreed.portable import const
 
@@ -131,9 +131,13 @@ class Usb:
         state = self._state
         self._app.polled = self._others  # first, or a callback from here on would be missed
         if state[Link.IS_UP]:
-            if state[Link.OUT] >= 0:
-                state[Link.END] = unpack_events(state[Link.OUT], state[Link.END], self._received, self.port.ring)
+            size = state[Link.OUT]
+            if size >= 0:
+                state[Link.END] = unpack_events(size, state[Link.END], self._received, self.port.ring)
                 state[Link.OUT] = FREE
+                if self._received[size - PACKET_SIZE] & 0x0F == NOTE_ON_CODE:  # asking for more takes 0.2 ms
+                    self._app.polled = self._app.inputs
+                    return state[Link.END]
             unread = (state[Link.END] - self.last_reader[Parser.POSITION]) & POSITION_MASK
             if unread:
                 self._app.polled = self._app.inputs

@@ -118,6 +118,8 @@ PATCH_SIZE = VOICE_SIZE + len(_PLAYING_FIELDS)
 
 VOICE_PLAN = plan(VOICE_FIELDS)
 INIT_VOICE = defaults(VOICE_FIELDS)
+VOICE_RULES = VOICE_PLAN + INIT_VOICE  # both, for a twin, which takes only four arguments
+INIT_VOICE_START = len(VOICE_PLAN)  # in those
 INIT_PACKED_VOICE = bytes(
     sum(field.default << field.shift for field in VCED_FIELDS + ACED_FIELDS if field.byte == byte)
     for byte in range(PACKED_VOICE_SIZE)

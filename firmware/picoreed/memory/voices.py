@@ -2,13 +2,13 @@
 
 from picoreed.dsp.layout import OPERATORS, Bus, VoiceKind
 from picoreed.dsp.tables import ROUTES, TABLES
-from picoreed.kernels import clamp_fields, unpack_fields
+from picoreed.memory.packing import clamp_fields, copy_bytes, unpack_fields
 from picoreed.memory.six_op_voices import make_six_op_follow_breath
 from picoreed.memory.voice_format import (
     ACED2_START,
     ACED_START,
     BIAS_VALUES,
-    INIT_VOICE,
+    INIT_VOICE_START,
     NO_BIAS,
     PACKED_FOOT_TREMOLO,
     PACKED_FOOT_VIBRATO,
@@ -17,12 +17,12 @@ from picoreed.memory.voice_format import (
     PACKED_VOICE_SIZE,
     PATCH_OP_SIZE,
     UNUSED_TAIL,
-    VOICE_PLAN,
+    VOICE_RULES,
     VOICE_SIZE,
     Patch,
     PatchOp,
 )
-from picoreed.portable import const, micropython, ptr8
+from picoreed.portable import const, micropython, octets, ptr8
 
 _FOLLOWING_CARRIER = const(7)  # EG bias sensitivity
 _FOLLOWING_MODULATOR = const(3)
@@ -31,20 +31,22 @@ _STORED_PLACES = b"\0\2\1\3"  # of the operators, in the order of ROUTES
 
 def unpack_built_in(packed: bytearray | memoryview, patch: bytearray | memoryview) -> None:
     """The build has checked these, so they need no repair."""
-    unpack_fields(VOICE_PLAN, packed, patch, VOICE_SIZE)
-    _finish_unpacking(packed, patch, False)
+    unpack_patch(VOICE_RULES, packed, patch, False)
 
 
 def unpack_voice(packed: bytearray | memoryview, patch: bytearray | memoryview) -> None:
     """A voice from someone's bank, as an editor is to see it. It is not yet safe to play."""
-    unpack_fields(VOICE_PLAN, packed, patch, VOICE_SIZE)
-    _finish_unpacking(packed, patch, True)
+    unpack_patch(VOICE_RULES, packed, patch, True)
 
 
 @micropython.viper
-def _finish_unpacking(packed: ptr8, patch: ptr8, is_foreign: int) -> None:
+def unpack_patch(rules: ptr8, packed: ptr8, patch: ptr8, is_foreign: int) -> None:
+    """`rules` are VOICE_RULES."""
+    unpack_fields(rules, packed, patch, VOICE_SIZE)
     bias = patch[Patch.PRESSURE_PITCH_BIAS] + NO_BIAS
-    patch[Patch.PRESSURE_PITCH_BIAS] = bias - BIAS_VALUES if bias >= BIAS_VALUES else bias
+    if bias >= BIAS_VALUES:
+        bias -= BIAS_VALUES
+    patch[Patch.PRESSURE_PITCH_BIAS] = bias
     patch[Patch.MUTED_OPERATORS] = 0
     patch[Patch.KIND] = VoiceKind.FOUR_OP
     if not is_foreign:
@@ -64,28 +66,24 @@ def _finish_unpacking(packed: ptr8, patch: ptr8, is_foreign: int) -> None:
         or patch[Patch.OP1_EG_SHIFT]
     ):
         junk_start = ACED_START
-    if junk_start < VOICE_SIZE:
-        initial = ptr8(INIT_VOICE)
-        for field in range(junk_start, VOICE_SIZE):
-            patch[field] = initial[field]
+    copy_bytes(rules, INIT_VOICE_START + junk_start, octets(patch, junk_start), VOICE_SIZE - junk_start)
 
 
 def make_playable(patch: bytearray | memoryview) -> None:
     """Mend what editors are known to get wrong, and bring every field into its range."""
-    if patch[Patch.KIND] == VoiceKind.FOUR_OP:  # the other kind is made playable
-        _mend(patch)
-        clamp_fields(VOICE_PLAN, patch, patch, VOICE_SIZE)
+    mend_patch(VOICE_RULES, patch)
 
 
 @micropython.viper
-def _mend(patch: ptr8) -> None:
+def mend_patch(rules: ptr8, patch: ptr8) -> None:
+    if patch[Patch.KIND] != VoiceKind.FOUR_OP:  # the other kind is made playable
+        return
     pitch_envelope = 0
     for field in range(Patch.PITCH_RATE1, ACED_START):
         pitch_envelope |= patch[field]
     if not pitch_envelope:  # read literally, four octaves flat
-        initial = ptr8(INIT_VOICE)
         for field in range(Patch.PITCH_RATE1, ACED_START):
-            patch[field] = initial[field]
+            patch[field] = rules[INIT_VOICE_START + field]
     if not patch[Patch.BREATH_PITCH_BIAS]:  # 0 is nearly always "unset", and 1 bends just as far
         patch[Patch.BREATH_PITCH_BIAS] = NO_BIAS
     if not patch[Patch.PRESSURE_PITCH_BIAS]:
@@ -93,6 +91,7 @@ def _mend(patch: ptr8) -> None:
     for field in range(PatchOp.VELOCITY, OPERATORS * PATCH_OP_SIZE, PATCH_OP_SIZE):
         if patch[field] > 7 and patch[field] < 15:  # the V50's negative sensitivities: packed, they play as positive
             patch[field] -= 7
+    clamp_fields(rules, patch, patch, VOICE_SIZE)
 
 
 def follow_breath(patch: bytearray | memoryview) -> None:

@@ -44,7 +44,14 @@ from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.six_op_voices import make_six_op_patch
 from picoreed.memory.store import CURRENT_FILE, HEADER_SIZE
 from picoreed.memory.tx81z_format import NO_ENTRY
-from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, NO_TRANSPOSE, PACKED_VOICE_SIZE, VOICE_SIZE, Patch
+from picoreed.memory.voice_format import (
+    BANK_VOICES,
+    NAME_LENGTH,
+    NO_TRANSPOSE,
+    PACKED_VOICE_SIZE,
+    VOICE_SIZE,
+    Patch,
+)
 from picoreed.memory.voices import make_playable, unpack_built_in, unpack_voice
 from picoreed.portable import const
 
@@ -112,11 +119,13 @@ class Wt11Memory:
         return self._current[_SELECTED] % ALL_PERFORMANCES
 
     def selection(self) -> bytes:
-        """For an editor: Flags, `selected`, the edit buffer's voice number in two bytes, and the function settings."""
+        """For an editor: Flags, `selected`, the edit buffer's voice in two bytes, its mutes, and the functions."""
         current, six_op = self._current, self.six_op
         has_own = self.is_six_op() and six_op.settings() is not six_op.functions
         flags, number = current[_FLAGS] | Flag.OWN_SETTINGS * has_own, current[_VOICE_NUMBER]
-        return bytes((flags, self.selected(), number >> 7, number & 0x7F)) + bytes(six_op.functions)
+        return bytes((flags, self.selected(), number >> 7, number & 0x7F, self.muted_operators)) + bytes(
+            six_op.functions
+        )
 
     def is_single(self) -> bool:
         return bool(self._current[_FLAGS] & Flag.SINGLE)
@@ -180,6 +189,10 @@ class Wt11Memory:
     def edited_voice(self) -> int:
         """The key of the voice that the edit buffer stands in for."""
         return self._current[_VOICE_SOURCE] << SOURCE_SHIFT | self._current[_VOICE_NUMBER]
+
+    def plays_bank_i_as_stored(self) -> bool:
+        """Whether a voice key below BANK_VOICES is simply that slot of `voices`."""
+        return not self._current[_FLAGS] & (Flag.SINGLE | Flag.VOICE_EDITED)
 
     def is_editing(self, key: int) -> bool:
         return key == self.edited_voice()

@@ -330,8 +330,6 @@ CONTROLLER_PARAMETERS = _by_controller(
 CONTROLLER_SWITCHES = _by_controller(
     dict.fromkeys(range(Controller.ALL_SOUND_OFF), Multi.RECEIVE_CONTROLLERS)
     | {
-        Controller.BANK: Multi.RECEIVE_BANK,
-        Controller.BANK_FINE: Multi.RECEIVE_BANK,
         Controller.WHEEL: Multi.RECEIVE_WHEEL,
         Controller.VOLUME: Multi.RECEIVE_VOLUME,
         Controller.PAN: Multi.RECEIVE_PAN,

@@ -12,6 +12,7 @@ SPAN_BITS = 14  # enough for an index into any chunk
 
 SYSEX_CODE = 0x4  # three bytes, with more to come. Adding 1, 2 or 3 gives the code that ends a SysEx with so many.
 FIRST_CHANNEL_CODE = 0x8  # from here the code is the status byte's high nibble
+NOTE_ON_CODE = 0x9
 REAL_TIME_CODE = 0xF
 
 # The number of MIDI bytes by code. Then, at SYSTEM_CODES, the code for each of F0 to F7, or 0 if it starts nothing.

@@ -6,6 +6,7 @@ from picoreed.dsp.ranges import within
 from picoreed.memory.settings_format import BREATH_CC7, BREATH_CC11, BREATH_PRESSURE, XG_MODE
 from picoreed.midi.codes import CHANNELS, Controller, Rpn, Status
 from picoreed.portable import const, halves, inline, micropython, ptr8, ptr16, ptr32, signed16, words
+from picoreed.synth.bank_select import select_bank
 from picoreed.synth.breath import is_song, sense_breath
 from picoreed.synth.keys import all_sound_off
 from picoreed.synth.lanes import follow_controller, reset_lanes
@@ -115,6 +116,9 @@ def _take_message(core: ptr32, tables: ptr32, state: ptr8, message: int) -> None
     channel = kind & 0x0F
     kind -= channel
     core[Core.PLAYED] = 1
+    if kind == Status.CONTROL and not first & ~Controller.FINE:
+        select_bank(core, state, message)
+        return
     core[Core.CHANNEL] = channel
     lane = halves(core, 2 * Core.LANES + channel * Lane.HALVES)
     rpn = Rpn.NULL

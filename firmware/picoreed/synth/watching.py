@@ -18,9 +18,7 @@ _NO_PLACE = const(-1)
 
 @micropython.viper
 def _place_of(controller: int) -> int:
-    """In Lane.KEPT."""
-    if controller == Controller.BANK or controller == Controller.BANK_FINE:
-        return controller >> 5
+    """In Lane.KEPT, after the two bank selects."""
     if controller == Controller.PAN or controller == Controller.EXPRESSION:
         return 2 + (controller & 1)
     if controller == Controller.REVERB or controller == Controller.CHORUS:

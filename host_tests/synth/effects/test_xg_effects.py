@@ -1,5 +1,6 @@
 """XG's effect types, measured against its value scales."""
 
+from array import array
 from itertools import combinations
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def test_the_table_lists_just_the_parameters_that_change_the_settings(msb):
     def settings(parameters):
         core = engine({})
         xg.set_routing(Rack(core), VARIATION, 0, 64, 64, 0, 0)
-        xg.set_effect(Rack(core), VARIATION, msb, 0, parameters)
+        xg.set_effect(Rack(core), VARIATION, msb, 0, array("i", parameters))
         start = core[Core.END] + VARIATION * Unit.WORDS + Unit.WANTED
         return tuple(core[start : start + Setting.WORDS])
 
@@ -148,7 +149,7 @@ def test_wherever_the_interrupt_lands_no_two_units_have_the_same_memory(changes)
         patch.setattr(Rack, "publish", checked)
         for number, msb, part in changes:
             xg.set_routing(Rack(core), number, part, 64, 64, 0, 0)
-            xg.set_effect(Rack(core), number, msb, 0, type_defaults(number, msb, 0))
+            xg.set_effect(Rack(core), number, msb, 0, array("i", type_defaults(number, msb, 0)))
 
 
 @pytest.mark.parametrize(("offset", "milliseconds"), [(10, 1), (100, 10), (105, 15.5), (110, 23.3)])

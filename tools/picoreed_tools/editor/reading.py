@@ -26,12 +26,13 @@ _MOST_EDITS = 24  # values, by which a sound under another name can differ from 
 class _Selection(NamedTuple):
     flags: int
     number: int
+    muted: int
     functions: bytes
 
     @classmethod
     def read(cls, wire: Wire) -> "_Selection":
-        flags, number, _, _, *functions = wire.ask_own(Own.SELECTION_REQUEST, Own.SELECTION)
-        return cls(flags, number, bytes(functions))
+        flags, number, _, _, muted, *functions = wire.ask_own(Own.SELECTION_REQUEST, Own.SELECTION)
+        return cls(flags, number, muted, bytes(functions))
 
     @property
     def library_bank(self) -> int:
@@ -76,6 +77,7 @@ def glance(wire: Wire, state: State, with_banks: bool) -> State:
         setup=wire.fetch(four_op.SETUP)[0][: len(PARTS["setup"])],
         settings=wire.ask_own(Own.DUMP_REQUEST, Own.DUMP)[: len(PARTS["settings"])],
         functions=selection.functions,
+        muted=selection.muted,
         knobs=read_knobs(wire),
     )
     return state._replace(sound=_located(state, sound, selection))

@@ -15,11 +15,13 @@ from picoreed.instrument import new_module
 from picoreed.memory.library import squeeze
 from picoreed.memory.library_voices import spread
 from picoreed.memory.rows import find_row
+from picoreed.memory.voices import mend_patch, unpack_patch
 from picoreed.midi.codes import CHANNELS
 from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.port import Port
 from picoreed.synth.effects import ringing
 from picoreed.synth.engine import new_engine
+from picoreed.synth.wt11.loading import give_from_bank_i, give_patch
 from picoreed_tools import paths
 from picoreed_tools.caching import cached, fingerprint
 from picoreed_tools.engine.blocks import claim_voices, render_blocks
@@ -39,6 +41,10 @@ TWINS = (
     claim_voices,
     spread,
     squeeze,
+    unpack_patch,
+    mend_patch,
+    give_patch,
+    give_from_bank_i,
 )
 
 _RING_SIZE = 2048

@@ -19,7 +19,8 @@ from picoreed.dsp.effects.layout import (
     Tap,
 )
 from picoreed.dsp.layout import BLOCK_MICROS, FRAMES
-from picoreed.portable import const
+from picoreed.dsp.ranges import quotient
+from picoreed.portable import const, micropython, ptr32
 from picoreed.synth.effects.scales import GATES, LOSSLESS, SAMPLES_PER_NEPER, SPACES, TURN_STEP, Space
 
 if TYPE_CHECKING:
@@ -30,25 +31,27 @@ _GATE_BLUR = const(256)  # samples that the diffusers add to a gate
 _SETTLING_BLOCKS = const(40)  # for filters and diffusers to empty
 
 
-def _samples(time: int, block_size: int = HALF_FRAMES) -> int:
-    return (time * block_size * 3 + 20) // 40
+@micropython.viper
+def _samples(time: int, block_size: int) -> int:
+    return int(quotient(time * block_size * 3 + 20, 40))
 
 
+@micropython.viper
 def _root(value: int) -> int:
     root = 1 << DECAY_BITS
     while root * root > value:
-        root = (root + value // root) >> 1
+        root = (root + int(quotient(value, root))) >> 1
     return root
 
 
 def space_samples(space: int, time: int) -> int:
     """The ring that a reverb with this lead, or a gate of this length, needs to have its full size."""
-    return sum(SPACES[space]) + _samples(time) + _GAPS + LINE_GAP
+    return sum(SPACES[space]) + _samples(time, HALF_FRAMES) + _GAPS + LINE_GAP
 
 
 def delay_samples(time: int) -> int:
     """The ring that lines of this length in all need to have their full rate."""
-    return _samples(time) + 3 * LINE_GAP
+    return _samples(time, HALF_FRAMES) + 3 * LINE_GAP
 
 
 def tone(settings: "array[int]", diffusion: int, high_pass: int, low_pass: int) -> None:
@@ -72,7 +75,7 @@ def _diffused(settings: "array[int]", space: int, size: int, lead: int) -> None:
 def reverb(settings: "array[int]", space: int, tenths: int, lead_time: int, treble_tenths: int) -> None:
     """`tenths` of a second to fall by 60 dB, of which 4 kHz has so many tenths."""
     ring = settings[Setting.RING_SIZE]
-    lead = min(_samples(lead_time), ring >> 2)
+    lead = min(_samples(lead_time, HALF_FRAMES), ring >> 2)
     neper = tenths * SAMPLES_PER_NEPER
     # The space shrinks to fit, and so that no pass loses more than 6 dB, which would be heard as steps.
     size = min(WHOLE, (ring - lead - _GAPS - LINE_GAP) * WHOLE // sum(SPACES[space]), neper * 700 // SPACES[space][-1])
@@ -93,7 +96,7 @@ def reverb(settings: "array[int]", space: int, tenths: int, lead_time: int, treb
 
 
 def gate(settings: "array[int]", time: int, reverse: int) -> None:
-    length = min(_samples(time), settings[Setting.RING_SIZE] - _GAPS - sum(SPACES[Space.GATE]))
+    length = min(_samples(time, HALF_FRAMES), settings[Setting.RING_SIZE] - _GAPS - sum(SPACES[Space.GATE]))
     _diffused(settings, Space.GATE, min(WHOLE, WHOLE // 3 + length // 8), length - _GATE_BLUR)
     for step in range(GATE_STEPS):
         settings[Reverb.GATE_GAINS + step] = GATES[reverse][step]
@@ -120,32 +123,49 @@ def echo(settings: "array[int]", time: int, feedback: int, right_time: int) -> N
     delay(settings)
 
 
+@micropython.viper
+def _longest_tap(settings: ptr32, taps: int) -> int:
+    """Of those that have a bit in `taps`."""
+    longest = 0
+    for number in range(Tap.COUNT):
+        if (taps >> number) & 1 and settings[Delay.TAPS + number] > longest:
+            longest = settings[Delay.TAPS + number]
+    return longest
+
+
+@micropython.viper
+def _place_taps(settings: ptr32, lines: int, halvings: int, block_size: int) -> None:
+    """From times to places in the ring."""
+    lateness = 1  # samples that changing the rate adds
+    if block_size < HALF_FRAMES // 2:
+        lateness = 2
+    for number in range(Tap.COUNT):
+        length = int(_samples(settings[Delay.TAPS + number] >> halvings, block_size))
+        least = block_size
+        if number >= Tap.LEFT:
+            length -= lateness
+            least = 0
+        if length < least:
+            length = least
+        settings[Delay.TAPS + number] = length + settings[Delay.SECOND_LINE] * ((lines >> number) & 1)
+
+
 def delay(settings: "array[int]", lines: int = 0, damping: int = 10, fed: int = 2) -> None:
     """`lines` has a bit for each tap that is on the second line.
 
     `damping` is in tenths, and 10 is none. The input goes to the line numbered `fed`, or else to both.
     The rate is halved until the times fit. Only if the lowest is not enough are they halved too.
     """
-    first = second = 0  # the longest time on each line
-    for number in range(Tap.COUNT):
-        time = settings[Delay.TAPS + number]
-        if lines >> number & 1:
-            second = time if time > second else second
-        elif time > first:
-            first = time
+    first, second = _longest_tap(settings, ~lines), _longest_tap(settings, lines)
     room = settings[Setting.RING_SIZE] - 3 * LINE_GAP
     block_size, halvings = HALF_FRAMES, 0
     while block_size > FRAMES >> RATE_STAGES and _samples(first + second, block_size) > room:
         block_size >>= 1
     while _samples(first + second >> halvings, block_size) > room:
         halvings += 1
-    lateness = 1 + (block_size < HALF_FRAMES // 2)  # samples that changing the rate adds
     if lines:
         settings[Delay.SECOND_LINE] = (_samples(first >> halvings, block_size) + LINE_GAP + HALF_FRAMES) & -HALF_FRAMES
-    for number in range(Tap.COUNT):
-        length = _samples(settings[Delay.TAPS + number] >> halvings, block_size)
-        length = max(block_size, length) if number < Tap.LEFT else max(0, length - lateness)
-        settings[Delay.TAPS + number] = length + settings[Delay.SECOND_LINE] * (lines >> number & 1)
+    _place_taps(settings, lines, halvings, block_size)
     settings[Delay.INPUTS], settings[Delay.INPUTS + 1] = WHOLE * (fed != 1), WHOLE * (fed != 0)
     settings[Delay.LOW_PASS] = WHOLE * damping // 10
     settings[Setting.KIND] = Kind.DELAY

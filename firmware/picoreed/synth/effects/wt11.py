@@ -72,6 +72,7 @@ def samples_needed(effect: int, time: int) -> int:
 
 
 def draft_wt11_effect(rack: "Rack", effect: int, time: int, start: int, size: int) -> None:
+    """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
     is_distorted = _DISTORTION_REVERB <= effect <= _DISTORTION_ECHO  # in a unit of its own, and on by a spare bus
     settings = rack.draft(Slot.REVERB, start, size)
     _design(settings, effect, min(max(time, 0), _LONGEST_TIME))
@@ -79,9 +80,8 @@ def draft_wt11_effect(rack: "Rack", effect: int, time: int, start: int, size: in
     settings[Setting.GAINS + Mix.LEFT] = settings[Setting.GAINS + Mix.RIGHT] = UNITY // 2 if is_distorted else UNITY
 
 
-def set_wt11_effect(rack: "Rack", effect: int, time: int, start: int = 0, size: int = WT11_SAMPLES) -> None:
-    """`effect` is DSP SEL and `time` is TIME. An unknown effect is off."""
-    draft_wt11_effect(rack, effect, time, start, size)
+def publish_wt11_effect(rack: "Rack", effect: int) -> None:
+    """That has just been drafted."""
     rack.publish(Slot.REVERB)
     if _DISTORTION_REVERB <= effect <= _DISTORTION_ECHO:
         settings = rack.draft()

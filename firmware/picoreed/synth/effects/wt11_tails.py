@@ -2,27 +2,34 @@
 
 from typing import TYPE_CHECKING
 
+from picoreed.cores.handover import is_shared
 from picoreed.dsp.effects.layout import TAIL, Slot
-from picoreed.synth.effects.wt11 import WT11_SAMPLES, draft_wt11_effect, samples_needed, set_wt11_effect
+from picoreed.portable import const
+from picoreed.synth.effects.wt11 import WT11_SAMPLES, draft_wt11_effect, publish_wt11_effect, samples_needed
 
 if TYPE_CHECKING:
     from picoreed.synth.effects import Rack
 
+_NOT_STARTED = const(-1)
+
 
 class Wt11Effects:
-    """An effect is `DSP SEL << 8 | TIME`. If two do not fit, the new one is smaller until the tail has gone."""
+    """An effect is `DSP SEL << 8 | TIME`. If two do not fit, the new one is smaller until the tail has gone.
+
+    With two cores a change takes up to three steps, so that notes can come in between: ring out, draft and publish.
+    """
 
     def __init__(self, rack: "Rack") -> None:
         self._rack = rack
         self._wanted = self._playing = 0
         self._size = self._tail_size = self._needed = 0  # samples
         self._is_high = False  # the end of the memory that the playing one has
-        self.is_unfinished = False
+        self.is_unfinished = self.is_drafted = False
 
     def forget(self) -> None:
         """After the rack has been silenced."""
         self._wanted = self._playing = self._size = self._tail_size = self._needed = 0
-        self.is_unfinished = False
+        self.is_unfinished = self.is_drafted = False
 
     def change_to(self, effect: int, keeps_tail: bool) -> None:
         if effect == self._wanted:
@@ -37,6 +44,8 @@ class Wt11Effects:
         """Call often while it `is_unfinished`."""
         rack = self._rack
         if rack.is_awake(TAIL):
+            if self._playing == _NOT_STARTED:
+                self._start()
             return
         self._tail_size = 0
         if not rack.is_awake(Slot.REVERB):
@@ -44,11 +53,19 @@ class Wt11Effects:
         elif self._playing != self._wanted or self._size + self._needed <= WT11_SAMPLES:
             self._ring_out()
 
+    def publish(self) -> None:
+        if self.is_drafted:
+            self.is_drafted = False
+            publish_wt11_effect(self._rack, self._playing >> 8)
+
+    def is_half_way(self) -> bool:
+        return self.is_drafted or self._playing == _NOT_STARTED
+
     def _would_restart(self) -> bool:
         """A reverb can glide to another time."""
         if self._wanted >> 8 != self._playing >> 8 or self._room() != self._size:
             return True
-        draft_wt11_effect(self._rack, self._wanted >> 8, self._wanted & 0xFF, self._first_sample(), self._size)
+        self._draft()
         return self._rack.would_restart(Slot.REVERB)
 
     def _ring_out(self) -> None:
@@ -58,17 +75,23 @@ class Wt11Effects:
             return
         self._rack.ring_out()
         self._tail_size, self._is_high = self._size, not self._is_high
-        self._start(is_beside_tail=True)
+        self._playing, self._size, self.is_unfinished = _NOT_STARTED, 0, True
+        if not is_shared(self._rack.core):
+            self._start()
 
     def _room(self) -> int:
         return min(self._needed, WT11_SAMPLES - self._tail_size)
 
-    def _first_sample(self) -> int:
-        return WT11_SAMPLES - self._size if self._is_high else 0
-
-    def _start(self, is_beside_tail: bool = False) -> None:
-        if not (is_beside_tail or self._rack.is_awake(TAIL)):
+    def _start(self) -> None:
+        if not self._rack.is_awake(TAIL):
             self._tail_size = 0
         self._playing, self._size = self._wanted, self._room()
         self.is_unfinished = self._size < self._needed
-        set_wt11_effect(self._rack, self._wanted >> 8, self._wanted & 0xFF, self._first_sample(), self._size)
+        self._draft()
+        self.is_drafted = True
+        if not is_shared(self._rack.core):
+            self.publish()
+
+    def _draft(self) -> None:
+        start = WT11_SAMPLES - self._size if self._is_high else 0
+        draft_wt11_effect(self._rack, self._wanted >> 8, self._wanted & 0xFF, start, self._size)

@@ -6,7 +6,7 @@ from picoreed.dsp.effects.layout import FINE_GAIN_SHIFT, GUARD, MEMORY_SAMPLES, 
 from picoreed.dsp.layout import MAX_PARTS, UNITY, Core, Mix
 from picoreed.kernels import copy_bytes
 from picoreed.memory.rows import find_row
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr8, ptr32
 from picoreed.synth.effects.xg_designs import design
 from picoreed.synth.effects.xg_types import (
     DRIVE,
@@ -36,7 +36,6 @@ from picoreed.synth.effects.xg_types import (
 
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Sequence
 
     from picoreed.synth.effects import Rack
 
@@ -67,14 +66,18 @@ def _row(slot: int, type_msb: int, type_lsb: int) -> int:
     return row
 
 
+@micropython.viper
+def _copy_defaults(parameters: ptr32, rows: ptr8, row: int, high_bits: ptr8) -> None:
+    wide = rows[row + ROW_FAMILY] - Family.DELAY_LCR
+    for index in range(PARAMETERS):
+        parameters[index] = rows[row + ROW_DEFAULTS + index]
+        if wide >= 0 and index < WIDE_DEFAULTS:
+            parameters[index] |= high_bits[wide * WIDE_DEFAULTS + index] << 7
+
+
 def load_defaults(slot: int, type_msb: int, type_lsb: int, parameters: "array[int]") -> None:
     """The 16 values that choosing this type loads."""
-    row = _row(slot, type_msb, type_lsb)
-    wide = ROWS[row + ROW_FAMILY] - Family.DELAY_LCR
-    for index in range(PARAMETERS):
-        parameters[index] = ROWS[row + ROW_DEFAULTS + index]
-    for index in range(WIDE_DEFAULTS if wide >= 0 else 0):
-        parameters[index] |= HIGH_BITS[wide * WIDE_DEFAULTS + index] << 7
+    _copy_defaults(parameters, ROWS, _row(slot, type_msb, type_lsb), HIGH_BITS)
 
 
 def takes_wide_parameters(type_msb: int, type_lsb: int = 0) -> bool:
@@ -86,14 +89,20 @@ def request_of(core: "array[int]", slot: int) -> int:
     return core[Core.END] + Effects.REQUESTS + slot * Request.WORDS
 
 
-def set_effect(rack: "Rack", slot: int, type_msb: int, type_lsb: int, parameters: "Sequence[int]") -> None:
+@micropython.viper
+def _take_parameters(core: ptr32, request: int, parameters: ptr32, most: int) -> None:
+    for index in range(PARAMETERS):
+        value = parameters[index] & 0x3FFF
+        if value > most:
+            value = most
+        core[request + Request.PARAMETERS + index] = value
+
+
+def set_effect(rack: "Rack", slot: int, type_msb: int, type_lsb: int, parameters: "array[int]") -> None:
     core, request = rack.core, request_of(rack.core, slot)
     row = _row(slot, type_msb, type_lsb)
     core[request + Request.FAMILY] = family = ROWS[row + ROW_FAMILY]
-    most = 0x3FFF if family >= Family.DELAY_LCR else 0x7F
-    for index in range(PARAMETERS):
-        value = parameters[index] & 0x3FFF
-        core[request + Request.PARAMETERS + index] = value if value < most else most
+    _take_parameters(core, request, parameters, 0x3FFF if family >= Family.DELAY_LCR else 0x7F)
     if Family.DISTORTION <= family <= Family.AMPLIFIER:
         _gather_drive(core, request + Request.PARAMETERS, row)
     _update(rack, slot)

@@ -12,6 +12,7 @@ from picoreed.synth.orders import Order
 from picoreed.synth.wt11.echoes import Echoes
 from picoreed.synth.wt11.layout import CENTRE_PAN, Wt11
 from picoreed.synth.wt11.micro_tuning import tune_keys
+from picoreed.synth.wt11.scales import DEVIATIONS
 
 if TYPE_CHECKING:
     from array import array
@@ -58,7 +59,7 @@ class Extras:
             return False
         self._in_force = wanted
         if wanted & _IS_TUNED:
-            tune_keys(core, self._memory, wanted >> 8 & 0xFF, wanted >> 16 & 0xFF)
+            tune_keys(core, self._memory, DEVIATIONS, wanted >> 8 & 0xFFFF)
         kind = wanted & 0xFF and 1 + ((wanted & 0xFF) - 1) % CHORD  # a DX11 has four of each
         if kind or state[Wt11.EFFECT_KIND]:
             self._start_effect(kind)

@@ -244,10 +244,6 @@ def _control(core: ptr32, tables: ptr32, state: ptr8, lane: ptr16, channel: int,
         _move(core, tables, state, channel, Input.WHEEL, value)
     elif number == Controller.FOOT:
         _move(core, tables, state, channel, Input.FOOT, value)
-    elif number == Controller.BANK:
-        lane[Lane.BANK] = value
-    elif number == Controller.BANK_FINE:
-        lane[Lane.BANK_FINE] = value
     elif int(enters_data(number)) and signed16(lane[Lane.BEND_RANGE]) != NO_RANGE:
         _bend(core, tables, state, lane, channel)
     else:

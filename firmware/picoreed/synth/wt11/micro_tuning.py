@@ -2,9 +2,8 @@
 
 from picoreed.dsp.layout import TUNING_BITS, Core, Tuning
 from picoreed.memory.tx81z_format import FINE_BITS, KEYS, MIDDLE_C, STEPS, Tx81z
-from picoreed.portable import const, halves, micropython, ptr8, ptr16, signed16
+from picoreed.portable import const, micropython, ptr8, ptr16, signed16
 from picoreed.synth.wt11.scales import (
-    DEVIATIONS,
     EQUAL,
     FIRST_WITH_KEY,
     FIRST_WITHOUT_KEY,
@@ -22,20 +21,28 @@ _HIGHEST = const(KEYS * _SEMITONE - 1)
 
 
 @micropython.viper
-def tune_keys(core: ptr16, memory: ptr8, table: int, tonic: int) -> None:
-    """`memory` is the TX81Z's. Any temperament leaves A where it is."""
-    deviations = halves(ptr8(DEVIATIONS), 0)
-    start = (table - FIRST_WITH_KEY) * STEPS
-    if table >= FIRST_WITHOUT_KEY:
-        tonic = 0
+def _deviation(deviations: ptr16, table: int, tonic: int, step: int) -> int:
+    if table < FIRST_WITHOUT_KEY:
+        step -= tonic
+    if step < 0:
+        step += STEPS
+    return signed16(deviations[(table - FIRST_WITH_KEY) * STEPS + step])
+
+
+@micropython.viper
+def tune_keys(core: ptr16, memory: ptr8, deviations: ptr16, tuning: int) -> None:
+    """`memory` is the TX81Z's, and `tuning` is `tonic << 8 | table`. Any temperament leaves A where it is."""
+    table = tuning & 0xFF
+    tonic = tuning >> 8
+    step = 0
     for key in range(KEYS):
         pitch = key * _SEMITONE
         if table == OCTAVE_TABLE or table == KEYBOARD_TABLE:
             place = Tx81z.KEYBOARD + 2 * key
             pitch = 0
             if table == OCTAVE_TABLE:
-                place = Tx81z.OCTAVE + 2 * (key % STEPS)
-                pitch = (key - key % STEPS - MIDDLE_C) * _SEMITONE
+                place = Tx81z.OCTAVE + 2 * step
+                pitch = (key - step - MIDDLE_C) * _SEMITONE
             fine = memory[place + 1]
             if fine > _FINEST:
                 fine = _FINEST
@@ -45,10 +52,12 @@ def tune_keys(core: ptr16, memory: ptr8, table: int, tonic: int) -> None:
         elif table == QUARTER_SHIFT:
             pitch += _SEMITONE // 2
         elif table != EQUAL:
-            pitch += signed16(deviations[start + (key + STEPS - tonic) % STEPS])
-            pitch -= signed16(deviations[start + (_A + STEPS - tonic) % STEPS])
+            pitch += int(_deviation(deviations, table, tonic, step)) - int(_deviation(deviations, table, tonic, _A))
         if pitch < 0:
             pitch = 0
         elif pitch > _HIGHEST:
             pitch = _HIGHEST
         core[2 * (Core.MICRO_TUNING + Tuning.KEYS) + key] = pitch - key * _SEMITONE
+        step += 1
+        if step == STEPS:
+            step = 0

@@ -5,32 +5,30 @@ from typing import TYPE_CHECKING
 
 from picoreed.cores.handover import give_order, is_settled, is_shared, make_stale, settle, tell
 from picoreed.dsp.layout import Core, Lane
-from picoreed.kernels import clamp_fields, copy_bytes
+from picoreed.kernels import clamp_fields
 from picoreed.memory.performance_format import (
     INSTRUMENT_SIZE,
     INSTRUMENTS,
-    NOTES,
     PERFORMANCE_PLAN,
     PERFORMANCE_SIZE,
     SETUP_PLAN,
     SETUP_SIZE,
-    Inst,
     Performance,
 )
-from picoreed.memory.performances import voice_key
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.set_list_format import HIGHEST_SHIFT, Place
 from picoreed.memory.settings_format import WT11_MODE, Setting
-from picoreed.memory.voice_format import BANK_VOICES, Patch
+from picoreed.memory.voice_format import BANK_VOICES, VOICE_RULES
 from picoreed.memory.voices import follow_breath
 from picoreed.memory.xg_format import Bank
 from picoreed.midi.codes import Controller
-from picoreed.portable import const, micropython, ptr8, ptr16
+from picoreed.portable import const
 from picoreed.synth.effects.wt11 import set_wt11_chorus
 from picoreed.synth.effects.wt11_tails import Wt11Effects
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.extras import Extras
-from picoreed.synth.wt11.layout import CHORUS_SEND, HALL_SEND, ROOM_SEND, Instrument, Wt11
+from picoreed.synth.wt11.layout import CHORUS_SEND, HALL_SEND, ROOM_SEND, Wt11
+from picoreed.synth.wt11.loading import NO_VOICE, follow_voices, give_from_bank_i, give_patch, playing
 
 if TYPE_CHECKING:
     from picoreed.memory.store import Store
@@ -38,37 +36,10 @@ if TYPE_CHECKING:
     from picoreed.synth.effects import Rack
 
 _EVERY = const((1 << INSTRUMENTS) - 1)  # instruments go by a bit each
-_NO_VOICE = const(0xFFFF)
 _HALL = const(1 << 8 | 17)  # for CC91 and for a voice's room, in a performance that has no effect
 _ROOM = const(2 << 8 | 7)
 _BANK_SELECT = const(Core.LANES + Lane.BANK // 2)  # of the first channel; its low byte is in the high half
 _UNSELECTED = const(0x80)  # there, no bank select has come since the memory was given its program bank
-
-
-@micropython.viper
-def _follow_voices(performance: ptr8, voices: ptr16) -> int:
-    """Note which voice each instrument that gets any notes plays. Returns those for which that has changed."""
-    changed = 0
-    given = 0
-    for number in range(INSTRUMENTS):
-        start = number * INSTRUMENT_SIZE
-        voice = _NO_VOICE
-        if performance[start + Inst.NOTES] and given < NOTES:
-            voice = int(voice_key(performance, number))
-        given += performance[start + Inst.NOTES]
-        if voice != voices[number]:
-            voices[number] = voice
-            changed |= 1 << number
-    return changed
-
-
-@micropython.viper
-def _playing(voices: ptr16, voice: int) -> int:
-    instruments = 0
-    for number in range(INSTRUMENTS):
-        if voices[number] == voice:
-            instruments |= 1 << number
-    return instruments
 
 
 class Wt11Mode:
@@ -87,9 +58,6 @@ class Wt11Mode:
         view = memoryview(state)
         self._new_patch = view[Wt11.NEW_PATCH : Wt11.PERFORMANCE]
         self._performance, self._setup = view[Wt11.PERFORMANCE : Wt11.SETUP], view[Wt11.SETUP : Wt11.FIRST_INSTRUMENT]
-        self._patches = [
-            view[start + Instrument.PATCH :] for start in range(Wt11.FIRST_INSTRUMENT, Wt11.SIZE, Instrument.SIZE)
-        ]
         self._voices = array("H", bytes(2 * INSTRUMENTS))  # that the instruments have
         self._effect = self._wanted_effect = 0  # its number << 8 | its time
         self._effects = Wt11Effects(rack)  # play that, or one that stands in for none
@@ -114,11 +82,19 @@ class Wt11Mode:
         self.state[Wt11.EFFECT_KIND] = 0
 
     def tick(self, now: int) -> bool:
-        if (self._effect != self._wanted_effect or self._sends != self.state[Wt11.SENDS]) and is_settled(self._core):
-            self._take_up_effect()
-        elif self._effects.is_unfinished and is_settled(self._core):
-            self._effects.finish()
         return self.extras.tick(now)
+
+    def set_up_effects(self) -> bool:
+        effects = self._effects
+        if effects.is_drafted:
+            effects.publish()
+        elif (self._effect != self._wanted_effect or self._sends != self.state[Wt11.SENDS]) and is_settled(self._core):
+            self._take_up_effect()
+        elif effects.is_unfinished and is_settled(self._core):
+            effects.finish()
+        else:
+            return False
+        return effects.is_half_way()
 
     def retune(self) -> None:
         give_order(self._core, self.state, Order.RETUNE, 0)
@@ -149,7 +125,10 @@ class Wt11Mode:
         tell(self._core, self.state, Order.RESET << 16)
         self._keeps_tail = True
         self._take_up_performance(True)
-        self._take_up_voices(_EVERY, Order.CONFIGURE)
+        memory, instruments = self._memory, _EVERY
+        if memory.plays_bank_i_as_stored() and not self._settings[Setting.BREATH_FOLLOW]:
+            instruments = give_from_bank_i(self.state, self._voices, memory.voices, VOICE_RULES)
+        self._take_up_voices(instruments, Order.CONFIGURE)
 
     def refresh(self, is_afresh: bool = False) -> None:
         """Take up any change to the memories. `is_afresh` is for a change to the TX81Z's memory as well."""
@@ -169,7 +148,7 @@ class Wt11Mode:
 
     def voice_edited(self, key: int) -> None:
         """The edit buffer, which stands in for the voice with this key."""
-        instruments = _playing(self._voices, key)
+        instruments = playing(self._voices, key)
         self._take_up_voices(instruments, Order.APPLY)
         make_stale(self._core, self.state, instruments)
 
@@ -183,12 +162,13 @@ class Wt11Mode:
         if not effect or memory.effect_bypassed or effect != memory.performance[Performance.EFFECT]:  # or a V50's
             effect = performance[Performance.EFFECT_BALANCE] = 0
         self._wanted_effect = effect << 8 | performance[Performance.EFFECT_TIME]
-        if not is_shared(self._core):  # otherwise it is left to `tick`, so that no note waits for it
+        if not is_shared(self._core):  # otherwise it is left to `set_up_effects`, so that no note waits for it
             self._take_up_effect()
         self._is_retuned = self.extras.follow(performance, is_afresh)
-        return _follow_voices(performance, self._voices)
+        return follow_voices(performance, self._voices)
 
     def _take_up_effect(self) -> None:
+        self._effects.publish()  # before the rack's draft is put to another use
         sends, effect = self.state[Wt11.SENDS], self._wanted_effect
         if (sends ^ self._sends) & CHORUS_SEND:
             set_wt11_chorus(self._rack, bool(sends & CHORUS_SEND))
@@ -202,20 +182,15 @@ class Wt11Mode:
         tell(self._core, self.state, Order.APPLY << 16)
 
     def _take_up_voices(self, instruments: int, order: int) -> None:
-        """Each patch is made apart, because core 1 must never see one out of range."""
-        state, patch = self.state, self._new_patch
-        for number in range(INSTRUMENTS):
-            voice = self._voices[number]
-            if voice == _NO_VOICE or not instruments >> number & 1:
-                continue
-            self._memory.read_patch(voice, patch)
-            if self._settings[Setting.BREATH_FOLLOW]:
-                follow_breath(patch)
-            if patch[Patch.KIND] == self._patches[number][Patch.KIND]:
-                copy_bytes(patch, 0, self._patches[number], Instrument.SIZE - Instrument.PATCH)
-            else:  # half of each kind would be out of range
-                tell(self._core, state, Order.TAKE_PATCH << 16 | number)
-                settle(self._core)
+        state, patch, number = self.state, self._new_patch, 0
+        while instruments >> number:
+            if instruments >> number & 1 and self._voices[number] != NO_VOICE:
+                self._memory.read_patch(self._voices[number], patch)
+                if self._settings[Setting.BREATH_FOLLOW]:
+                    follow_breath(patch)
+                if not give_patch(state, number):
+                    give_order(self._core, state, Order.TAKE_PATCH, number)
+            number += 1
         tell(self._core, state, order << 16)
         if self._is_retuned:
             self._is_retuned = False

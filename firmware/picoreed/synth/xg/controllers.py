@@ -74,11 +74,7 @@ def _pedal(core: ptr32, offset: int, values: ptr8, number: int, down: int) -> No
 @micropython.viper
 def _command(core: ptr32, tables: ptr32, state: ptr8, offset: int, values: ptr8, number: int, value: int) -> int:
     """A controller that is neither an Input nor a parameter. Returns what it has changed."""
-    if number == Controller.BANK:
-        values[Channel.NEXT_BANK] = value
-    elif number == Controller.BANK_FINE:
-        values[Channel.NEXT_BANK_FINE] = value
-    elif number == Controller.PORTAMENTO_CONTROL:
+    if number == Controller.PORTAMENTO_CONTROL:
         values[Channel.GLIDE_FROM] = value
     elif number == Controller.SUSTAIN or number == Controller.SOSTENUTO:
         _pedal(core, offset, values, number, value >> Controller.SWITCH_BIT)

@@ -6,7 +6,7 @@ from picoreed.cores.handover import settle
 from picoreed.dsp.layout import MAX_PARTS
 from picoreed.memory.xg_format import CENTRE, Effect1, Effect2, Standard
 from picoreed.memory.xg_layout import Xg
-from picoreed.portable import const
+from picoreed.portable import const, micropython, ptr8, ptr32
 from picoreed.synth.effects import xg as units
 from picoreed.synth.effects.xg_control import Control
 
@@ -29,6 +29,34 @@ _SECOND_GROUPS = (
     Effect1.VARIATION_PARAMETER11,
     Effect2.INSERTION_PARAMETER11,
 )
+_IS_WIDE = const(1 << 16)  # in `places`, whose low bytes are the addresses of parameters 11 and 1
+
+
+@micropython.viper
+def _put(values: ptr8, places: int, index: int, value: int) -> None:
+    if index >= _FIRST_GROUP:
+        values[((places >> 8) & 0xFF) + index - _FIRST_GROUP] = value & 0x7F
+    elif places & _IS_WIDE:
+        values[(places & 0xFF) + 2 * index] = value >> 7
+        values[(places & 0xFF) + 2 * index + 1] = value & 0x7F
+    else:
+        values[(places & 0xFF) + index] = value & 0x7F
+
+
+@micropython.viper
+def _put_all(values: ptr8, places: int, parameters: ptr32) -> None:
+    for index in range(_PARAMETERS):
+        _put(values, places, index, parameters[index])
+
+
+@micropython.viper
+def _get_all(values: ptr8, places: int, parameters: ptr32) -> None:
+    for index in range(_FIRST_GROUP):
+        parameters[index] = values[(places & 0xFF) + index]
+        if places & _IS_WIDE:
+            parameters[index] = (values[(places & 0xFF) + 2 * index] << 7) | values[(places & 0xFF) + 2 * index + 1]
+    for index in range(_FIRST_GROUP, _PARAMETERS):
+        parameters[index] = values[((places >> 8) & 0xFF) + index - _FIRST_GROUP]
 
 
 class EffectSlot:
@@ -49,36 +77,22 @@ class EffectSlot:
             return units.takes_wide_parameters(self.values[self.type_address], self.values[self.type_address + 1])
         return self._kind == units.SLOT_VARIATION
 
-    def _first_group(self, is_wide: bool) -> int:
-        """Its address."""
-        if not is_wide:
-            return self.type_address + _AFTER_TYPE
-        return Effect1.VARIATION_PARAMETER1 if self._kind == units.SLOT_VARIATION else Effect2.INSERTION_WIDE_PARAMETER1
+    def _places(self) -> int:
+        second = _SECOND_GROUPS[self._kind] << 8
+        if self._kind == units.SLOT_VARIATION:
+            return _IS_WIDE | second | Effect1.VARIATION_PARAMETER1
+        if self._kind == units.SLOT_INSERTION1 and self.is_wide():
+            return _IS_WIDE | second | Effect2.INSERTION_WIDE_PARAMETER1
+        return second | self.type_address + _AFTER_TYPE
 
     def set_parameter(self, index: int, value: int) -> None:
-        self._rack.parameters[index] = value
-        self._store(index, index + 1)
-
-    def _store(self, start: int, end: int) -> None:
-        """These of the rack's parameters."""
-        values, parameters, is_wide = self.values, self._rack.parameters, self.is_wide()
-        first, second = self._first_group(is_wide), _SECOND_GROUPS[self._kind] - _FIRST_GROUP
-        for index in range(start, end):
-            if index >= _FIRST_GROUP:
-                values[second + index] = parameters[index] & 0x7F
-            elif is_wide:
-                values[first + 2 * index], values[first + 2 * index + 1] = (
-                    parameters[index] >> 7,
-                    parameters[index] & 0x7F,
-                )
-            else:
-                values[first + index] = parameters[index] & 0x7F
+        _put(self.values, self._places(), index, value)
 
     def choose_type(self, type_high: int, type_low: int) -> None:
         """Choosing a type loads its defaults."""
         self.values[self.type_address], self.values[self.type_address + 1] = type_high, type_low
         units.load_defaults(self._slot, type_high, type_low, self._rack.parameters)
-        self._store(0, _PARAMETERS)
+        _put_all(self.values, self._places(), self._rack.parameters)
 
     def reload_type(self) -> None:
         """After a reset. In GS, the variation send leads to a delay without more ado."""
@@ -90,13 +104,8 @@ class EffectSlot:
 
     def apply(self) -> None:
         self.is_stale, rack = False, self._rack
-        values, parameters, is_wide = self.values, rack.parameters, self.is_wide()
-        first, second = self._first_group(is_wide), _SECOND_GROUPS[self._kind] - _FIRST_GROUP
-        for index in range(_FIRST_GROUP):
-            address = first + (index << is_wide)
-            parameters[index] = values[address] << 7 | values[address + 1] if is_wide else values[address]
-        for index in range(_FIRST_GROUP, _PARAMETERS):
-            parameters[index] = values[second + index]
+        values, parameters = self.values, rack.parameters
+        _get_all(values, self._places(), parameters)
         self._route()
         units.set_effect(rack, self._slot, values[self.type_address], values[self.type_address + 1], parameters)
         self.control = self._control(rack.core) if self._slot >= units.SLOT_VARIATION else None

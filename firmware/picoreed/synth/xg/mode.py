@@ -45,6 +45,7 @@ class XgMode:
         self._sounds = Sounds(presets, wt11, settings)
         self.parts = [XgPart(self.memory, number) for number in range(MAX_PARTS)]
         self.slots = [EffectSlot(rack, self.memory, slot) for slot in range(Slot.COUNT)]
+        self._controlled_slots = self.slots[Slot.VARIATION :]
         self.reset(Standard.NONE, everything=True)
 
     def _order(self, kind: int, number: int) -> None:
@@ -131,12 +132,16 @@ class XgMode:
 
     def tick(self, _now: int) -> bool:
         """A control moves only after a message, which a tick always follows, so it need not hurry the next."""
+        for slot in self._controlled_slots:
+            if slot.control:
+                slot.control.follow(self._core)
+        return False
+
+    def set_up_effects(self) -> bool:
         for slot in self.slots:
             if slot.is_stale and is_settled(self._core):
                 slot.apply()
-                return True  # one at a time
-            if slot.control:
-                slot.control.follow(self._core)
+                break
         return False
 
     def retune(self) -> None:
@@ -185,7 +190,7 @@ class XgMode:
             number += 1
 
     def effect_changed(self, slot: EffectSlot) -> None:
-        """With two cores it is left to `tick`, so that no note waits for it."""
+        """With two cores it is left to `set_up_effects`, so that no note waits for it."""
         slot.is_stale = True
         if self._active and not is_shared(self._core):
             slot.apply()

@@ -1,0 +1,64 @@
+"""Giving the instruments their patches. Each is made apart, because core 1 must never see one out of range."""
+
+from picoreed.memory.packing import copy_bytes
+from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, Inst
+from picoreed.memory.performances import voice_key
+from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, Patch
+from picoreed.memory.voices import mend_patch, unpack_patch
+from picoreed.portable import const, micropython, octets, ptr8, ptr16
+from picoreed.synth.wt11.layout import Instrument, Wt11
+
+NO_VOICE = const(0xFFFF)
+
+
+@micropython.viper
+def follow_voices(performance: ptr8, voices: ptr16) -> int:
+    """Note which voice each instrument that gets any notes plays. Returns those for which that has changed."""
+    changed = 0
+    given = 0
+    for number in range(INSTRUMENTS):
+        start = number * INSTRUMENT_SIZE
+        voice = NO_VOICE
+        if performance[start + Inst.NOTES] and given < NOTES:
+            voice = int(voice_key(performance, number))
+        given += performance[start + Inst.NOTES]
+        if voice != voices[number]:
+            voices[number] = voice
+            changed |= 1 << number
+    return changed
+
+
+@micropython.viper
+def playing(voices: ptr16, voice: int) -> int:
+    """A bit for each instrument that has this voice."""
+    instruments = 0
+    for number in range(INSTRUMENTS):
+        if voices[number] == voice:
+            instruments |= 1 << number
+    return instruments
+
+
+@micropython.viper
+def give_patch(state: ptr8, number: int) -> int:
+    """Wt11.NEW_PATCH, to an instrument. Returns 0 if it has one of the other kind: half of each would be unsafe."""
+    patch = octets(state, Wt11.FIRST_INSTRUMENT + Instrument.PATCH + number * Instrument.SIZE)
+    if patch[Patch.KIND] != state[Wt11.NEW_PATCH + Patch.KIND]:
+        return 0
+    copy_bytes(state, Wt11.NEW_PATCH, patch, Instrument.SIZE - Instrument.PATCH)
+    return 1
+
+
+@micropython.viper
+def give_from_bank_i(state: ptr8, voices: ptr16, bank: ptr8, rules: ptr8) -> int:
+    """In one call, for a note may be waiting for eight. Returns the instruments that still need their voices."""
+    left = 0
+    patch = octets(state, Wt11.NEW_PATCH)
+    for number in range(INSTRUMENTS):
+        if voices[number] < BANK_VOICES:
+            unpack_patch(rules, octets(bank, voices[number] * PACKED_VOICE_SIZE), patch, 1)
+            mend_patch(rules, patch)
+            if int(give_patch(state, number)):
+                continue
+        if voices[number] != NO_VOICE:
+            left |= 1 << number
+    return left
