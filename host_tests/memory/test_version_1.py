@@ -7,8 +7,8 @@ import pytest
 
 from picoreed_tools.cli import main
 from support import desks
-from support.mock_board import PORT
 from support.playing_board import PlayingBoard
+from support.repl_board import PORT
 from support.rig import Live, wire
 
 KEPT = Path(__file__).with_name("version_1")

@@ -63,7 +63,8 @@ class ReplBoard:
         self.chip = chip = Chip(flash)
         self.commands, self.restarts = [], 0
         self.before_command = lambda code: None
-        self.serial = SimpleNamespace(close=lambda: None)
+        self.typed = bytearray()  # at the ordinary prompt
+        self.serial = SimpleNamespace(write=self.typed.extend, read_until=lambda _: b"", timeout=None, close=tuple)
         self._mount()
         chip.steps = 0
 
@@ -77,6 +78,7 @@ class ReplBoard:
                     (entry.name, 0x4000 if entry.type == entry.TYPE_DIR else 0x8000)
                     for entry in self.filesystem.scandir(folder)
                 ],
+                listdir=lambda folder: self.filesystem.listdir(folder),
                 chdir=lambda path: None,
                 **{name: self._call(name) for name in ("remove", "rename", "mkdir", "rmdir")},
             ),
@@ -90,7 +92,7 @@ class ReplBoard:
             ),
             "vfs": SimpleNamespace(umount=str, VfsLfs2=lambda *_, **__: None, mount=lambda *_: self._mount()),
         }
-        self._globals = {"__builtins__": vars(builtins) | {"open": self._open, "__import__": self._import}}
+        self.globals = {"__builtins__": vars(builtins) | {"open": self._open, "__import__": self._import}}
         monkeypatch.setattr(link, "SerialTransport", lambda port, timeout: self)
 
     @property
@@ -131,6 +133,10 @@ class ReplBoard:
 
     def enter_raw_repl(self, soft_reset, timeout_overall):
         assert not soft_reset
+        self.typed.clear()
+
+    def read_until(self, minimum, ending, timeout):
+        return bytes(self.typed)
 
     def exit_raw_repl(self):
         pass
@@ -145,7 +151,7 @@ class ReplBoard:
         text, traceback = io.StringIO(), ""
         with contextlib.redirect_stdout(text):
             try:
-                exec(code, self._globals)
+                exec(code, self.globals)
             except Exception as error:
                 cause = f"OSError: {-error.code}" if isinstance(error, LittleFSError) else repr(error)
                 traceback = f"Traceback (most recent call last):\r\n{cause}\r\n"

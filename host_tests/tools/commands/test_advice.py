@@ -14,8 +14,8 @@ from picoreed_tools.presets import parse_voice
 from picoreed_tools.render import render
 from support import measure
 from support.dumps import bulk, changed, wt11_dump
-from support.mock_board import PORT
 from support.playing_board import PlayingBoard
+from support.repl_board import PORT
 from support.rig import RATE, SINE, Live, voice
 from support.songs import GM_ON, RESETS, XG_ON, midi_file, note
 

@@ -11,8 +11,8 @@ from picoreed_tools.library import gathering
 from support import corpus, dx7
 from support.dumps import bulk, changed, wt11_dump
 from support.library import choose, vmem, voice_name
-from support.mock_board import PORT
 from support.playing_board import PlayingBoard
+from support.repl_board import PORT
 from support.rig import SINE, Live, voice
 
 V50 = b"".join(bytes([0xF0, 0x43, 0x10, 0x24, 7, block, 0xF7]) + vmem(f"Block{block}") for block in range(1, 5))

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from support import measure
-from support.mock_board import PORT
 from support.playing_board import PlayingBoard
+from support.repl_board import PORT
 from support.rig import RATE, SINE, Live
 from support.songs import RESETS, midi_file, note
 

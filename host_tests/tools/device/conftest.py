@@ -1,7 +1,7 @@
 import pytest
 
 from picoreed_tools.cli import main
-from support.mock_board import PORT
+from support.repl_board import PORT
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from picoreed.service.protocol import Ask
 from picoreed.synth.effects import ringing
 from picoreed_tools.cli import main
 from support.desks import setting
-from support.mock_board import PORT
 from support.playing_board import PlayingBoard
+from support.repl_board import PORT
 from support.rig import WT11, XG, Live, voice
 
 BOARD_FILE = json.dumps({"name": "A \x1b[2J box", "audio": {"output": "pwm"}})

@@ -165,7 +165,7 @@ def test_full_flash_is_said_and_spares_the_sounds(installed, flash, capsys):
 
 
 def test_a_damaged_copy_is_not_installed(installed, flash, capsys):
-    installed.before_command = lambda code: code == "_file.close()" and installed._globals["_file"].write(b"?")
+    installed.before_command = lambda code: code == "_file.close()" and installed.globals["_file"].write(b"?")
     assert flash() == 1
     assert f"{MANIFEST} was damaged" in capsys.readouterr().err
     assert "main.py" not in installed.files

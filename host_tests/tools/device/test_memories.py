@@ -1,5 +1,6 @@
 import random
 from base64 import b64encode
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -8,8 +9,8 @@ from hypothesis import strategies as st
 from picoreed_tools.cli import main
 from support.dumps import WT11_DUMPS, bulk, changed, wt11_dump
 from support.long import LONG
-from support.mock_board import PORT, MockBoard
 from support.playing_board import PlayingBoard
+from support.repl_board import PORT, ReplBoard, undivided
 from support.rig import Live, voice, wire
 
 VOICES = bytes(random.Random(1).choices(range(100), k=4096))
@@ -216,13 +217,14 @@ def test_files_with_nothing_to_store(attach, load, capsys, content, words):
     [({}, "not installed", 0), ({"main.py": b"", "picoreed/a.mpy": b""}, "has been restarted", 1)],
 )
 def test_a_board_on_which_picoreed_is_not_running(monkeypatch, load, capsys, files, words, restarts):
-    board = MockBoard(monkeypatch, files)
+    board = ReplBoard(monkeypatch, undivided(files))
     assert load(BANK) == 1
     assert words in capsys.readouterr().err and board.restarts == restarts
 
 
 def test_a_module_that_was_stopped_is_set_playing_and_then_asked_again(monkeypatch, load, capsys):
-    board = MockBoard(monkeypatch, module=Live().module)  # which never answers a knock
+    board = ReplBoard(monkeypatch, undivided({}))  # which never answers a knock
+    board.globals["app"] = SimpleNamespace(module=Live().module, audio=None)
     assert load(BANK) == 1
     assert board.typed.startswith(b"app.run()\r\x16#") and "another release" in capsys.readouterr().err
 

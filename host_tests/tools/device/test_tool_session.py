@@ -13,8 +13,8 @@ from picoreed_tools.device.visit import Visit
 from picoreed_tools.errors import UserError
 from support import desks
 from support.dumps import changed, wt11_dump
-from support.mock_board import PORT
 from support.playing_board import FIFO_BYTES, PlayingBoard
+from support.repl_board import PORT
 from support.rig import Live, wire
 
 VOICES, OTHER_VOICES = (bytes(random.Random(seed).choices(range(100), k=4096)) for seed in (1, 2))

@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from picoreed.service.protocol import PATIENCE_MS
 from picoreed_tools.device import link
 from picoreed_tools.device.ports import find_port
 from picoreed_tools.device.visit import OTHER_RELEASE, Visit
-from picoreed_tools.errors import UserError
+from picoreed_tools.errors import UserError, ending_with
 
 from .base import Client
 
@@ -34,13 +34,8 @@ def connect_to_module(port: str | None) -> Iterator[BoardClient]:
                 _require_module(repl)
             if not board.knock():
                 raise UserError(f"{port}: {OTHER_RELEASE}")
-        try:
+        with ending_with(board.leave):
             yield board
-        except BaseException:
-            with suppress(UserError):  # the first failure is the one to report
-                board.leave()
-            raise
-        board.leave()
 
 
 def _require_module(repl: link.Link) -> None:

@@ -10,7 +10,7 @@ from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
 from picoreed_tools.device.ports import why_closed
-from picoreed_tools.errors import UserError
+from picoreed_tools.errors import UserError, ending_with
 
 TIMEOUT_SECONDS = 30  # of silence; saving every memory can take ten on slow flash
 GREETING_SECONDS = 10
@@ -92,13 +92,8 @@ def interrupted(port: str, transport: Any) -> Iterator[Link]:
     """However the block ends, the board is left playing if it was, or is restarted if the link was told to."""
     link = Link(port, transport)
     link.is_playing = link.value("'app' in globals() and hasattr(app, 'audio') and hasattr(app, 'module')")
-    try:
+    with ending_with(link._leave):
         yield link
-    except BaseException:
-        with suppress(UserError):  # the first failure is the one to report
-            link._leave()
-        raise
-    link._leave()
 
 
 @contextmanager
