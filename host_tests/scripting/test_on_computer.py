@@ -98,6 +98,13 @@ def test_sounds_and_parameters_go_by_name():
         assert (memory.voice[Patch.FEEDBACK], memory.voice[Patch.OP2_WAVE], memory.performance[110 + 17]) == (7, 5, 12)
 
 
+def test_a_six_operator_voice_is_edited_by_name():
+    code = "\nscript.set_parameter('dx7_feedback', 3)\nscript.set_parameter('dx7_op6_level', 200)"
+    with scripted(code, WT11_MODE, bytes.fromhex("B0 00 3E C0 00")) as host:
+        voice = host.module.wt11.six_op.voice
+        assert (voice[135], voice[16], host.reports) == (3, 99, [])  # the DX7's parameter numbers
+
+
 def test_the_manuals_recipe_runs(tmp_path):
     page = (EXAMPLES.parent / "docs" / "scripts.md").read_text(encoding="utf-8")
     (tmp_path / "octaves.py").write_text(page.split("```python")[1].split("```")[0])

@@ -14,8 +14,8 @@ from picoreed_tools.errors import UserError, printable
 
 # Modules of picoreed_tools.commands. All are imported at every start, so each imports what is slow inside its `run`.
 COMMANDS = (
-    *("boards", "build", "flash", "check", "load", "library", "set", "backup", "undo", "status", "script", "bench"),
-    *("play", "edit", "match", "demo", "render", "inspect", "convert"),
+    *("boards", "build", "flash", "check", "load", "library", "set", "learn", "mode", "backup", "undo", "status"),
+    *("script", "bench", "play", "edit", "match", "demo", "render", "inspect", "convert"),
 )
 _SIGNALLED = 128  # and the signal's number, is the exit status
 

@@ -21,7 +21,7 @@ from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, PACKED_NAME, 
 from picoreed.midi.codes import YAMAHA, Controller, Status, Yamaha
 from picoreed.midi.sysex_kinds import Name
 from picoreed.portable import const
-from picoreed.scripting.names_format import PARAMETERS
+from picoreed.scripting.names_format import PARAMETERS, SIX_OP_PREFIX
 
 if TYPE_CHECKING:
     from picoreed.module import Module
@@ -105,7 +105,7 @@ def edit_sound(runner: "Runner", name: str, value: int) -> None:
     memory = runner.module.wt11
     memory.takes_any_device = True
     try:
-        runner.module.router.route(Name.WT11, message, runner.port)
+        runner.module.router.route(Name.DX7 if name.startswith(SIX_OP_PREFIX) else Name.WT11, message, runner.port)
     finally:
         memory.takes_any_device = False
 

@@ -73,6 +73,15 @@ def test_a_performance_is_recalled_with_its_edited_6_operator_voice_and_follows_
     assert ratio(at) == 2 and at.shown() == at.held()
 
 
+def test_the_mutes_follow_the_module(at):
+    at.choose_voice("preset:5", 0)
+    at.switch_operators(0b100000)
+    at.from_outside(dx7.voice_dump(dx7.sine("Sent")))
+    assert at.view()["operators"] == 0b111111  # a dump switches them all on
+    at.from_outside(dx7.change(155, 0b000011))
+    assert at.view()["operators"] == 0b000011
+
+
 def test_a_voice_that_plays_alone_shows_the_solo_effect(at):
     at.choose_voice("preset:5", 0)
     view = at.set("settings", {"solo_effect": 3})

@@ -13,11 +13,11 @@ from picoreed_tools.engine import Engine
 from picoreed_tools.library.banks import spelt
 from picoreed_tools.presets import parse_voice
 from picoreed_tools.sysex import own
+from picoreed_tools.sysex.songs import MODE_SWITCHES
 
 ALGORITHMS = 8
 PROBE_PROGRAM = ALGORITHMS  # a bare sine with an instant attack
-XG_ON = bytes.fromhex("F0 43 10 4C 00 00 7E 00 F7")
-GM_OFF = bytes.fromhex("F0 7E 7F 09 02 F7")
+XG_ON, GM_OFF = MODE_SWITCHES["xg"], MODE_SWITCHES["wt11"]
 MELODIC_CHANNELS = [channel for channel in range(16) if channel != 9]
 
 # Every operator is audible and its envelope is moving, for far longer than any run.

@@ -3,6 +3,7 @@
 from functools import cache
 
 from picoreed.memory.binding_format import BINDINGS
+from picoreed.scripting.names_format import SIX_OP_PREFIX
 from picoreed_tools.errors import UserError
 from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex import learning
@@ -17,12 +18,14 @@ from .station import Station, Waiting
 @cache
 def _controls() -> dict[str, tuple[str, str]]:
     """The part and field of each that can be learnt, by its name in a binding."""
-    prefixes = {**dict.fromkeys(BUFFERS, ""), DX7_VOICE: learning.SIX_OP_PREFIX}
+    prefixes = {**dict.fromkeys(BUFFERS, ""), DX7_VOICE: SIX_OP_PREFIX}
     found = {prefix + name: (part, name) for part, prefix in prefixes.items() for name in schema()["parts"][part]}
     return {name: control for name, control in found.items() if name in learning.parameters()}
 
 
 def _title(name: str) -> str:
+    if name.startswith(learning.XG_PREFIX):
+        return "XG " + name.removeprefix(learning.XG_PREFIX).replace("_", " ")
     part, field = _controls().get(name, ("", ""))
     return f"{title_of(field)}{' (6-op)' * (part == DX7_VOICE)}" if part else f"Parameter {name.upper()}"
 
@@ -44,7 +47,7 @@ class Knobs:
     @action
     def learn(self, part: str, field: str) -> None:
         """Any knob that it had is forgotten first, or that knob's being learnt again would not show."""
-        station, name = self._station, learning.SIX_OP_PREFIX * (part == DX7_VOICE) + field
+        station, name = self._station, SIX_OP_PREFIX * (part == DX7_VOICE) + field
         if _controls().get(name) != (part, field):
             raise UserError("Only a control of a voice or a performance can be put on a knob.")
         self.stop_learning()

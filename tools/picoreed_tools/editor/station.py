@@ -13,6 +13,7 @@ from picoreed_tools.client import history as module_history
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Entry
 from picoreed_tools.sysex import learning
+from picoreed_tools.sysex.songs import MODE_SWITCHES
 
 from .history import History, with_parts
 from .links import Computer, Link, MonitoredPlayer
@@ -21,7 +22,6 @@ from .state import FILE, MODULE_SHELVES, Sound, State, first_state
 from .wire import NoAnswer, Wire
 from .writing import changed_banks, check_unprotected, mirroring, selecting, write_state
 
-_TO_WT11_MODE = bytes.fromhex("F0 7E 7F 09 02 F7")  # General MIDI off
 _GLANCE_SECONDS = 1  # of rest, between glances at a board
 _GLANCES_A_BANK = 4
 _QUIET_SECONDS = 0.5  # after another sender's message, in case more of its set is to come
@@ -156,7 +156,7 @@ class Station:
         try:
             act()
         finally:
-            self.wire.send([_TO_WT11_MODE])
+            self.wire.send([MODE_SWITCHES["wt11"]])
             self._take_up(self._look())
             self._read_library()
             latest = self._latest_entry()
@@ -264,12 +264,12 @@ class Station:
             is_edit = sound.source == old.sound.source and sound.buffers != unedited
             state = state._replace(sound=sound) if is_edit else state.starting_from(sound)
             self.is_comparing = False
-        self.state = state.settled()
+        self.state = state._replace(muted=found.state.muted).settled()
         self._mirror(old)
 
     def _take(self, wire: Wire) -> None:
         """A board's own edits must stay, so ours follow only to one that is just as we left it."""
-        wire.send([_TO_WT11_MODE])
+        wire.send([MODE_SWITCHES["wt11"]])
         found = look(wire, first_state(), None, self.say)
         with self.lock:
             ours, left, was_ready = self.state, self._left_on_board, self.is_ready
@@ -287,10 +287,12 @@ class Station:
                 folders=ours.folders,
                 sound=ours.sound.unmoored(),
                 original=ours.original.unmoored(),
+                muted=0,
             )
             self._note(found)
             sound = carried_over(found.state, before.sound) if follows else found.state.sound
-            self.state = before._replace(sound=sound).settled() if follows else before.starting_from(sound)
+            taken_up = before.starting_from(sound)._replace(muted=found.state.muted)
+            self.state = before._replace(sound=sound).settled() if follows else taken_up
             if follows:
                 wire.send(selecting(wire, self.state))
             elif was_ready and sound.buffers != ours.sound.buffers:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from picoreed_tools.errors import UserError
 from picoreed_tools.playlist import Source, Timed
+from picoreed_tools.sysex.songs import MODE_SWITCHES
 
 MAX_HOURS = 4  # in all; a WAV file cannot hold much more
 
@@ -27,7 +28,7 @@ def one_after_another(sources: Sequence[Source]) -> Iterator[Timed]:
 
 def holding(mode: str) -> bytes:
     """What keeps a song with no reset from changing the mode that it starts in."""
-    return b"\xf0\x7e\x7f\x09\x02\xf7" if mode == "wt11" else b""  # GM System Off
+    return MODE_SWITCHES[mode] if mode == "wt11" else b""
 
 
 def most_ports(sources: Sequence[Source]) -> int:

@@ -16,6 +16,7 @@ _RESETS = {
     XG_ON: re.compile(rb"\xf0\x43[\x10-\x1f]\x4c\x00\x00\x7e.\xf7", re.DOTALL),
 }
 GM_OFF = re.compile(rb"\xf0\x7e.\x09\x02\xf7", re.DOTALL)
+MODE_SWITCHES = {"wt11": bytes.fromhex("F0 7E 7F 09 02 F7"), "xg": bytes.fromhex("F0 43 10 4C 00 00 7E 00 F7")}
 XG_PARAMETER_RESET = re.compile(rb"\xf0\x43[\x10-\x1f]\x4c\x00\x00\x7f.\xf7", re.DOTALL)
 
 _XG_PART = re.compile(rb"\xf0\x43[\x10-\x1f]\x4c\x08(.)(.)(.+)\xf7", re.DOTALL)
