@@ -1,22 +1,18 @@
 """Counting the free heap. `gc.mem_free` takes 5 ms, for which every note on USB would wait."""
 
-from picoreed.portable import const, micropython, ptr32
+from picoreed.portable import const, micropython, ptr16
 
 _BLOCK_BYTES = const(16)
-_PAIRS = const(0x55555555)
-_NIBBLES = const(0x33333333)
-_BYTES = const(0x0F0F0F0F)
 
 
 @micropython.viper
-def count_free(table: ptr32, size: int) -> int:
-    """In bytes. The allocation table has two bits for each block, both 0 if it is free. `size` is in words."""
+def count_free(table: ptr16, size: int) -> int:
+    """In bytes. The allocation table has two bits for each block, both 0 if it is free. `size` is in halfwords."""
     blocks = 0
     for index in range(size):
-        free = ~(table[index] | (table[index] >> 1)) & _PAIRS
-        if free:
-            free = (free & _NIBBLES) + ((free >> 2) & _NIBBLES)
-            free = (free + (free >> 4)) & _BYTES
-            free += free >> 8
-            blocks += (free + (free >> 16)) & 0xFF
+        free = ~(table[index] | (table[index] >> 1)) & 0x5555
+        if free:  # add its bits up, by pairs and then by nibbles
+            free = (free & 0x3333) + ((free >> 2) & 0x3333)
+            free += free >> 4
+            blocks += (free + (free >> 8)) & 0x0F
     return blocks * _BLOCK_BYTES

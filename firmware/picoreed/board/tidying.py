@@ -15,11 +15,11 @@ _WORDS_TO_TABLES = const(256)  # at most, from sys.modules, in MicroPython's sta
 
 
 def _allocation_table() -> tuple[int, int]:
-    """Its address and its whole words. The state has that address, then its bytes, then where the next table is."""
+    """Its address and its halfwords. The state has that address, then its bytes, then where the next table is."""
     for word in range(id(sys.modules), id(sys.modules) + 4 * _WORDS_TO_TABLES, 4):
         start, size = mem32[word], mem32[word + 4]
         if start >> 20 == _RAM and size > 0 and mem32[word + 8] == start + size + 1:
-            return start, size // 4
+            return start, size // 2
     raise OSError("MicroPython's heap was not found")
 
 
@@ -30,14 +30,14 @@ class Tidier:
     """
 
     def __init__(self) -> None:
-        self._table, self._words = _allocation_table()
+        self._table, self._size = _allocation_table()
         self._least_free = 0
 
     def collect(self) -> None:
         gc.collect()
-        self._least_free = min(_KEPT_FREE, count_free(self._table, self._words) - _LEAST_GARBAGE)
+        self._least_free = min(_KEPT_FREE, count_free(self._table, self._size) - _LEAST_GARBAGE)
 
     def tidy(self) -> None:
         """Call after work that makes garbage."""
-        if count_free(self._table, self._words) < self._least_free:
+        if count_free(self._table, self._size) < self._least_free:
             self.collect()

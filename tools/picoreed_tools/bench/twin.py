@@ -16,8 +16,8 @@ _PROGRAM = """
 import machine
 core, pcm = bytearray({size}), bytearray({frames} * 4)
 open("core", "rb").readinto(core)
+from picoreed.dsp.tables import TABLES  # first, while the heap is in one piece
 from picoreed.dsp.block import render_block
-from picoreed.dsp.tables import TABLES
 render_block(core, TABLES, pcm)
 machine.mem32[{mark}] = 1
 render_block(core, TABLES, pcm)
