@@ -4,14 +4,17 @@ from contextvars import Context
 from functools import cache, partial
 
 from picoreed import kernels
-from picoreed.memory.voices import mend_patch, unpack_patch
-from picoreed.synth.wt11.loading import give_from_bank_i, give_patch
+from picoreed.memory import voices
+from picoreed.synth.effects import designs, xg
+from picoreed.synth.wt11 import loading, micro_tuning
+from picoreed.synth.xg import effect_slots
 from picoreed_tools.emulator.core import Routine
 from picoreed_tools.engine.host import TWINS
 from picoreed_tools.wasm import Machine
 
 routine = cache(Routine)
 _machine = cache(Machine)
+_IN_FLASH = (voices, loading, micro_tuning, designs, xg, effect_slots)  # with twins that only core 0 runs
 
 
 def compiled(twin):
@@ -43,10 +46,6 @@ def shadow_kernels(live, calls):
         calls[twin.__name__] += 1
         return compare(twin, *arguments)
 
-    twins = [getattr(kernels, name) for name in kernels.__all__] + [
-        unpack_patch,
-        mend_patch,
-        give_patch,
-        give_from_bank_i,
-    ]
+    twins = [getattr(kernels, name) for name in kernels.__all__]
+    twins += [each for module in _IN_FLASH for each in vars(module).values() if hasattr(each, "__wrapped__")]
     live.kernels = {twin: partial(shadow, twin) for twin in twins}

@@ -8,7 +8,9 @@ from picoreed.dsp.effects.layout import (
     GATE_STEPS,
     HALF_FRAMES,
     LINE_GAP,
+    MEMORY_SAMPLES,
     RATE_STAGES,
+    SHARE_BITS,
     TANK_LINES,
     WHOLE,
     Delay,
@@ -19,9 +21,18 @@ from picoreed.dsp.effects.layout import (
     Tap,
 )
 from picoreed.dsp.layout import BLOCK_MICROS, FRAMES
-from picoreed.dsp.ranges import quotient
-from picoreed.portable import const, micropython, ptr32
-from picoreed.synth.effects.scales import GATES, LOSSLESS, SAMPLES_PER_NEPER, SPACES, TURN_STEP, Space
+from picoreed.dsp.ranges import quotient, within
+from picoreed.portable import const, halves, micropython, ptr16, ptr32
+from picoreed.synth.effects.scales import (
+    GATES,
+    LONGEST_LINES,
+    LOSSLESS,
+    SAMPLES_PER_NEPER,
+    SPACE_TOTALS,
+    SPACES,
+    TURN_STEP,
+    Space,
+)
 
 if TYPE_CHECKING:
     from array import array
@@ -46,7 +57,7 @@ def _root(value: int) -> int:
 
 def space_samples(space: int, time: int) -> int:
     """The ring that a reverb with this lead, or a gate of this length, needs to have its full size."""
-    return sum(SPACES[space]) + _samples(time, HALF_FRAMES) + _GAPS + LINE_GAP
+    return SPACE_TOTALS[space] + _samples(time, HALF_FRAMES) + _GAPS + LINE_GAP
 
 
 def delay_samples(time: int) -> int:
@@ -60,16 +71,25 @@ def tone(settings: "array[int]", diffusion: int, high_pass: int, low_pass: int) 
     settings[Reverb.DIFFUSION] = 200 + 48 * diffusion
 
 
-def _diffused(settings: "array[int]", space: int, size: int, lead: int) -> None:
-    """`size` is the share of the Space's own lengths."""
+@micropython.viper
+def _diffused(settings: ptr32, lengths: ptr16, size: int, lead: int) -> int:
+    """`size` is the share of a Space's `lengths`. Returns the mean of the tank's."""
     word = int(Setting.LENGTHS)
     settings[Reverb.LEAD_LENGTH] = lead
-    for length in SPACES[space]:
-        word += word == Reverb.LEAD_LENGTH
-        settings[word] = max(HALF_FRAMES, length * size // WHOLE | 1)
+    last = lead
+    tank = 0
+    while lengths[0]:
+        if word == Reverb.LEAD_LENGTH:
+            word += 1
+        settings[word] = int(within(((lengths[0] * size) >> SHARE_BITS) | 1, HALF_FRAMES, MEMORY_SAMPLES))
+        if word >= Reverb.TANK_LENGTHS:
+            last = settings[word]
+            tank += last
+        lengths = halves(lengths, 1)
         word += 1
     settings[Setting.BLOCK_SIZE] = HALF_FRAMES
-    settings[Setting.SPAN] = (lead + settings[max(word - 1, Reverb.LEAD_LENGTH)]) // HALF_FRAMES + _SETTLING_BLOCKS
+    settings[Setting.SPAN] = int(quotient(lead + last, HALF_FRAMES)) + _SETTLING_BLOCKS
+    return int(quotient(tank, TANK_LINES))
 
 
 def reverb(settings: "array[int]", space: int, tenths: int, lead_time: int, treble_tenths: int) -> None:
@@ -78,12 +98,9 @@ def reverb(settings: "array[int]", space: int, tenths: int, lead_time: int, treb
     lead = min(_samples(lead_time, HALF_FRAMES), ring >> 2)
     neper = tenths * SAMPLES_PER_NEPER
     # The space shrinks to fit, and so that no pass loses more than 6 dB, which would be heard as steps.
-    size = min(WHOLE, (ring - lead - _GAPS - LINE_GAP) * WHOLE // sum(SPACES[space]), neper * 700 // SPACES[space][-1])
-    _diffused(settings, space, size, lead)
-    mean = 0
-    for word in range(Reverb.TANK_LENGTHS, Reverb.TANK_LENGTHS + TANK_LINES):
-        mean += settings[word]
-    mean //= TANK_LINES
+    fitting = (ring - lead - _GAPS - LINE_GAP) * WHOLE // SPACE_TOTALS[space]
+    size = min(WHOLE, fitting, neper * 700 // LONGEST_LINES[space])
+    mean = _diffused(settings, SPACES[space], size, lead)
     loss = (mean << DECAY_BITS + 1) // (2 * neper + mean)  # 1 - exp(-mean / neper), nearly
     gain = (1 << DECAY_BITS) - loss
     treble_loss = 4 * WHOLE * mean * (10 - treble_tenths) // (neper * treble_tenths)
@@ -96,8 +113,8 @@ def reverb(settings: "array[int]", space: int, tenths: int, lead_time: int, treb
 
 
 def gate(settings: "array[int]", time: int, reverse: int) -> None:
-    length = min(_samples(time, HALF_FRAMES), settings[Setting.RING_SIZE] - _GAPS - sum(SPACES[Space.GATE]))
-    _diffused(settings, Space.GATE, min(WHOLE, WHOLE // 3 + length // 8), length - _GATE_BLUR)
+    length = min(_samples(time, HALF_FRAMES), settings[Setting.RING_SIZE] - _GAPS - SPACE_TOTALS[Space.GATE])
+    _diffused(settings, SPACES[Space.GATE], min(WHOLE, WHOLE // 3 + length // 8), length - _GATE_BLUR)
     for step in range(GATE_STEPS):
         settings[Reverb.GATE_GAINS + step] = GATES[reverse][step]
     settings[Setting.KIND] = Kind.GATE

@@ -1,6 +1,7 @@
 """Figures that both modes use, worked out at build time."""
 
 import math
+import struct
 
 from picoreed.dsp.effects.layout import GATE_STEPS, WHOLE
 from picoreed.dsp.layout import CYCLE_BITS, FRAMES, SAMPLE_RATE, UNITY, WAVE_PEAK, Record, auto
@@ -24,12 +25,14 @@ class Space(Record):
 
 
 # For each Space, the lengths of the four diffusers and the four tank lines, in samples at half rate.
-SPACES = (
+_LENGTHS = (
     (127, 181, 277, 409, 1709, 2557, 2129, 3079),
     (47, 73, 113, 167, 587, 883, 727, 1063),
     (59, 97, 199, 307, 1129, 1697, 1399, 2027),
     (43, 67, 101, 149),
 )
+SPACES = tuple(struct.pack(f"<{len(lengths)}H2x", *lengths) for lengths in _LENGTHS)  # halfwords, and then a zero
+SPACE_TOTALS, LONGEST_LINES = tuple(map(sum, _LENGTHS)), tuple(map(max, _LENGTHS))
 TURN_STEP = round(0.19 * LFO_STEP_PER_HZ)  # the tank's two rotations go at 3 and 5 times this
 SAMPLES_PER_NEPER = round(HALF_RATE / 10 / math.log(1000))  # for each tenth of a second of reverb time
 LOSSLESS = round(UNITY / math.sqrt(2) * (WAVE_PEAK + 1) / WAVE_PEAK)  # as Reverb.DECAY

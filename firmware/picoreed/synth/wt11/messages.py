@@ -21,7 +21,7 @@ from picoreed.synth.knobs import Knob, Sound
 from picoreed.synth.lanes import enters_data
 from picoreed.synth.orders import NO_KEY, Order
 from picoreed.synth.tuning import program_pitch, retune
-from picoreed.synth.wt11.layout import ECHO_PART, END_OF_ECHOES, REMEMBERED, Instrument, Wt11
+from picoreed.synth.wt11.layout import ECHO_PART, END_OF_ECHOES, NO_CHANNEL, REMEMBERED, SPARE_PARTS, Instrument, Wt11
 from picoreed.synth.wt11.leftovers import end_leftovers
 from picoreed.synth.wt11.midi_effects import chord_key, echo, lift_keys, note_stroke, pan_by, pan_for_note
 from picoreed.synth.wt11.notes import press, release_note, slide_note, start_note, unison_tune
@@ -292,6 +292,8 @@ def _retune_all(core: ptr32) -> None:
 
 @micropython.viper
 def _forget_inputs(state: ptr8) -> None:
+    for spare in range(SPARE_PARTS):
+        state[Wt11.SPARE_CHANNELS + spare] = NO_CHANNEL
     for channel in range(OMNI + 1):
         remembered = halves(state, Wt11.INPUTS // 2 + channel * REMEMBERED)
         for kind in range(REMEMBERED):

@@ -74,6 +74,7 @@ class Wt11Mode:
         self._effect = self._sends = 0
         self._effects.forget()
         self.extras.forget()
+        self._take_up_setup()
         self.restart()
         self._take_up_effect()
 
@@ -133,6 +134,7 @@ class Wt11Mode:
     def refresh(self, is_afresh: bool = False) -> None:
         """Take up any change to the memories. `is_afresh` is for a change to the TX81Z's memory as well."""
         self._keeps_tail = False
+        self._take_up_setup()
         self._take_up_performance(is_afresh)
         self._take_up_voices(_EVERY, Order.CONFIGURE)
         make_stale(self._core, self.state, _EVERY)
@@ -152,11 +154,13 @@ class Wt11Mode:
         self._take_up_voices(instruments, Order.APPLY)
         make_stale(self._core, self.state, instruments)
 
+    def _take_up_setup(self) -> None:
+        clamp_fields(SETUP_PLAN, self._memory.setup, self._setup, SETUP_SIZE)
+
     def _take_up_performance(self, is_afresh: bool) -> int:
         """Returns the instruments that are to play another voice."""
         memory, performance = self._memory, self._performance
         clamp_fields(PERFORMANCE_PLAN, memory.performance, performance, PERFORMANCE_SIZE)
-        clamp_fields(SETUP_PLAN, memory.setup, self._setup, SETUP_SIZE)
         self.state[Wt11.ENTRY_SHIFT] = min(memory.place[Place.SHIFT], HIGHEST_SHIFT)
         effect = performance[Performance.EFFECT]
         if not effect or memory.effect_bypassed or effect != memory.performance[Performance.EFFECT]:  # or a V50's
