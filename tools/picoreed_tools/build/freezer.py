@@ -23,6 +23,7 @@ from picoreed_tools.errors import UserError
 _LONGEST_NAME = 255
 _SMALL_INTS = range(-(1 << 30), 1 << 30)
 _FIRST_KIND = 2  # in RAM, MicroPython counts the kinds of code from here
+_FOR_CORE_1 = ("picoreed.kernels", "picoreed.hw.core_1")  # the modules whose assembler must be in RAM
 _WINDOW_BITS = 13  # the board needs that much RAM to inflate
 _SORTED = 1 << 31  # a flag of a pool of names
 _HEAP_BLOCK = 16  # bytes
@@ -140,8 +141,9 @@ class _Objects:
             case Module(name, compiled, members):
                 constants = self._tables.add_words(map(self.word, compiled.constants))
                 return [_type("__import__('sys')"), self._namespace(members), self._name_tables[name], constants]
-            case Function(_, Code(Kind.ASSEMBLER) as code):
-                return [_type("assembler"), code.signature & 0xFF, self._code(code), code.signature >> 8]
+            case Function(module, Code(Kind.ASSEMBLER) as code):
+                address = self._ram.add(code.data, 4) if module.name in _FOR_CORE_1 else self._code(code)
+                return [_type("assembler"), code.signature & 0xFF, address, code.signature >> 8]
             case Function(module, code, defaults):
                 sample = "viper" if code.kind == Kind.VIPER else "generator" if _is_generator(code) else "function"
                 head = _type(sample), self.word(module), self._children(code), self._code(code)
@@ -195,8 +197,7 @@ class _Objects:
         ]
 
     def _code(self, code: Code) -> int:
-        area = self._ram if code.kind == Kind.ASSEMBLER else self._fixed
-        return area.add(code.data, 1 if code.kind == Kind.BYTECODE else 4)
+        return self._fixed.add(code.data, 1 if code.kind == Kind.BYTECODE else 4)
 
     def _children(self, code: Code) -> int:
         return self._fixed.add_words(map(self._inner_function, code.children)) if code.children else 0
