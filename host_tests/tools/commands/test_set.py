@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import platformdirs
 import pytest
 
 from picoreed.memory.settings_format import SETTING_FIELDS
 from picoreed.panel.settings import get_setting, set_setting
+from picoreed_tools.commands.options import own_state_folder
 from support.library import vmem
 from support.rig import WT11, XG, Live, note, play
 
@@ -22,6 +24,15 @@ def test_changes_are_stored_and_listed(picoreed):
     assert all(f"\n{field.name}=" in listed for field in SETTING_FIELDS)
     assert picoreed("set device=all protect=off --state state").status == 0
     assert picoreed("load a.syx --state state", a_syx=vmem("Flute")).status == 0
+
+
+def test_the_computers_own_module_needs_no_folder_named(picoreed, monkeypatch, tmp_path):
+    monkeypatch.setattr(platformdirs, "user_data_path", lambda name: tmp_path / name)
+    assert "transpose=0" in picoreed("set --computer").out
+    assert picoreed("set transpose=3 --computer").status == 0
+    assert picoreed("load a.syx --library --computer", a_syx=vmem("Flute")).status == 0
+    assert "Flute" in picoreed("library --computer search flute").out
+    assert Live(own_state_folder(None)).module.wt11.setup[1] == 24 + 3
 
 
 @pytest.mark.parametrize(

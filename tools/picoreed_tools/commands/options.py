@@ -22,11 +22,17 @@ def add_port(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", help=_PORT_HELP)
 
 
+class _OwnState(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, *_: object) -> None:
+        namespace.state = own_state_folder(None)
+
+
 def add_port_or_state(parser: argparse.ArgumentParser, default: object = None) -> None:
     place = parser.add_mutually_exclusive_group()
     place.add_argument("--port", default=default, help=_PORT_HELP)
+    place.add_argument("--state", metavar="DIR", type=Path, default=default, help="no board, but a state folder")
     place.add_argument(
-        "--state", metavar="DIR", type=Path, default=default, help="no board, but the folder that `play --state` uses"
+        "--computer", action=_OwnState, nargs=0, default=default, help="no board, but the module of `play` and `edit`"
     )
 
 
