@@ -226,6 +226,7 @@ class Module:
         self._is_talking = self.reception.watch_ports(now)
 
     def keep_up(self, now: int) -> bool:
+        """With the knobs, the mode's timed work and saving. Returns what `tick` does."""
         self.play_knobs()
         is_busy = self.mode.tick(now) or self._is_talking
         self.has_littered |= self.saving.tick(now, self._is_talking)

@@ -87,8 +87,8 @@ class Reception:
             if pedals and (message >> 8 & 0x7F == pedals & 0xFF or message >> 8 & 0x7F == pedals >> 8 & 0xFF):
                 self._act(port, message)
                 return True
-            if message & _BANK_SELECT_MASK == Status.CONTROL << 16 and not is_played:  # nor must it wait for this
-                select_bank(core, state, message)
+            if message & _BANK_SELECT_MASK == Status.CONTROL << 16 and not is_played:
+                select_bank(core, state, message)  # here, so that its program change need not wait for core 1
                 return True
             while not is_played and play(core, tables, state, message):
                 Waiting.nudge()
