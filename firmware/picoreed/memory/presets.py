@@ -27,15 +27,16 @@ class Presets:
 
     def read(self, offset: int, buffer: bytearray | memoryview) -> None:
         """Makes no garbage."""
-        starts = self._starts
+        starts, size = self._starts, len(buffer)
         index = offset // starts[1]
         if offset >= starts[index + 1]:
             index += 1
-        count = min(len(buffer), starts[index + 1] - offset)
+        there = starts[index + 1] - offset
+        count = size if size < there else there  # `min` is slow to look up, and a note may be waiting
         copy_bytes(self._pieces[index], offset - starts[index], buffer, count)
-        while count < len(buffer):
+        while count < size:
             index += 1
-            count = _copy_on(self._pieces[index], buffer, count, min(len(buffer), starts[index + 1] - offset))
+            count = _copy_on(self._pieces[index], buffer, count, min(size, starts[index + 1] - offset))
 
     def size(self) -> int:
         return self._starts[-1]
