@@ -95,6 +95,7 @@ def _note_after_a_reset(live, mode):
     """The setup and settings are put back as the panel would: they can shut out the SysEx that would do it."""
     live.module.wt11.setup[:] = INIT_SETUP
     live.module.change_settings(0, INIT_SETTINGS)
+    live.send(own(0x05, 0))  # a set list's transposition outlasts dumps and resets, until another sound is selected
     live.send(_sine(mode))
     deadline = live.seconds + 5
     live.listen(FADE_BLOCKS + 2)  # or the note would start with the controllers still gliding back

@@ -40,6 +40,10 @@ def test_a_chord_that_turns_the_limiter_down_leaves_no_lasting_mark():
     TARGETS["wire"][0](bytes([3, 0x90, *[123] * 60]))
 
 
+def test_a_set_lists_transposition_ends_when_a_sound_is_selected():
+    TARGETS["wire"][0](bytes.fromhex("00 F0 7D 70 72 26 01 01 03 F7"))
+
+
 def test_a_damaged_library_bank_is_the_only_memory_that_is_blamed():
     number = list(sound_files()).index(Path("library/3"))
     TARGETS["stored"][0](bytes([4, number]) + bytes(124))
