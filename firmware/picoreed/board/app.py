@@ -39,7 +39,6 @@ _MESSAGES_MEANWHILE = const(8)  # from each port, between two steps of work on f
 _DEEPEST_FOR_NOTES = const(9500)  # bytes of the stack, which has 12,000
 _DEEPEST_FOR_RESETS = const(5600)
 _STEPS_BETWEEN_TIDYING = const(192)  # each makes some garbage
-_OWN_CHORES = const(4)
 _NONE_DUE = const(-1)
 _ALERT_MS = const(500)  # after the last sound, before a lone core may sleep and so add up to 1 ms to a note
 _WATCHDOG_MS = const(8000)
@@ -145,7 +144,13 @@ class App:
         for receive, port, position in polled:
             end = position()
             count = 0
-            while count < _MESSAGES_A_TURN and receive(port, end):
+            while count < _MESSAGES_A_TURN:
+                if not receive(port, end):
+                    if not count:
+                        break
+                    end = position()  # a note may have come while its program change was acted on
+                    if not receive(port, end):
+                        break
                 count += 1
                 if self._has_read_on:  # and so perhaps past `end`
                     self._has_read_on = False
@@ -168,8 +173,11 @@ class App:
         reception.is_interleaved = self._has_read_on = True
         try:
             for receive, port, position in self.polled:
+                end = None
                 for _ in range(_MESSAGES_MEANWHILE):
-                    if port is reception.serving or reception.is_blocked or not receive(port, position()):
+                    if port is reception.serving or reception.is_blocked:
+                        break
+                    if (end is None or not receive(port, end)) and not receive(port, end := position()):
                         break
         except Exception as error:  # which the filesystem must not see
             self._record(error)
@@ -198,9 +206,10 @@ class App:
         """Those in `chores`, which may come and go, then the loop's own, and last any change of effects."""
         index = self._next_chore
         own = index - len(self.chores)
-        self._next_chore = index + 1 if own < _OWN_CHORES else _NONE_DUE
+        is_last = own >= len(self._own_chores)
+        self._next_chore = _NONE_DUE if is_last else index + 1
         try:
-            if own < _OWN_CHORES:
+            if not is_last:
                 (self.chores[index] if own < 0 else self._own_chores[own])(self._chores_at)
             elif self.module.mode.set_up_effects():
                 self._next_chore = index

@@ -78,14 +78,17 @@ class MappedBanks(BankFiles):
     def read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
         if not self._present[bank]:
             return False
-        flash, first = self._device.memory, self._blocks[bank] * SECTOR + start
         if start + len(buffer) <= SECTOR:
-            copy_bytes(flash, first, buffer, len(buffer))
+            copy_bytes(self._device.memory, self._blocks[bank] * SECTOR + start, buffer, len(buffer))
         else:
-            second = self._second_blocks.get(bank, 0) * SECTOR + _POINTER_SIZE + start - SECTOR
-            for place in range(len(buffer)):
-                buffer[place] = flash[(first if start + place < SECTOR else second) + place]
+            self._read_across_blocks(bank, start, buffer)
         return True
+
+    def _read_across_blocks(self, bank: int, start: int, buffer: bytearray | memoryview) -> None:
+        first = self._blocks[bank] * SECTOR + start
+        second = self._second_blocks.get(bank, 0) * SECTOR + _POINTER_SIZE + start - SECTOR
+        for place in range(len(buffer)):
+            buffer[place] = self._device.memory[(first if start + place < SECTOR else second) + place]
 
     def read_voice(self, bank: int, number: int, packed: bytearray) -> bool:
         if not self._present[bank]:

@@ -1,6 +1,7 @@
 """Unpacking a performance."""
 
-from picoreed.kernels import clamp_fields, unpack_fields
+from picoreed.kernels import unpack_fields
+from picoreed.memory.packing import clamp_fields
 from picoreed.memory.performance_format import (
     BANK_E,
     FIRST_LIBRARY_BANK,
@@ -34,10 +35,16 @@ def unpack_performance(packed: bytearray, performance: bytearray | memoryview) -
 def safe_performance(performance: bytes | bytearray | memoryview) -> bytearray:
     """A copy with every field inside its range."""
     safe = bytearray(PERFORMANCE_SIZE)
-    clamp_fields(PERFORMANCE_PLAN, performance, safe, PERFORMANCE_SIZE)
+    clamp_performance(PERFORMANCE_PLAN, performance, safe)
+    return safe
+
+
+@micropython.viper
+def clamp_performance(plan: ptr8, performance: ptr8, safe: ptr8) -> None:
+    """`plan` is PERFORMANCE_PLAN."""
+    clamp_fields(plan, performance, safe, PERFORMANCE_SIZE)
     if safe[Performance.EFFECT] != performance[Performance.EFFECT]:
         safe[Performance.EFFECT] = 0  # one of the V50's further effects: none is nearer than the last of ours
-    return safe
 
 
 def halves_of(bank: bytearray, number: int) -> tuple[memoryview, memoryview]:

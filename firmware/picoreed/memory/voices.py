@@ -82,8 +82,8 @@ def mend_patch(rules: ptr8, patch: ptr8) -> None:
     for field in range(Patch.PITCH_RATE1, ACED_START):
         pitch_envelope |= patch[field]
     if not pitch_envelope:  # read literally, four octaves flat
-        for field in range(Patch.PITCH_RATE1, ACED_START):
-            patch[field] = rules[INIT_VOICE_START + field]
+        start = int(Patch.PITCH_RATE1)
+        copy_bytes(rules, INIT_VOICE_START + start, octets(patch, start), ACED_START - start)
     if not patch[Patch.BREATH_PITCH_BIAS]:  # 0 is nearly always "unset", and 1 bends just as far
         patch[Patch.BREATH_PITCH_BIAS] = NO_BIAS
     if not patch[Patch.PRESSURE_PITCH_BIAS]:

@@ -44,16 +44,9 @@ from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.six_op_voices import make_six_op_patch
 from picoreed.memory.store import CURRENT_FILE, HEADER_SIZE
 from picoreed.memory.tx81z_format import NO_ENTRY
-from picoreed.memory.voice_format import (
-    BANK_VOICES,
-    NAME_LENGTH,
-    NO_TRANSPOSE,
-    PACKED_VOICE_SIZE,
-    VOICE_SIZE,
-    Patch,
-)
+from picoreed.memory.voice_format import BANK_VOICES, NAME_LENGTH, NO_TRANSPOSE, PACKED_VOICE_SIZE, VOICE_SIZE, Patch
 from picoreed.memory.voices import make_playable, unpack_built_in, unpack_voice
-from picoreed.portable import const
+from picoreed.portable import const, micropython, octets, ptr8
 
 if TYPE_CHECKING:
     from picoreed.memory.presets import Presets
@@ -71,6 +64,19 @@ _PLACE = const(_SIX_OP + SixKept.SIZE)
 _VOICE_SOURCE = const(_PLACE + Place.SIZE)  # the rest of the key of _VOICE_NUMBER
 _CURRENT_SIZE = const(_VOICE_SOURCE + 1)
 _BANK_BITS = const(ALL_PERFORMANCES - 1)
+
+
+@micropython.viper
+def _select_alone(current: ptr8, single: ptr8, bank: int, number: int) -> None:
+    """The voice, in a copy of the performance `single`."""
+    current[_SELECTED] = bank
+    current[_VOICE_NUMBER] = number
+    current[_VOICE_SOURCE] = 0
+    current[_PLACE + Place.SHIFT] = NO_TRANSPOSE
+    performance = octets(current, _PERFORMANCE)
+    copy_bytes(single, 0, performance, PERFORMANCE_SIZE)
+    performance[Performance.INST1_VOICE_HIGH] = number >> 7
+    performance[Performance.INST1_VOICE_LOW] = number & 0x7F
 
 
 class Wt11Memory:
@@ -123,9 +129,8 @@ class Wt11Memory:
         current, six_op = self._current, self.six_op
         has_own = self.is_six_op() and six_op.settings() is not six_op.functions
         flags, number = current[_FLAGS] | Flag.OWN_SETTINGS * has_own, current[_VOICE_NUMBER]
-        return bytes((flags, self.selected(), number >> 7, number & 0x7F, self.muted_operators)) + bytes(
-            six_op.functions
-        )
+        selection = bytes((flags, self.selected(), number >> 7, number & 0x7F, self.muted_operators))
+        return selection + bytes(six_op.functions)
 
     def is_single(self) -> bool:
         return bool(self._current[_FLAGS] & Flag.SINGLE)
@@ -209,7 +214,8 @@ class Wt11Memory:
 
     def select_voice(self, bank: int, number: int) -> bool:
         """To play alone: from a bank of the library, or with 0 one of I01-E32. False if that bank is empty."""
-        if (bank or number >= PRESET_VOICES) and self.six_op.load(self.banks, bank, number % BANK_VOICES):
+        is_six_op = self.banks.length(bank) > BANK_FILE_SIZE if bank else number >= PRESET_VOICES
+        if is_six_op and self.six_op.load(self.banks, bank, number % BANK_VOICES):
             self._play_alone(bank, number % BANK_VOICES, Flag.SIX_OP)
         elif self.read_stored_voice(bank, number, self._patch):
             copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
@@ -219,12 +225,8 @@ class Wt11Memory:
         return True
 
     def _play_alone(self, bank: int, number: int, kind_flag: int) -> None:
-        current, performance = self._current, self.performance
-        current[_SELECTED], current[_VOICE_NUMBER], current[_FLAGS] = bank, number, Flag.SINGLE | kind_flag
-        self.muted_operators, current[_PLACE + Place.SHIFT] = 0, NO_TRANSPOSE
-        current[_VOICE_SOURCE] = 0
-        performance[:] = self._single
-        performance[Performance.INST1_VOICE_HIGH], performance[Performance.INST1_VOICE_LOW] = number >> 7, number & 0x7F
+        _select_alone(self._current, self._single, bank, number)
+        self._current[_FLAGS], self.muted_operators = Flag.SINGLE | kind_flag, 0
         if bank and number < BANK_VOICES:
             self.banks.read(bank, HEADER_SIZE, self._performance_name)
         self._store.unsaved.add(CURRENT_FILE)

@@ -11,12 +11,13 @@ if TYPE_CHECKING:
     from picoreed.synth.effects import Rack
 
 _NOT_STARTED = const(-1)
+_STEPS = const(2)  # that start an effect: draft, and publish
 
 
 class Wt11Effects:
     """An effect is `DSP SEL << 8 | TIME`. If two do not fit, the new one is smaller until the tail has gone.
 
-    With two cores a change takes up to three steps, so that notes can come in between: ring out, draft and publish.
+    With two cores a change goes in steps, so that notes can come in between: ring out, plan, draft and publish.
     """
 
     def __init__(self, rack: "Rack") -> None:
@@ -24,12 +25,13 @@ class Wt11Effects:
         self._wanted = self._playing = 0
         self._size = self._tail_size = self._needed = 0  # samples
         self._is_high = False  # the end of the memory that the playing one has
-        self.is_unfinished = self.is_drafted = False
+        self.steps_left = 0
+        self.is_unfinished = False
 
     def forget(self) -> None:
         """After the rack has been silenced."""
-        self._wanted = self._playing = self._size = self._tail_size = self._needed = 0
-        self.is_unfinished = self.is_drafted = False
+        self._wanted = self._playing = self._size = self._tail_size = self._needed = self.steps_left = 0
+        self.is_unfinished = False
 
     def change_to(self, effect: int, keeps_tail: bool) -> None:
         if effect == self._wanted:
@@ -53,13 +55,20 @@ class Wt11Effects:
         elif self._playing != self._wanted or self._size + self._needed <= WT11_SAMPLES:
             self._ring_out()
 
-    def publish(self) -> None:
-        if self.is_drafted:
-            self.is_drafted = False
+    def take_step(self) -> None:
+        """Call while there are `steps_left`."""
+        self.steps_left -= 1
+        if self.steps_left:
+            self._draft()
+        else:
             publish_wt11_effect(self._rack, self._playing >> 8)
 
+    def take_all_steps(self) -> None:
+        while self.steps_left:
+            self.take_step()
+
     def is_half_way(self) -> bool:
-        return self.is_drafted or self._playing == _NOT_STARTED
+        return self.steps_left > 0 or self._playing == _NOT_STARTED
 
     def _would_restart(self) -> bool:
         """A reverb can glide to another time."""
@@ -87,10 +96,9 @@ class Wt11Effects:
             self._tail_size = 0
         self._playing, self._size = self._wanted, self._room()
         self.is_unfinished = self._size < self._needed
-        self._draft()
-        self.is_drafted = True
+        self.steps_left = _STEPS
         if not is_shared(self._rack.core):
-            self.publish()
+            self.take_all_steps()
 
     def _draft(self) -> None:
         start = WT11_SAMPLES - self._size if self._is_high else 0

@@ -54,16 +54,19 @@ class Extras:
 
     def follow(self, performance: memoryview, is_afresh: bool) -> bool:
         """`performance` is safe. Returns whether there is anything new."""
-        core, state, wanted = self._core, self._state, _wanted(performance)
+        wanted = _wanted(performance)
         if wanted == self._in_force and not (wanted and is_afresh):
             return False
+        self._put_in_force(wanted)
+        return True
+
+    def _put_in_force(self, wanted: int) -> None:
         self._in_force = wanted
         if wanted & _IS_TUNED:
-            tune_keys(core, self._memory, DEVIATIONS, wanted >> 8 & 0xFFFF)
+            tune_keys(self._core, self._memory, DEVIATIONS, wanted >> 8 & 0xFFFF)
         kind = wanted & 0xFF and 1 + ((wanted & 0xFF) - 1) % CHORD  # a DX11 has four of each
-        if kind or state[Wt11.EFFECT_KIND]:
+        if kind or self._state[Wt11.EFFECT_KIND]:
             self._start_effect(kind)
-        return True
 
     def _start_effect(self, kind: int) -> None:
         core, state = self._core, self._state

@@ -1,14 +1,29 @@
-"""Giving the instruments their patches. Each is made apart, because core 1 must never see one out of range."""
+"""Taking up a performance, and giving its instruments their patches.
+
+Each patch is made apart, because core 1 must never see one out of range.
+"""
 
 from picoreed.memory.packing import copy_bytes
-from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, Inst
-from picoreed.memory.performances import voice_key
+from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, Inst, Performance
+from picoreed.memory.performances import clamp_performance, voice_key
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE, Patch
 from picoreed.memory.voices import mend_patch, unpack_patch
 from picoreed.portable import const, micropython, octets, ptr8, ptr16
 from picoreed.synth.wt11.layout import Instrument, Wt11
 
 NO_VOICE = const(0xFFFF)
+
+
+@micropython.viper
+def take_performance(state: ptr8, performance: ptr8, plan: ptr8, is_effect_bypassed: int) -> int:
+    """As Wt11.PERFORMANCE. `plan` is PERFORMANCE_PLAN. Returns its effect << 8 | the effect's time."""
+    safe = octets(state, Wt11.PERFORMANCE)
+    clamp_performance(plan, performance, safe)
+    effect = safe[Performance.EFFECT]
+    if is_effect_bypassed or not effect:
+        effect = 0
+        safe[Performance.EFFECT_BALANCE] = 0
+    return (effect << 8) | safe[Performance.EFFECT_TIME]
 
 
 @micropython.viper

@@ -6,15 +6,7 @@ from typing import TYPE_CHECKING
 from picoreed.cores.handover import give_order, is_settled, is_shared, make_stale, settle, tell
 from picoreed.dsp.layout import Core, Lane
 from picoreed.kernels import clamp_fields
-from picoreed.memory.performance_format import (
-    INSTRUMENT_SIZE,
-    INSTRUMENTS,
-    PERFORMANCE_PLAN,
-    PERFORMANCE_SIZE,
-    SETUP_PLAN,
-    SETUP_SIZE,
-    Performance,
-)
+from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, PERFORMANCE_PLAN, SETUP_PLAN, SETUP_SIZE
 from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.set_list_format import HIGHEST_SHIFT, Place
 from picoreed.memory.settings_format import WT11_MODE, Setting
@@ -28,7 +20,7 @@ from picoreed.synth.effects.wt11_tails import Wt11Effects
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.extras import Extras
 from picoreed.synth.wt11.layout import CHORUS_SEND, HALL_SEND, ROOM_SEND, Wt11
-from picoreed.synth.wt11.loading import NO_VOICE, follow_voices, give_from_bank_i, give_patch, playing
+from picoreed.synth.wt11.loading import NO_VOICE, follow_voices, give_from_bank_i, give_patch, playing, take_performance
 
 if TYPE_CHECKING:
     from picoreed.memory.store import Store
@@ -87,8 +79,8 @@ class Wt11Mode:
 
     def set_up_effects(self) -> bool:
         effects = self._effects
-        if effects.is_drafted:
-            effects.publish()
+        if effects.steps_left:
+            effects.take_step()
         elif (self._effect != self._wanted_effect or self._sends != self.state[Wt11.SENDS]) and is_settled(self._core):
             self._take_up_effect()
         elif effects.is_unfinished and is_settled(self._core):
@@ -126,9 +118,11 @@ class Wt11Mode:
         tell(self._core, self.state, Order.RESET << 16)
         self._keeps_tail = True
         self._take_up_performance(True)
-        memory, instruments = self._memory, _EVERY
+        memory = self._memory
         if memory.plays_bank_i_as_stored() and not self._settings[Setting.BREATH_FOLLOW]:
             instruments = give_from_bank_i(self.state, self._voices, memory.voices, VOICE_RULES)
+        else:
+            instruments = _EVERY ^ playing(self._voices, NO_VOICE)
         self._take_up_voices(instruments, Order.CONFIGURE)
 
     def refresh(self, is_afresh: bool = False) -> None:
@@ -160,19 +154,15 @@ class Wt11Mode:
     def _take_up_performance(self, is_afresh: bool) -> int:
         """Returns the instruments that are to play another voice."""
         memory, performance = self._memory, self._performance
-        clamp_fields(PERFORMANCE_PLAN, memory.performance, performance, PERFORMANCE_SIZE)
+        self._wanted_effect = take_performance(self.state, memory.performance, PERFORMANCE_PLAN, memory.effect_bypassed)
         self.state[Wt11.ENTRY_SHIFT] = min(memory.place[Place.SHIFT], HIGHEST_SHIFT)
-        effect = performance[Performance.EFFECT]
-        if not effect or memory.effect_bypassed or effect != memory.performance[Performance.EFFECT]:  # or a V50's
-            effect = performance[Performance.EFFECT_BALANCE] = 0
-        self._wanted_effect = effect << 8 | performance[Performance.EFFECT_TIME]
         if not is_shared(self._core):  # otherwise it is left to `set_up_effects`, so that no note waits for it
             self._take_up_effect()
         self._is_retuned = self.extras.follow(performance, is_afresh)
         return follow_voices(performance, self._voices)
 
     def _take_up_effect(self) -> None:
-        self._effects.publish()  # before the rack's draft is put to another use
+        self._effects.take_all_steps()  # before the rack's draft is put to another use
         sends, effect = self.state[Wt11.SENDS], self._wanted_effect
         if (sends ^ self._sends) & CHORUS_SEND:
             set_wt11_chorus(self._rack, bool(sends & CHORUS_SEND))
