@@ -57,7 +57,7 @@ def connect(board: dict[str, Any], core: "array[int]", din_ring: memoryview, aud
         module.wt11.banks = MappedBanks(module.store, Started.flash)
         app.eraser = Eraser(Started.flash, module.store.hush)
         if second_core:
-            Started.flash.meanwhile = app.play_meanwhile
+            Started.flash.meanwhile = module.store.meanwhile = app.play_meanwhile
     _attach_panel(app, board)
     if board["usb_midi"]:
         (Started.usb or Usb()).connect(Port("USB", bytearray(RING_SIZE)), app)

@@ -54,6 +54,7 @@ class Store:
         self._entries: dict[str, int] = {}  # of the history, that are to get these files when they are next written
         # Called with True before flash is written and False after. Writing stops interrupts, and so the audio.
         self.hush: Callable[[bool], None] = no_hush
+        self.meanwhile: Callable[[], None] = lambda: None  # is called between the steps that prepare a save
 
     def keep(self, name: str, buffer: bytearray, set_factory: Callable[[], None], old_size: int = -1) -> None:
         """Fill a memory that lives in RAM. After a change, add its name to `unsaved`.
@@ -122,6 +123,7 @@ class Store:
     def flush(self) -> bool:
         """Save each unsaved memory that has really changed. False if any could not be saved."""
         for name in self.unsaved | self._failed:
+            self.meanwhile()
             is_failed = not self._save_if_changed(name)
             if is_failed or name != CURRENT_FILE or _header(self._kept[name][0]) == self._saved[name]:
                 self.unsaved.discard(name)  # only now, so that a save cut short by Ctrl-C is still owed
@@ -136,11 +138,12 @@ class Store:
         buffer: bytes | bytearray = self._kept[name][0]
         if name == CURRENT_FILE:
             buffer = bytes(buffer)  # the player may go on changing it
-        if _header(buffer) != self._saved[name]:
-            if not self.save(name, buffer):
+        if (header := _header(buffer)) != self._saved[name]:
+            self.meanwhile()
+            if not self.save(name, buffer, header):
                 self._failed.add(name)
                 return False
-            self._saved[name] = _header(buffer)
+            self._saved[name] = header
         self._failed.discard(name)
         self.unchanged(name)
         return True
@@ -149,9 +152,9 @@ class Store:
         """After `replacing`, if there turns out to be nothing to write."""
         self._entries.pop(name, 0)
 
-    def save(self, name: str, data: bytes | bytearray | memoryview) -> bool:
+    def save(self, name: str, data: bytes | bytearray | memoryview, header: bytes = b"") -> bool:
         """Write now. A failure is reported, and leaves what was there. A name may begin with one folder."""
-        return self.write(name, (_header(data), data), name + ".new")
+        return self.write(name, (header or _header(data), data), name + ".new")
 
     def write(
         self,
@@ -166,6 +169,7 @@ class Store:
         self.hush(True)
         try:
             make_folder(self.folder)
+            self.meanwhile()
             make_folder(draft.rpartition("/")[0])
             self.history.make_room()
             with open(draft, "wb" if first else "ab") as file:
