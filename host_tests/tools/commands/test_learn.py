@@ -9,6 +9,7 @@ from picoreed_tools.sysex import learning
 from support.playing_board import PlayingBoard
 from support.repl_board import PORT
 from support.rig import WT11, XG, Live, wire
+from support.wired import plug_in, wired_pico
 
 
 @pytest.mark.parametrize(
@@ -79,11 +80,20 @@ def test_a_board_learns_the_knob_that_moves(picoreed, monkeypatch):
     assert not live.module.store.unsaved - {"current"}
 
 
+def test_the_knob_that_a_parameter_has_already_is_learnt_again(picoreed, monkeypatch):
+    live = Live()
+    board = PlayingBoard(monkeypatch, live)
+    picoreed(f"learn op2_level 30 --port {PORT}")
+    monkeypatch.setattr(knobs, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(knobs.time, "sleep", lambda _: (live.receive(wire("B3 1E 40")), board.run(0.1)))
+    assert picoreed(f"learn op2_level --port {PORT}").out.endswith("CC30   op2_level, 0 to 99\n")
+
+
 def test_a_board_stops_waiting_when_the_command_does(picoreed, monkeypatch):
     live = Live()
     PlayingBoard(monkeypatch, live)
     monkeypatch.setattr(knobs, "PATIENCE_SECONDS", 0)
-    assert "no new knob moved" in picoreed(f"learn op2_level --port {PORT}").err
+    assert "no knob moved" in picoreed(f"learn op2_level --port {PORT}").err
     live.send("B0 1E 40")
     live.wait(0.1)
     assert picoreed(f"learn --port {PORT}").out == "No knob has been learnt.\n"
@@ -99,3 +109,21 @@ def test_mode_switches_a_board_and_leaves_one_that_has_it_already(picoreed, monk
     assert picoreed(f"mode xg --port {PORT}").out == "XG mode\n"
     assert live.ask("F0 43 30 4C 08 00 0B F7") == wire("F0 43 10 4C 08 00 0B 21 F7")
     assert picoreed(f"mode wt11 --port {PORT}").out == "WT11 mode\n" and live.module.mode_number == WT11
+
+
+@pytest.mark.pico
+def test_on_the_pico_a_knob_is_learnt_twice_and_plays_its_parameter(picoreed, uf2, tmp_path, monkeypatch):
+    pico = wired_pico(uf2, tmp_path)
+    plug_in(monkeypatch, pico, knobs)
+    sleep = knobs.time.sleep
+    knobs.time.sleep = lambda seconds: (pico.midi_in.send(wire("B3 1E 7F")), sleep(seconds))
+    assert picoreed("mode xg --port pico").out == "XG mode\n"
+    for _ in range(2):
+        assert picoreed("learn xg_part2_cutoff --range 0 20 --port pico").out.endswith("xg_part2_cutoff, 0 to 20\n")
+    assert "state/bindings" in pico.files()
+    pico.midi_in.send(wire("B3 1E 7F"))
+    pico.run(0.02)
+    pico.midi_in.send(wire("F0 43 30 4C 08 01 18 F7"))
+    pico.run(0.02)
+    assert bytes(byte for _, byte in pico.midi_out).endswith(wire("F0 43 10 4C 08 01 18 14 F7"))
+    assert picoreed("mode wt11 --port pico").out == "WT11 mode\n"

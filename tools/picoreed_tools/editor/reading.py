@@ -1,12 +1,12 @@
 """Finding out what a module has."""
 
 from collections.abc import Callable, Mapping
-from itertools import dropwhile
 from typing import NamedTuple
 
 from picoreed.dialects.native.own_format import Own
 from picoreed.memory.performance_format import DEVICE_ALL, SOURCE_SHIFT, Flag, Setup
 from picoreed.memory.voice_format import BANK_VOICES, NO_TRANSPOSE
+from picoreed_tools.client.knobs import read_knobs
 from picoreed_tools.library.banks import Bank
 from picoreed_tools.library.remote import Entry
 from picoreed_tools.presets.memories import MEMORY_OF, Dump
@@ -53,12 +53,6 @@ def read_place(wire: Wire) -> tuple[int, int, int]:
     """The set list that the pedals step through, the position in it or 0, and the transposition in force."""
     number, position, shift = wire.ask_own(Own.PLACE_REQUEST, Own.PLACE)
     return number, position, shift - NO_TRANSPOSE
-
-
-def read_knobs(wire: Wire) -> tuple[bytes, ...]:
-    """A knob that has just been learnt has sent its message already, so that may come twice."""
-    replies = dropwhile(lambda reply: own.command(reply) != Own.FORGET, wire.ask(own.message(Own.BINDINGS)))
-    return tuple(sorted({reply for reply in replies if own.command(reply) == Own.LEARN}))
 
 
 def glance(wire: Wire, state: State, with_banks: bool) -> State:

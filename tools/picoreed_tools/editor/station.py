@@ -10,6 +10,7 @@ from picoreed.memory.performance_format import Setup
 from picoreed.memory.set_list_format import LEARN
 from picoreed.memory.settings_format import Setting
 from picoreed_tools.client import history as module_history
+from picoreed_tools.client.knobs import read_knobs
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Entry
 from picoreed_tools.sysex import learning
@@ -17,7 +18,7 @@ from picoreed_tools.sysex.songs import MODE_SWITCHES
 
 from .history import History, with_parts
 from .links import Computer, Link, MonitoredPlayer
-from .reading import Found, carried_over, glance, home_of, look, read_bank, read_knobs, read_place
+from .reading import Found, carried_over, glance, home_of, look, read_bank, read_place
 from .state import FILE, MODULE_SHELVES, Sound, State, first_state
 from .wire import NoAnswer, Wire
 from .writing import changed_banks, check_unprotected, mirroring, selecting, write_state

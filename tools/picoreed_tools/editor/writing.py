@@ -10,6 +10,7 @@ from picoreed.memory.preset_format import PRESET_VOICES
 from picoreed.memory.settings_format import Setting
 from picoreed.memory.six_op_format import OPERATORS_ON
 from picoreed.memory.voice_format import BANK_VOICES, PACKED_VOICE_SIZE
+from picoreed_tools.client.knobs import read_knobs
 from picoreed_tools.client.line import one_change
 from picoreed_tools.errors import UserError
 from picoreed_tools.library.remote import Library
@@ -17,7 +18,7 @@ from picoreed_tools.presets.syntax import DX7_VOICE
 from picoreed_tools.sysex import own, six_op
 from picoreed_tools.sysex.voice_kinds import SIX_OP
 
-from .reading import read_knobs, read_performances, read_set_lists
+from .reading import read_performances, read_set_lists
 from .records import Stored
 from .state import MODULE_SHELVES, SOLO_SETTINGS, State
 from .wire import Wire
