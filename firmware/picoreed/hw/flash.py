@@ -50,6 +50,7 @@ class FlashDevice:
             _fill_page(self._page, data, start, len(data))
             self._flash.writeblocks(block, self._page, offset + start)
             start += _PAGE
+        self.meanwhile()  # a page has taken half a millisecond, and littlefs takes as long again to its next read
 
     def is_blank(self, block: int) -> bool:
         return _is_blank(self.memory, block)
