@@ -229,7 +229,7 @@ def test_an_effect_that_changes_in_steps_under_a_tail_ends_as_on_one_core(monkey
             with live.running():
                 live.module.program(0, program)
                 catch_up()
-            for _ in range(3):
+            for _ in ("ring out", "plan", "draft", "publish"):
                 tick()
         starts = range(core[Core.END] + Unit.WANTED, core[Core.END] + Effects.UNITS_END, Unit.WORDS)
         return [list(core[start : start + Setting.WORDS]) for start in starts]
