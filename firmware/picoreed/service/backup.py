@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from picoreed.protocols import Archivist
 
 _UNIT_FOLDERS = ("01v", "fx770")  # what their names begin with
+_OPTIONAL_MEMORIES = ("tx81z", TUNING_FILE, BINDINGS_FILE, LIBRARY_FOLDER, "01v")
 _ENOENT = const(2)
 _PAST_ANY_PAUSE_MS = const(10_000)
 
@@ -145,9 +146,7 @@ class Backup:
         try:
             saved = os.listdir(store.folder)
         except OSError as error:
-            saved = (
-                [] if error.errno == _ENOENT else ["tx81z", TUNING_FILE, BINDINGS_FILE, LIBRARY_FOLDER, "01v"]
-            )  # any may be
+            saved = [] if error.errno == _ENOENT else list(_OPTIONAL_MEMORIES)  # any may be there
         return saved + list(store.unsaved)
 
     def _dx7_settings(self) -> Iterator[bytes]:
