@@ -10,6 +10,7 @@ from picoreed.dsp.layout import MAX_VOICES
 from picoreed.midi.codes import CHANNELS, Controller
 from picoreed_tools import paths
 from picoreed_tools.errors import UserError
+from picoreed_tools.inputs.text import decode
 
 Board = dict[str, Any]  # as the firmware gets it, in board.json, with every default filled in
 
@@ -48,15 +49,13 @@ def load_board(name_or_path: str) -> Board:
     try:
         if path.stat().st_size > _MAX_FILE_BYTES:
             raise UserError(f"larger than {_MAX_FILE_BYTES} bytes, so not a board file")
-        return _check(tomllib.loads(_decode(path.read_bytes())), path.stem)
+        if (text := decode(path.read_bytes())) is None:
+            raise UserError("not text, so not a board file")
+        return _check(tomllib.loads(text), path.stem)
     except (UserError, OSError, tomllib.TOMLDecodeError) as error:
         raise UserError(f"{path}: {error}") from None
     except (RecursionError, ValueError):
         raise UserError(f"{path}: a value is too long or too deeply nested, so this is not a board file") from None
-
-
-def _decode(data: bytes) -> str:
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
 
 
 class _Table:

@@ -26,9 +26,12 @@ def add_script(parser: argparse.ArgumentParser) -> None:
 
 def read_script(path: Path) -> ScriptFile:
     """Refuses one that is not Python, before anything has begun."""
+    from picoreed_tools.inputs.text import decode
+
     with path.open("rb") as file:
         data = file.read(2 * MAX_BYTES + 3)
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    if (text := decode(data)) is None:
+        raise UserError(f"{path}: is not a Python script")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if len(text.encode()) > MAX_BYTES or len(data) > 2 * MAX_BYTES + 2:
         raise UserError(f"{path}: a script may have at most {MAX_BYTES} bytes")
