@@ -91,7 +91,7 @@ class Screen:
                 if bank:
                     self.put_bank(0, chosen)
                 else:
-                    self.put_slot(0, chosen + PRESET_VOICES * wt11.is_six_op_alone())
+                    self.put_slot(0, chosen + PRESET_VOICES * (chosen < BANK_VOICES and wt11.is_six_op_alone()))
                 yield False
                 if wt11.edits():
                     self.text[_NAME_COLUMN - 1] = _STAR
