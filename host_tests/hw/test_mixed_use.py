@@ -7,7 +7,7 @@ from picoreed_tools.bench import workload
 from picoreed_tools.bench.mixed_use import Player
 from picoreed_tools.presets.reader import parse_messages
 from support import desks
-from support.front_panel import UTIL, remote
+from support.front_panel import BANK, INC, UTIL, remote
 from support.library import own, set_list
 from support.long import LONG
 from support.rig import wire
@@ -56,6 +56,8 @@ def volume_and_gs(value):
         (workload.XG_ON, volume_and_gs),
         (workload.XG_ON + workload.choose(1, 3), lambda value: wire(f"F0 43 10 12 0A {value:02X} F7")),
         (workload.GM_OFF + LAYERS, lambda value: bytes([0xB0, 0, 0, 0xC0, value % 2])),
+        (workload.GM_OFF, lambda value: remote(INC if value % 3 else BANK)),
+        (workload.XG_ON, lambda value: remote(INC if value % 3 else BANK)),
     ],
     ids=[
         "performance",
@@ -67,6 +69,8 @@ def volume_and_gs(value):
         "volume and GS",
         "XG voice",
         "library layers",
+        "WT11 panel",
+        "XG panel",
     ],
 )
 def test_notes_program_changes_and_parameters_make_no_garbage(player, mode, message):

@@ -24,7 +24,7 @@ class Saving:
         self._core, self._store, self._wt11 = core, store, wt11
         self.is_on_chip = sys.platform == "rp2"  # where writing flash stops the sound, unless core 1 is making it
         self.is_under_way = False  # meanwhile `current` may change, but no other memory
-        self.busy_at = 0  # when there was last SysEx, a program, sound that a save would stop, or nothing to save
+        self.busy_at = 0  # when there was last SysEx, a program, a press, sound a save would stop, or nothing to save
         self._safe_at = 0  # when there was last no work to lose
 
     def tick(self, now: int, is_talking: bool) -> bool:

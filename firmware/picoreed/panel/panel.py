@@ -37,8 +37,9 @@ class Panel:
         """Every press counts, and releases do nothing. A `repeated` press, from a held button, sends no dump."""
         if pressed and (self._may_repeat or not repeated):
             self._may_repeat = self._module.has_littered = True
-            view = self.view
-            self._module.store.history.hear("", self._module.now)
+            view, now = self.view, self._module.now
+            self._module.saving.busy_at = now
+            self._module.store.history.hear("", now)
             view.follow_mode()
             view.stale = True
             if not repeated:

@@ -28,7 +28,7 @@ class View:
 
     def notify(self, notice: str) -> None:
         """Show "gist: detail" on the two lines for a few seconds. An empty notice ends the last."""
-        self.notice = notice.encode()[:_LONGEST_NOTICE]
+        self.notice = notice.encode()[:_LONGEST_NOTICE] if notice else b""  # most presses make no garbage
         self.noticed_at = self._module.now
 
     def follow_mode(self) -> None:
