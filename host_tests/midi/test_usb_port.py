@@ -100,3 +100,17 @@ def test_an_idle_port_is_not_polled():
     cables.usb.send("90 3C 40")
     cables.run(0.01)
     assert [port for _, port, _ in cables.app.polled] == [cables.din.port]
+
+
+def test_a_reply_that_reads_flash_is_not_asked_for_more_meanwhile():
+    cables = Cables()
+
+    def reply():
+        for _ in range(3):
+            yield BANK
+            cables.usb.step()  # the host reads the last of it
+            cables.app.play_meanwhile()
+
+    cables.module.send(cables.module.ports[1], reply())
+    cables.run(0.5)
+    assert cables.usb.received == 3 * BANK and cables.live.faults == []

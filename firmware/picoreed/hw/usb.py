@@ -146,7 +146,8 @@ class Usb:
                 self._device.submit_xfer(MIDI_OUT, self._received)
             if state[Link.IN] >= 0:
                 state[Link.IN] = FREE
-                if self.port.outbox.busy:
+                # Making a reply may use the filesystem, so it cannot be done from inside other work on that.
+                if self.port.outbox.busy and not self._app.module.reception.is_interleaved:
                     self.port.outbox.pump(self._app.module.now, self.write)
                 on_room = self.on_room
                 if on_room:
