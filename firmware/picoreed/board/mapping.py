@@ -12,16 +12,14 @@ from picoreed.loader.layout import SECTOR
 from picoreed.memory.library_format import (
     ADDITIONS_START,
     BANK_FILE_SIZE,
-    BANK_NAME_SIZE,
     FIRST_BANK,
     LAST_BANK,
     LIBRARY_FOLDER,
-    SQUEEZED_VOICE_SIZE,
 )
-from picoreed.memory.library_voices import BankFiles, spread
+from picoreed.memory.library_voices import BankFiles, spread_in_place
 from picoreed.memory.littlefs_blocks import file_pieces
+from picoreed.memory.performance_format import SOURCE_SHIFT
 from picoreed.memory.store import HEADER_SIZE
-from picoreed.memory.voice_format import PACKED_VOICE_SIZE
 from picoreed.portable import const
 
 if TYPE_CHECKING:
@@ -49,8 +47,8 @@ class MappedBanks(BankFiles):
         super().__init__(store)
         self._device = device
         self._present = super().present()
-        self._blocks = array("H", bytes(2 * len(self._present)))
-        self._lengths = array("H", self._blocks)
+        self._places = array("H", bytes(4 * len(self._present)))  # each bank's block, and its length
+        self.in_place = device.memory, self._places
         self._second_blocks: dict[int, int] = {}
         for bank, is_there in enumerate(self._present):
             if is_there:
@@ -64,8 +62,8 @@ class MappedBanks(BankFiles):
 
     def _find(self, bank: int) -> None:
         self._present[bank] = super().read(bank, HEADER_SIZE + BANK_FILE_SIZE - 1, bytearray(1))
-        self._blocks[bank] = self._device.last_read
-        self._lengths[bank] = super().length(bank)
+        self._places[2 * bank] = self._device.last_read
+        self._places[2 * bank + 1] = super().length(bank) if self._present[bank] else 0
         if self.length(bank) > ADDITIONS_START and super().read(bank, SECTOR, bytearray(1)):
             self._second_blocks[bank] = self._device.last_read
 
@@ -73,19 +71,19 @@ class MappedBanks(BankFiles):
         return self._present
 
     def length(self, bank: int) -> int:
-        return self._lengths[bank]
+        return self._places[2 * bank + 1]
 
     def read(self, bank: int, start: int, buffer: bytearray | memoryview) -> bool:
         if not self._present[bank]:
             return False
         if start + len(buffer) <= SECTOR:
-            copy_bytes(self._device.memory, self._blocks[bank] * SECTOR + start, buffer, len(buffer))
+            copy_bytes(self._device.memory, self._places[2 * bank] * SECTOR + start, buffer, len(buffer))
         else:
             self._read_across_blocks(bank, start, buffer)
         return True
 
     def _read_across_blocks(self, bank: int, start: int, buffer: bytearray | memoryview) -> None:
-        first = self._blocks[bank] * SECTOR + start
+        first = self._places[2 * bank] * SECTOR + start
         second = self._second_blocks.get(bank, 0) * SECTOR + _POINTER_SIZE + start - SECTOR
         for place in range(len(buffer)):
             buffer[place] = self._device.memory[(first if start + place < SECTOR else second) + place]
@@ -93,8 +91,7 @@ class MappedBanks(BankFiles):
     def read_voice(self, bank: int, number: int, packed: bytearray) -> bool:
         if not self._present[bank]:
             return False
-        start = self._blocks[bank] * SECTOR + HEADER_SIZE + BANK_NAME_SIZE + number * SQUEEZED_VOICE_SIZE
-        spread(self._device.memory, start, packed, PACKED_VOICE_SIZE)
+        spread_in_place(self._device.memory, self._places, bank << SOURCE_SHIFT | number, packed)
         return True
 
 

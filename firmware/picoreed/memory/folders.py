@@ -8,7 +8,7 @@ from picoreed.portable import const
 
 SPARE_BLOCKS = const(24)  # of the filesystem, for the module's own memories, their history, and replacing files
 _PLENTY = const(1 << 20)
-_BLOCK_BITS = const(12)
+BLOCK_BITS = const(12)
 
 
 def files_in(folder: str) -> Iterator[tuple[str, int]]:
@@ -43,7 +43,7 @@ def move_file(path: str, target: str) -> None:
 
 
 def flash_blocks(size: int) -> int:
-    return -(-size >> _BLOCK_BITS)
+    return -(-size >> BLOCK_BITS)
 
 
 def unused_blocks(folder: str) -> int:

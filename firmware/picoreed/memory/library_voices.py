@@ -2,13 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from picoreed.memory.folders import files_in
+from picoreed.memory.folders import BLOCK_BITS, files_in
 from picoreed.memory.library_format import BANK_NAME_SIZE, FIRST_BANK, LAST_BANK, LIBRARY_FOLDER, SQUEEZED_VOICE_SIZE
+from picoreed.memory.performance_format import NUMBER_BITS, SOURCE_SHIFT
 from picoreed.memory.store import HEADER_SIZE
 from picoreed.memory.voice_format import PACKED_VOICE_SIZE
-from picoreed.portable import const, micropython, ptr8
+from picoreed.portable import const, micropython, ptr8, ptr16
 
 if TYPE_CHECKING:
+    from array import array
+
     from picoreed.memory.store import Store
 
 _LENGTH_AT = const(4)  # in a file's header
@@ -33,12 +36,20 @@ def spread(squeezed: ptr8, source: int, data: ptr8, size: int) -> None:
         count -= 7
 
 
+@micropython.viper
+def spread_in_place(flash: ptr8, places: ptr16, key: int, packed: ptr8) -> None:
+    """A voice, by its key. `places` has two items for each bank: its block of `flash`, and its length or 0."""
+    start = (places[2 * (key >> SOURCE_SHIFT)] << int(BLOCK_BITS)) + int(HEADER_SIZE) + BANK_NAME_SIZE
+    spread(flash, start + (key & NUMBER_BITS) * SQUEEZED_VOICE_SIZE, packed, PACKED_VOICE_SIZE)
+
+
 class BankFiles:
     """The banks, through the filesystem. A board that knows where they lie has a quicker way: board/mapping.py."""
 
     def __init__(self, store: "Store") -> None:
         self._store = store
         self._length = bytearray(2)
+        self.in_place: tuple[memoryview, array[int]] | None = None  # flash and its `places`, as for `spread_in_place`
 
     def present(self) -> bytearray:
         """By number, 1 for each bank that there is."""

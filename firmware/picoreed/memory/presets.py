@@ -1,42 +1,54 @@
-"""Reading the built-in sounds, which on a board lie in flash."""
+"""Reading the built-in sounds, which on a board lie in flash, in pieces."""
 
+from array import array
 from typing import TYPE_CHECKING
 
-from picoreed.kernels import copy_bytes
-from picoreed.portable import micropython, ptr8
+from picoreed.address import address
+from picoreed.memory.packing import copy_bytes
+from picoreed.portable import const, micropython, octets, ptr8, ptr32, words
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    Pieces = Sequence[bytes | memoryview]  # all are as long as the first, or a little shorter
+    Pieces = Sequence[bytes | memoryview]
+
+# The words of a `plan`: the count of bytes to read; then for each piece its place and its size; then a size of 0.
+COUNT = const(0)
+_PLACE = const(1)
+_SIZE = const(2)
+_PIECE_WORDS = const(2)
 
 
 @micropython.viper
-def _copy_on(piece: ptr8, buffer: ptr8, start: int, end: int) -> int:
-    for place in range(start, end):
-        buffer[place] = piece[place - start]
-    return end
+def read_pieces(lowest: ptr8, plan: ptr32, buffer: ptr8, offset: int) -> None:
+    left = plan[COUNT]
+    while left and plan[_SIZE]:
+        count = plan[_SIZE] - offset
+        if count > left:
+            count = left
+        if count > 0:
+            copy_bytes(lowest, plan[_PLACE] + offset, buffer, count)
+            buffer = octets(buffer, count)
+            left -= count
+            offset += count
+        offset -= plan[_SIZE]
+        plan = words(plan, _PIECE_WORDS)
 
 
 class Presets:
     def __init__(self, pieces: "Pieces") -> None:
+        """On CPython there can be only one piece."""
         self._pieces = pieces
-        self._starts = [0]
-        for piece in pieces:
-            self._starts.append(self._starts[-1] + len(piece))
+        self.lowest = lowest = min(pieces, key=address)  # from which places are counted
+        self.plan = array("i", bytes(4 * (_SIZE + 1 + _PIECE_WORDS * len(pieces))))
+        for number, piece in enumerate(pieces):
+            self.plan[_PLACE + _PIECE_WORDS * number] = 0 if piece is lowest else address(piece) - address(lowest)
+            self.plan[_SIZE + _PIECE_WORDS * number] = len(piece)
 
     def read(self, offset: int, buffer: bytearray | memoryview) -> None:
         """Makes no garbage."""
-        starts, size = self._starts, len(buffer)
-        index = offset // starts[1]
-        if offset >= starts[index + 1]:
-            index += 1
-        there = starts[index + 1] - offset
-        count = size if size < there else there  # `min` is slow to look up, and a note may be waiting
-        copy_bytes(self._pieces[index], offset - starts[index], buffer, count)
-        while count < size:
-            index += 1
-            count = _copy_on(self._pieces[index], buffer, count, min(size, starts[index + 1] - offset))
+        self.plan[COUNT] = len(buffer)
+        read_pieces(self.lowest, self.plan, buffer, offset)
 
     def size(self) -> int:
-        return self._starts[-1]
+        return sum(len(piece) for piece in self._pieces)

@@ -84,7 +84,7 @@ class Wt11Memory:
 
     def __init__(self, store: "Store", presets: "Presets") -> None:
         self._store = store
-        self._presets = presets
+        self.presets = presets
         self.voices = bytearray(BANK_VOICES * PACKED_VOICE_SIZE)  # VMEM
         self.performances = bytearray(PMEM_BANK_SIZE + PMEM2_BANK_SIZE)  # PMEM, then PMEM2
         self.programs = bytearray(PROGRAM_TABLE_SIZE)  # PCT
@@ -195,8 +195,8 @@ class Wt11Memory:
         """The key of the voice that the edit buffer stands in for."""
         return self._current[_VOICE_SOURCE] << SOURCE_SHIFT | self._current[_VOICE_NUMBER]
 
-    def plays_bank_i_as_stored(self) -> bool:
-        """Whether a voice key below BANK_VOICES is simply that slot of `voices`."""
+    def plays_as_stored(self) -> bool:
+        """Whether each instrument plays its voice as stored, with no edit and no stand-in for bank I."""
         return not self._current[_FLAGS] & (Flag.SINGLE | Flag.VOICE_EDITED)
 
     def is_editing(self, key: int) -> bool:
@@ -360,7 +360,7 @@ class Wt11Memory:
         number %= PRESET_VOICES
         packed = self._packed
         if number >= BANK_VOICES:
-            self._presets.read(VOICES_START + number * PACKED_VOICE_SIZE, packed)
+            self.presets.read(VOICES_START + number * PACKED_VOICE_SIZE, packed)
             unpack_built_in(packed, patch)
             return True
         if not bank:
@@ -393,7 +393,8 @@ class Wt11Memory:
         source = self._source_of(key) if current[_FLAGS] & Flag.SINGLE else key >> SOURCE_SHIFT
         current[_VOICE_SOURCE], current[_VOICE_NUMBER] = key >> SOURCE_SHIFT, number
         current[_FLAGS] &= ~Flag.SIX_OP
-        if source and self.six_op.load(self.banks, source & _BANK_BITS, number):
+        is_six_op = source and (source == BANK_E or self.banks.length(source & _BANK_BITS) > BANK_FILE_SIZE)
+        if is_six_op and self.six_op.load(self.banks, source & _BANK_BITS, number):
             current[_FLAGS] |= Flag.SIX_OP
         self._read_four_op(source & _BANK_BITS, number, self._patch)
         copy_bytes(self._patch, 0, self.voice, VOICE_SIZE)
@@ -407,4 +408,4 @@ class Wt11Memory:
         if number < BANK_PERFORMANCES:
             gather_performance(self.performances, number, packed)
         else:
-            self._presets.read(PERFORMANCES_START + (number - BANK_PERFORMANCES) * PACKED_PERFORMANCE_SIZE, packed)
+            self.presets.read(PERFORMANCES_START + (number - BANK_PERFORMANCES) * PACKED_PERFORMANCE_SIZE, packed)

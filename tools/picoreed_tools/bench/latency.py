@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from enum import Enum
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from picoreed.dialects.native.own_format import Own
 from picoreed.memory.performance_format import BANK_PERFORMANCES, INIT_SINGLE, INSTRUMENT_SIZE, Inst, Performance
 from picoreed.memory.performance_packing import put_performance
+from picoreed.memory.performances import set_voice_source
 from picoreed.memory.voice_format import BANK_VOICES, Patch
 from picoreed.memory.xg_format import Bank
 from picoreed.midi.codes import Controller, Status
@@ -33,13 +35,19 @@ _WT11_KEY, _XG_KEY = 60, 84
 _SOFT_KEYS = range(72, 120)
 
 
+class Layers(Enum):
+    """Where the voices of the stored performances are."""
+
+    BANK_I, BUILT_IN, LIBRARY = range(3)
+
+
 class Trials:
     """Probe notes through one port."""
 
-    def __init__(self, setup: Setup, port: str, is_xg: bool) -> None:
+    def __init__(self, setup: Setup, port: str, is_xg: bool, layers: Layers = Layers.BANK_I) -> None:
         files = workload.stored_library(workload.bank() if is_xg else _wt11_voices(), _BANKS)
         if not is_xg:
-            files |= workload.stored("voices", _wt11_voices()) | workload.stored("performances", _performances())
+            files |= workload.stored("voices", _wt11_voices()) | workload.stored("performances", _performances(layers))
         self.rig = rig = Rig(setup, is_probed=False, library=files)
         self.pico, self.port, self.dice = rig.pico, port, random.Random(20)
         self.channel, self._key = (audio.PROBE_CHANNEL, _XG_KEY) if is_xg else (0, _WT11_KEY)
@@ -106,7 +114,7 @@ def _wt11_voices() -> bytes:
     return b"".join(parse_voice(_WT11_VOICE.format(20 + number)) for number in range(BANK_VOICES))
 
 
-def _performances() -> bytes:
+def _performances(layers: Layers) -> bytes:
     """Of 1, 2, 4 and 8 instruments, some micro tuned, through every effect. That is too soft to pass for a note."""
     bank = bytearray(_PERFORMANCES_SIZE)
     for number in range(BANK_PERFORMANCES):
@@ -115,6 +123,11 @@ def _performances() -> bytes:
             instrument = memoryview(performance)[index * INSTRUMENT_SIZE :]
             instrument[Inst.NOTES], instrument[Inst.CHANNEL] = 8 // count, 0
             instrument[Inst.VOICE_LOW] = (number + 5 * index) % BANK_VOICES
+            if layers == Layers.LIBRARY:
+                set_voice_source(performance, index, 1 + (7 * number + index) % _BANKS)
+            elif layers == Layers.BUILT_IN and index:  # loaded, but above the probe note, which their tails would hide
+                instrument[Inst.VOICE_LOW] = BANK_VOICES + (7 * number + 17 * index) % (3 * BANK_VOICES)
+                instrument[Inst.LOW_KEY] = _WT11_KEY + 1
         performance[Performance.EFFECT], performance[Performance.EFFECT_BALANCE] = (number + 1) % 11, 1
         performance[Performance.MICRO_TUNING_TABLE] = number % 13
         performance[Performance.INST1_MICRO_TUNING] = number % 3 == 0
@@ -215,11 +228,14 @@ class Scene(NamedTuple):
     is_xg: bool
     ports: tuple[str, ...] = ("DIN", "USB")
     board: str = "pico-pwm"
+    layers: Layers = Layers.BANK_I
 
 
 BEHIND = {
     "a WT11 performance of 1 or 2 voices": Scene(partial(_performance_changes, (1, 2)), False),
     "a WT11 performance of 4 or 8 voices": Scene(partial(_performance_changes, (4, 8)), False),
+    "the same of built-in voices": Scene(partial(_performance_changes, (4, 8)), False, layers=Layers.BUILT_IN),
+    "the same of library voices": Scene(partial(_performance_changes, (4, 8)), False, layers=Layers.LIBRARY),
     "a WT11 library voice": Scene(partial(_library_changes, 0), False),
     "an XG program": Scene(_xg_program_changes, True),
     "an XG library voice": Scene(partial(_library_changes, workload.PROBE_PROGRAM), True),
@@ -235,7 +251,7 @@ DURING = {
 
 def latencies(setup: Setup, name: str, port: str, count: int = TRIALS) -> list[float]:
     scene = (BEHIND | DURING)[name]
-    trials = Trials(setup._replace(board=scene.board), port, scene.is_xg)
+    trials = Trials(setup._replace(board=scene.board), port, scene.is_xg, scene.layers)
     found = scene.play(trials, count)
     if trials.pico.audio.missed_blocks:
         raise RuntimeError(f"blocks were missed behind {name}")

@@ -14,6 +14,8 @@ from picoreed.faults import Faults
 from picoreed.instrument import new_module
 from picoreed.memory.library import squeeze
 from picoreed.memory.library_voices import spread
+from picoreed.memory.performances import clamp_performance
+from picoreed.memory.presets import read_pieces
 from picoreed.memory.rows import find_row
 from picoreed.memory.voices import mend_patch, unpack_patch
 from picoreed.midi.codes import CHANNELS
@@ -21,7 +23,7 @@ from picoreed.midi.parser_layout import POSITION_MASK, Parser
 from picoreed.midi.port import Port
 from picoreed.synth.effects import ringing
 from picoreed.synth.engine import new_engine
-from picoreed.synth.wt11.loading import give_from_bank_i, give_patch
+from picoreed.synth.wt11.loading import give_built_in, give_from_bank_i, give_patch, take_performance
 from picoreed_tools import paths
 from picoreed_tools.caching import cached, fingerprint
 from picoreed_tools.engine.blocks import claim_voices, render_blocks
@@ -45,6 +47,10 @@ TWINS = (
     mend_patch,
     give_patch,
     give_from_bank_i,
+    give_built_in,
+    read_pieces,
+    clamp_performance,
+    take_performance,
 )
 
 _RING_SIZE = 2048

@@ -4,6 +4,7 @@ from picoreed.dsp.layout import MAX_PARTS, Core, Input, Part, Record, auto
 from picoreed.memory.performance_format import INSTRUMENT_SIZE, INSTRUMENTS, NOTES, OMNI, PERFORMANCE_SIZE, SETUP_SIZE
 from picoreed.memory.six_op_layout import ANY_PATCH_SIZE
 from picoreed.memory.tx81z_format import Effect
+from picoreed.memory.voice_format import PACKED_VOICE_SIZE
 from picoreed.synth.knobs import Knob
 from picoreed.synth.orders import MODE_BYTE
 
@@ -51,7 +52,9 @@ class Wt11(Record):
     LAST_SPARE = auto()  # the spare part that was last given notes
     SPARE_CHANNELS = auto()  # that each of those listens on
     KNOBS = SPARE_CHANNELS + SPARE_PARTS  # a Knob for each channel, then the latest on any channel
-    NEW_PATCH = KNOBS + (OMNI + 1) * Knob.SIZE  # on its way to an instrument
+    KNOBS_END = KNOBS + (OMNI + 1) * Knob.SIZE
+    NEW_VOICE = KNOBS_END  # packed, on its way to an instrument
+    NEW_PATCH = NEW_VOICE + PACKED_VOICE_SIZE  # likewise
     PERFORMANCE = NEW_PATCH + ANY_PATCH_SIZE  # with its EFFECT_BALANCE at 0 if no effect is on
     SETUP = PERFORMANCE + PERFORMANCE_SIZE
     FIRST_INSTRUMENT = SETUP + SETUP_SIZE

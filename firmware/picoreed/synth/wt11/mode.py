@@ -20,7 +20,16 @@ from picoreed.synth.effects.wt11_tails import Wt11Effects
 from picoreed.synth.orders import Order
 from picoreed.synth.wt11.extras import Extras
 from picoreed.synth.wt11.layout import CHORUS_SEND, HALL_SEND, ROOM_SEND, Wt11
-from picoreed.synth.wt11.loading import NO_VOICE, follow_voices, give_from_bank_i, give_patch, playing, take_performance
+from picoreed.synth.wt11.loading import (
+    NO_VOICE,
+    follow_voices,
+    give_built_in,
+    give_from_bank_i,
+    give_from_library,
+    give_patch,
+    playing,
+    take_performance,
+)
 
 if TYPE_CHECKING:
     from picoreed.memory.store import Store
@@ -118,12 +127,21 @@ class Wt11Mode:
         tell(self._core, self.state, Order.RESET << 16)
         self._keeps_tail = True
         self._take_up_performance(True)
-        memory = self._memory
-        if memory.plays_bank_i_as_stored() and not self._settings[Setting.BREATH_FOLLOW]:
-            instruments = give_from_bank_i(self.state, self._voices, memory.voices, VOICE_RULES)
+        if self._memory.plays_as_stored() and not self._settings[Setting.BREATH_FOLLOW]:
+            instruments = self._give_as_stored()
         else:
             instruments = _EVERY ^ playing(self._voices, NO_VOICE)
         self._take_up_voices(instruments, Order.CONFIGURE)
+
+    def _give_as_stored(self) -> int:
+        """The quick way, for 4-operator voices. Returns the instruments that still need their voices."""
+        left = give_from_bank_i(self.state, self._voices, self._memory.voices, VOICE_RULES)
+        if left:
+            presets = self._memory.presets
+            left &= ~give_built_in(self.state, presets.lowest, presets.plan, VOICE_RULES)
+        if left and (in_place := self._memory.banks.in_place):
+            left &= ~give_from_library(self.state, in_place[0], in_place[1], VOICE_RULES)
+        return left
 
     def refresh(self, is_afresh: bool = False) -> None:
         """Take up any change to the memories. `is_afresh` is for a change to the TX81Z's memory as well."""

@@ -71,7 +71,7 @@ def reset_instruments(core: ptr32, state: ptr8) -> None:
     all_sound_off(core, ECHO_PART)
     leave_notes(core, state)
     state[Wt11.SENDS] = 0
-    for start in range(Wt11.KNOBS, Wt11.NEW_PATCH, Knob.SIZE):
+    for start in range(Wt11.KNOBS, Wt11.KNOBS_END, Knob.SIZE):
         for knob in range(Knob.PAN, Knob.SIZE):
             state[start + knob] = UNMOVED
     for number in range(INSTRUMENTS):
